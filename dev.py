@@ -1,0 +1,68 @@
+"""Run ppmrx or its tests in a virtual environment that this script makes and keeps in .venv.
+
+python3 dev.py ppmrx validate      any ppmrx command
+python3 dev.py test [ARGS]         the tests; ARGS go to pytest
+python3 dev.py lint                ruff, mypy and import-linter
+python3 dev.py benchmark [NAMES]   the benchmarks
+"""
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+EXTRAS = {"ppmrx": "", "test": "[test]", "lint": "[test,lint]", "benchmark": "[synthesis]"}
+
+
+def install(extras: str) -> None:
+    """Install the project with these extras, unless that was done for this pyproject.toml."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()
+    stamp = ENVIRONMENT / f"installed-{digest[:16]}"
+    if stamp.exists():
+        return
+    print(f"Installing ppmrx{extras} into {ENVIRONMENT} ...", file=sys.stderr)
+    if not any(PROGRAMS.glob("pip*")):
+        venv.create(ENVIRONMENT, with_pip=True)
+    pip = [str(PROGRAMS / "python"), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
+    if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr) != 0:
+        sys.exit("The installation failed; pip's message is above.")
+    stamp.touch()
+
+
+def commands(task: str, arguments: list[str]) -> list[list[str]]:
+    """Return the programs that a task runs."""
+    return {
+        "ppmrx": [["ppmrx", *arguments]],
+        "test": [["pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments]],
+        "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
+        "benchmark": [["python", "-m", "benchmarks", *arguments]],
+    }[task]
+
+
+def main() -> int:
+    """Run the task on the command line and return its exit status."""
+    if sys.version_info < (3, 11):  # noqa: UP036 (this script may meet any Python)
+        sys.exit("ppmrx needs Python 3.11 or later.")
+    if len(sys.argv) < 2 or sys.argv[1] not in EXTRAS:
+        sys.exit(__doc__)
+    task, *arguments = sys.argv[1:]
+    install(EXTRAS[task])
+    for program, *rest in commands(task, arguments):
+        folder = None if task == "ppmrx" else ROOT
+        with subprocess.Popen([str(PROGRAMS / program), *rest], cwd=folder) as process:
+            # Ctrl-C reaches the program too, which needs time to park its outputs.
+            signal.signal(signal.SIGINT, lambda *_: None)
+            signal.signal(signal.SIGTERM, lambda *_: process.terminate())
+        if process.returncode != 0:
+            return process.returncode
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

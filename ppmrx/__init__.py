@@ -1,0 +1,9 @@
+"""Adaptive receivers for optical pulse-position modulation.
+
+`__init__.pyi` lists the public API; the submodules are not part of it. Each name is imported on
+first use, so that `import ppmrx` and `ppmrx --help` load no numerical library.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,5 @@
+"""`python -m ppmrx`."""
+
+from ppmrx.cli import main
+
+main()

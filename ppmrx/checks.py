@@ -1,0 +1,35 @@
+"""Checks of function arguments, with the wording and the rules of config values."""
+
+from pydantic import BeforeValidator
+
+from ppmrx.config.values import number, whole
+from ppmrx.errors import InputError
+
+MAX_SYMBOLS = 10**15
+
+
+def checked_whole(name: str, value: object, low: int, high: int = MAX_SYMBOLS) -> int:
+    """Return a whole number from `low` to `high`. `1e6` is one."""
+    return int(_checked(name, value, whole(low, high)))
+
+
+def checked_number(name: str, value: object, low: float, high: float) -> float:
+    """Return a finite number from `low` to `high`."""
+    return _checked(name, value, number(low, high))
+
+
+def checked_seed(seed: object) -> int:
+    """Return a seed for the random generator."""
+    return checked_whole("seed", seed, 0, 2**64 - 1)
+
+
+def checked_confidence(confidence: object) -> float:
+    """Return the probability with which an interval must hold the true rate."""
+    return checked_number("confidence", confidence, 0.5, 1 - 1e-12)
+
+
+def _checked(name: str, value: object, validator: BeforeValidator) -> float:
+    try:
+        return validator.func(value)  # type: ignore[call-arg, no-any-return]
+    except ValueError as error:
+        raise InputError(f"{name} {error}") from None

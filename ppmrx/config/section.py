@@ -1,0 +1,52 @@
+"""The base of every config section."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from ppmrx.config.values import plain_name
+from ppmrx.text import quoted
+
+
+class BadKeyError(ValueError):
+    """A section's validator blames one key, given relative to the section, with dots."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(f"{key} {problem}")
+        self.key = key
+        self.problem = problem
+
+
+class UnknownKeyError(BadKeyError):
+    """A key that the section does not have."""
+
+    def __init__(self, key: str, known: list[str]) -> None:
+        super().__init__(key, "is not a known key")
+        self.known = known
+
+
+class Section(BaseModel):
+    """An immutable group of keys. Letter case is free and an unknown key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if given is None:
+            return {}
+        if isinstance(given, cls):
+            return given
+        if not isinstance(given, Mapping):
+            known = ", ".join(cls.model_fields)
+            raise ValueError(f"must hold `key: value` lines ({known}), got {quoted(given)}")
+        values = {}
+        for spelling, value in given.items():
+            key = plain_name(str(spelling))
+            if key not in cls.model_fields:
+                raise UnknownKeyError(key, list(cls.model_fields))
+            if key in values:
+                raise BadKeyError(key, "is given twice")
+            values[key] = value
+        return values

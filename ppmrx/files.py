@@ -1,0 +1,42 @@
+"""Reading and writing files so that a failure is explained and loses nothing."""
+
+import os
+import secrets
+from pathlib import Path
+
+from ppmrx.errors import InputError
+from ppmrx.typedefs import StrPath
+
+
+def read_bytes(path: StrPath, limit: int) -> bytes:
+    """Return a file's content, refusing a file of more than `limit` bytes."""
+    try:
+        with Path(path).open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > limit
+            # A pipe reports no size, so the read is bounded too.
+            content = b"" if too_large else file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from error
+    if too_large or len(content) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit:,} bytes for such a file")
+    return content
+
+
+def write_atomically(path: StrPath, content: bytes | str) -> None:
+    """Replace a file in one step: a reader or a crash sees the old content or the new."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path}: cannot write it: it exists and is not a regular file")
+    draft = target.with_name(f".ppmrx-{secrets.token_hex(8)}.tmp")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from error

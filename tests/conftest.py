@@ -1,0 +1,29 @@
+import sys
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from ppmrx.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+class Finished(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Run the command line in this process."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["ppmrx", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return Finished(int(stopped.value.code or 0), *capsys.readouterr())
+
+    return run

@@ -1,0 +1,78 @@
+import csv
+import json
+import math
+import subprocess
+import sys
+
+import pytest
+
+import ppmrx
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "ppmrx", "--help"]
+    finished = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.split("|")[-1].strip().split(".")[0] for line in finished.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "scipy", "qutip", "numba", "matplotlib", "pydantic", "pyvisa"}
+
+
+def test_compile_then_show(cli, tmp_path):
+    compiled = json.loads(cli("compile", "-o", tmp_path / "p", "--json").out)
+    assert compiled["error_probability"] == pytest.approx(6.853952e-02, rel=1e-5)
+    assert compiled["helstrom"] == pytest.approx(3.852166e-02, rel=1e-6)
+    assert compiled["seconds"] > 0
+    assert f"{compiled['nodes']} nodes" in cli("show", tmp_path / "p").out
+
+
+def test_prefixes_are_the_lookup_table(cli, tmp_path):
+    cli("compile", "-o", tmp_path / "p", "--set", "signal.order=3", "--set", "signal.photons=1")
+    policy = ppmrx.load_policy(tmp_path / "p")
+    header, *rows = csv.reader(cli("show", tmp_path / "p", "--prefixes").out.splitlines())
+    assert header == ["prefix", "setting", "decision"]
+    assert len(rows) == 15
+    for prefix, setting, decision in rows:
+        found = policy.lookup(prefix)
+        assert (float(setting) if setting else None) == found.setting
+        assert (int(decision) if decision else None) == found.decision
+
+
+def test_a_large_order_needs_a_depth(cli, tmp_path):
+    cli("compile", "-o", tmp_path / "p", "--set", "signal.order=64")
+    refused = cli("show", tmp_path / "p", "--prefixes")
+    assert (refused.status, refused.out) == (2, "")
+    assert "--depth" in refused.err
+    assert len(cli("show", tmp_path / "p", "--prefixes", "--depth", 2).out.splitlines()) == 8
+
+
+def test_each_dolinar_prior_has_its_angle_as_the_helstrom_measurement(cli, tmp_path):
+    cli("compile", "-o", tmp_path / "p", "--set", "receiver.kind=projector")
+    printed = cli("show", tmp_path / "p", "--prefixes", "--depth", 3).out
+    overlap = math.exp(-1)
+    for row in csv.DictReader(printed.splitlines()):
+        bias = 2 * float(row["dolinar_prior"]) - 1
+        angle = math.atan2(math.sqrt(1 - overlap**2), overlap * bias) / 2
+        assert angle == pytest.approx(float(row["setting"]))
+    assert len(printed.splitlines()) == 16
+
+
+def test_a_bad_config_is_one_message_and_status_2(cli, tmp_path):
+    path = tmp_path / "a.yaml"
+    path.write_text("signal:\n  photons: -1\n")
+    finished = cli("validate", path, "--json")
+    assert (finished.status, finished.out) == (2, "")
+    assert finished.err == (
+        f"error: {path}, line 2: signal.photons must be a number from 0 to 50, got '-1'\n"
+    )
+
+
+def test_compile_does_not_overwrite_its_config(cli, tmp_path):
+    (tmp_path / "a.yaml").write_text("signal: {}")
+    assert cli("compile", tmp_path / "a.yaml", "-o", tmp_path / "a.yaml").status == 2
+    assert (tmp_path / "a.yaml").read_text() == "signal: {}"
+
+
+def test_text_from_a_file_cannot_steer_the_terminal(cli, tmp_path):
+    (tmp_path / "a.yaml").write_text('"\\e[2J[bold]": 1')
+    finished = cli("validate", tmp_path / "a.yaml")
+    assert "\\x1b[2j[bold] is not a known key" in finished.err
