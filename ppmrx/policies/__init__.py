@@ -1,0 +1,1 @@
+"""Strategies as tables: compiling, storing and exactly evaluating them."""
