@@ -1,0 +1,48 @@
+"""The `ppmrx` command. A subcommand imports the numerical code only when it runs."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from ppmrx.cli import compile, run, show, validate
+from ppmrx.cli.common import ExitStatus, complain
+from ppmrx.errors import InputError, InstrumentError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for module in (compile, show, validate, run):
+    app.command(module.__name__.rpartition(".")[2])(module.command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"ppmrx {version('ppmrx')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Compile, run and validate adaptive receivers for pulse-position modulation."""
+
+
+def main() -> None:
+    """Run the command line, turning each expected failure into a message and an exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        # A pipe on Windows may have a code page without the characters of a quoted value.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="ppmrx")
+    except InputError as error:
+        complain(f"error: {error}")
+        sys.exit(ExitStatus.BAD_INPUT)
+    except InstrumentError as error:
+        complain(f"instrument fault: {error}")
+        sys.exit(ExitStatus.INSTRUMENT_FAULT)

@@ -1,0 +1,33 @@
+"""`ppmrx compile`."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ppmrx.cli.common import AsJson, Assignments, ConfigFile, progress_bar, read_config
+from ppmrx.cli.show import print_summary
+from ppmrx.errors import InputError
+
+
+def command(
+    output: Annotated[Path, typer.Option("-o", "--output", help="Policy file to write.")],
+    config: ConfigFile = None,
+    assignments: Assignments = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the best strategy for a config and write it as a policy file."""
+    from ppmrx import compile, save_policy
+
+    loaded = read_config(config, assignments)
+    if config is not None and output.exists() and output.samefile(config):
+        raise InputError(f"{output} is the config itself; choose another name for the policy")
+    with progress_bar("compiling") as progress:
+        started = time.perf_counter()
+        policy = compile(loaded, progress=progress)
+        seconds = time.perf_counter() - started
+    save_policy(policy, output)
+    print_summary(policy, as_json, seconds=seconds)
+    if not as_json:
+        print(f"\nCompiled in {seconds:.2f} s.")

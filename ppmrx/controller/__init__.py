@@ -1,0 +1,1 @@
+"""Walking a table in real time, and recording what happened."""

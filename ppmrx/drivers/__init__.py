@@ -1,0 +1,1 @@
+"""Instruments: the roles that they play, and a driver for each supported model."""

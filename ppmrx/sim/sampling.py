@@ -1,0 +1,164 @@
+"""Cutting a Monte Carlo run into chunks, so that its counts do not depend on who ran them.
+
+Chunk k of a run has a fixed place and its own random stream. Chunks are tallied in order and a
+run stops only where a chunk or the symbol budget ends. So the tally depends on the seed and the
+budget alone, not on the number of workers or on interruptions.
+"""
+
+import os
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from itertools import islice
+from threading import Event
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ppmrx.policies.table import Table
+from ppmrx.sim.montecarlo import BatchWalker
+from ppmrx.typedefs import Floats
+
+_SMALLEST_CHUNK = 2**12
+_LARGEST_CHUNK = 2**22
+_WINDOWS_PER_CHUNK = 2**28
+
+
+class Tally(NamedTuple):
+    """Symbols drawn and errors among them."""
+
+    symbols: int = 0
+    errors: int = 0
+
+
+class Task(NamedTuple):
+    """Symbols `start` to `stop - 1` of one chunk's stream."""
+
+    stream: np.random.SeedSequence
+    start: int
+    stop: int
+
+
+class Pending(Protocol):
+    """The errors of a task that is under way."""
+
+    def result(self) -> int:
+        """Wait for the count."""
+
+    def cancel(self) -> object:
+        """Drop the task if it has not started."""
+
+
+class Workers(Protocol):
+    """Runs tasks, for one table at a time."""
+
+    @property
+    def capacity(self) -> int:
+        """How many tasks can run at once."""
+
+    def load(self, table: Table, q0: Floats, q1: Floats) -> None:
+        """Use this table and these probabilities for the tasks that follow."""
+
+    def submit(self, task: Task) -> Pending:
+        """Start a task."""
+
+    def close(self) -> None:
+        """Abandon what is still running."""
+
+
+class Threads:
+    """Workers in this process. The walker releases the GIL, and threads need no main guard."""
+
+    def __init__(self, count: int | None = None) -> None:
+        self.capacity = count or _usable_cores()
+        self._pool = ThreadPoolExecutor(self.capacity, thread_name_prefix="ppmrx")
+        self._cancel = Event()
+
+    def load(self, table: Table, q0: Floats, q1: Floats) -> None:
+        """Use this table and these probabilities for the tasks that follow."""
+        self._cancel.set()
+        self._cancel = Event()
+        self._walker = BatchWalker(table, q0, q1)
+
+    def submit(self, task: Task) -> Pending:
+        """Start a task."""
+        return self._pool.submit(self._walker.count_errors, *task, self._cancel)
+
+    def close(self) -> None:
+        """Abandon what is still running."""
+        self._cancel.set()
+        self._pool.shutdown(cancel_futures=True)
+
+
+def sample(
+    workers: Workers,
+    windows: int,
+    seed: tuple[int, ...],
+    symbols: int,
+    errors: int | None = None,
+    done: Tally = Tally(),  # noqa: B008 (immutable)
+) -> Iterator[Tally]:
+    """Yield the running tally after each chunk, until a budget is met.
+
+    Args:
+        workers: With the table loaded.
+        windows: Count windows in a symbol of that table.
+        seed: Whole numbers that name the run's random streams.
+        symbols: Stop at this many symbols.
+        errors: Stop after the chunk that reaches this many errors.
+        done: The tally to go on from.
+    """
+    tasks = _tasks(windows, seed, done.symbols, symbols)
+    with closing(_results_in_order(workers, tasks)) as results:
+        while not is_finished(done, windows, symbols, errors):
+            drawn = next(results)
+            done = Tally(done.symbols + drawn.symbols, done.errors + drawn.errors)
+            yield done
+
+
+def is_finished(done: Tally, windows: int, symbols: int, errors: int | None) -> bool:
+    """Tell whether a run stops at this tally."""
+    if done.symbols >= symbols:
+        return True
+    if errors is None or done.errors < errors:
+        return False
+    return next(first for first, _ in _chunks(windows) if first >= done.symbols) == done.symbols
+
+
+def _results_in_order(workers: Workers, tasks: Iterator[Task]) -> Generator[Tally, None, None]:
+    under_way: deque[tuple[int, Pending]] = deque()
+    try:
+        while True:
+            for task in islice(tasks, max(0, 3 * workers.capacity - len(under_way))):
+                under_way.append((task.stop - task.start, workers.submit(task)))
+            size, pending = under_way.popleft()
+            yield Tally(size, pending.result())
+    finally:
+        for _, pending in under_way:
+            pending.cancel()
+
+
+def _chunks(windows: int) -> Iterator[tuple[int, int]]:
+    """Yield each chunk's first symbol and size. Growing slowly keeps an early stop timely."""
+    largest = min(_LARGEST_CHUNK, _WINDOWS_PER_CHUNK // windows)
+    first = 0
+    while True:
+        size = min(max(_SMALLEST_CHUNK, 1 << (first // 16).bit_length()), largest)
+        yield first, size
+        first += size
+
+
+def _tasks(windows: int, seed: tuple[int, ...], start: int, stop: int) -> Iterator[Task]:
+    for index, (first, size) in enumerate(_chunks(windows)):
+        if first >= stop:
+            return
+        if first + size > start:
+            stream = np.random.SeedSequence(seed[0], spawn_key=(*seed[1:], index))
+            yield Task(stream, max(start - first, 0), min(stop - first, size))
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,38 @@
+"""Choosing the config and the policy of a job from what the caller gave."""
+
+from typing import TypeAlias
+
+from ppmrx.config import Config, ConfigSource, load_config
+from ppmrx.errors import InputError
+from ppmrx.policies.compiler import compile
+from ppmrx.policies.policy import Policy
+from ppmrx.policies.policy_file import load_policy
+from ppmrx.typedefs import StrPath
+
+PolicySource: TypeAlias = Policy | StrPath
+
+
+def as_policy(policy: PolicySource) -> Policy:
+    """Return the policy, reading it if it is a file."""
+    return policy if isinstance(policy, Policy) else load_policy(policy)
+
+
+def config_and_policy(config: ConfigSource, policy: PolicySource | None) -> tuple[Config, Policy]:
+    """Return the optics to work with and the policy to play on them.
+
+    With no policy, one is compiled for the config. With no config, the policy's own is used.
+    With both, the config describes the bench and the policy sets the receiver's kind.
+    """
+    if policy is None:
+        loaded = load_config(config)
+        return loaded, compile(loaded)
+    played = as_policy(policy)
+    if config is None:
+        return played.config, played
+    loaded, receiver = load_config(config), played.config.receiver
+    played.check_fits(loaded)
+    try:
+        changes = {"receiver.kind": receiver.kind, "receiver.menu_file": receiver.menu_file}
+        return load_config(loaded, changes), played
+    except InputError as error:
+        raise InputError(f"the policy does not fit the config: {error}") from None

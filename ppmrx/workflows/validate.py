@@ -1,0 +1,126 @@
+"""Holding the compiler's prediction against the simulated optics."""
+
+import math
+import time
+from contextlib import closing
+from dataclasses import dataclass
+
+from ppmrx.checks import checked_confidence, checked_seed, checked_whole
+from ppmrx.config import ConfigSource
+from ppmrx.policies.bounds import helstrom_error
+from ppmrx.policies.comparison import direct_detection_error, gain_db
+from ppmrx.policies.evaluation import symbol_errors
+from ppmrx.sim.fock import AMPLITUDE_NOISE
+from ppmrx.sim.optics import Optics
+from ppmrx.sim.sampling import Tally, Threads, sample
+from ppmrx.statistics import DEFAULT_CONFIDENCE, binomial_interval, symbols_needed
+from ppmrx.typedefs import Progress
+from ppmrx.workflows.inputs import PolicySource, config_and_policy
+
+EXACT_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Validation:
+    """The result of `validate`. Rates are symbol error probabilities.
+
+    Attributes:
+        predicted: The compiler's figure, for the optics that the policy was compiled for.
+        simulated_exact: The same table, evaluated exactly under QuTiP's probabilities.
+        simulation_floor: Below this rate, `simulated_exact` is rounding noise.
+        symbols: Symbols drawn.
+        errors: Wrong decisions among them.
+        interval: Exact binomial interval of the rate.
+        confidence: Of that interval.
+        consistent: The prediction lies in the interval and equals `simulated_exact`.
+        conclusive: False if they agree, but there were too few symbols to count enough errors.
+        symbols_needed: How many symbols are enough.
+        direct: Direct detection with the same light and detector.
+        helstrom: The quantum limit for the pulse at the receiver's input.
+        gain_db: Of the policy over direct detection, both on the simulated optics.
+        seed: Of the random streams.
+        seconds: Time taken.
+    """
+
+    predicted: float
+    simulated_exact: float
+    simulation_floor: float
+    symbols: int
+    errors: int
+    interval: tuple[float, float]
+    confidence: float
+    consistent: bool
+    conclusive: bool
+    symbols_needed: int
+    direct: float
+    helstrom: float
+    gain_db: float
+    seed: int
+    seconds: float
+
+
+def validate(
+    config: ConfigSource = None,
+    policy: PolicySource | None = None,
+    *,
+    symbols: int = 1_000_000,
+    seed: int = 0,
+    confidence: float = DEFAULT_CONFIDENCE,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Validation:
+    """Walk a policy through QuTiP's optics and compare its errors with the prediction.
+
+    Args:
+        config: The optics to simulate; by default the policy's own, or else the defaults.
+        policy: A policy or its file; by default one is compiled for the config.
+        symbols: How many symbols to draw.
+        seed: The same seed gives the same count, for any number of workers.
+        confidence: Of the interval. A correct prediction fails with probability 1 - confidence.
+        workers: Threads to use; by default one for each core.
+        progress: Called with the symbols done and the symbols in all.
+    """
+    started = time.perf_counter()
+    symbols, seed = checked_whole("symbols", symbols, 1), checked_seed(seed)
+    confidence = checked_confidence(confidence)
+    workers = None if workers is None else checked_whole("workers", workers, 1, 1024)
+    optics, played = config_and_policy(config, policy)
+    table, predicted = played.table, played.error_probability
+
+    q0, q1 = Optics(optics).table_probabilities(table)
+    simulated = float(symbol_errors(table, q0, q1).mean())
+    tally = Tally()
+    with closing(Threads(workers)) as threads:
+        threads.load(table, q0, q1)
+        for tally in sample(threads, table.windows, (seed,), symbols):
+            if progress:
+                progress(tally.symbols, symbols)
+
+    low, high = binomial_interval(tally.errors, symbols, confidence)
+    exact_agrees = agrees_exactly(predicted, simulated, table.windows)
+    consistent = exact_agrees and low <= predicted <= high
+    direct = direct_detection_error(optics)
+    return Validation(
+        predicted=predicted,
+        simulated_exact=simulated,
+        simulation_floor=table.windows * AMPLITUDE_NOISE**2,
+        symbols=symbols,
+        errors=tally.errors,
+        interval=(low, high),
+        confidence=confidence,
+        consistent=consistent,
+        conclusive=not consistent or symbols >= symbols_needed(predicted),
+        symbols_needed=symbols_needed(predicted),
+        direct=direct,
+        helstrom=helstrom_error(optics.signal.order, optics.signal.photons),
+        gain_db=gain_db(direct, predicted if exact_agrees else simulated),
+        seed=seed,
+        seconds=time.perf_counter() - started,
+    )
+
+
+def agrees_exactly(predicted: float, simulated: float, windows: int) -> bool:
+    """Tell whether two exact error rates are equal, to the simulator's rounding."""
+    noise = math.sqrt(windows) * AMPLITUDE_NOISE
+    rounding = 2 * noise * math.sqrt(predicted) + noise**2
+    return abs(simulated - predicted) <= EXACT_TOLERANCE * predicted + rounding

@@ -1,0 +1,78 @@
+import json
+
+import pytest
+from scipy.stats import binomtest
+
+import ppmrx
+from ppmrx.policies.evaluation import symbol_errors
+from ppmrx.policies.measurements.displacement import displacement_menu
+from tests.helpers import IMPERFECT, config
+
+
+def test_default_validation_agrees(cli):
+    finished = cli("validate", "--json")
+    result = json.loads(finished.out)
+    assert (finished.status, result["consistent"], result["conclusive"]) == (0, True, True)
+    assert result["simulated_exact"] == pytest.approx(result["predicted"], rel=1e-9)
+    assert result["gain_db"] == pytest.approx(2.674, abs=1e-3)
+    exact = binomtest(result["errors"], result["symbols"]).proportion_ci(0.999)
+    assert result["interval"] == pytest.approx(list(exact))
+
+
+@pytest.mark.parametrize("optics", [IMPERFECT, {"kind": "projector", "efficiency": 0.7}], ids=str)
+def test_imperfect_optics_agree(optics):
+    result = ppmrx.validate(config(order=6, **optics))
+    assert result.consistent
+    assert result.conclusive
+
+
+def test_the_seed_alone_sets_the_count():
+    counts = [
+        ppmrx.validate(symbols=300_001, seed=seed, workers=workers).errors
+        for seed, workers in [(5, 1), (5, 3), (6, 1)]
+    ]
+    assert counts[0] == counts[1] != counts[2]
+
+
+def test_wrong_optics_fail_and_say_by_how_much(cli, tmp_path):
+    assert cli("compile", "-o", tmp_path / "p").status == 0
+    finished = cli("validate", "--policy", tmp_path / "p", "--set", "signal.photons=1.6")
+    assert finished.status == 1
+    policy = ppmrx.load_policy(tmp_path / "p")
+    dimmer = displacement_menu(config(photons=1.6), policy.table.settings[:, 0])
+    ratio = symbol_errors(policy.table, dimmer.q0, dimmer.q1).mean() / policy.error_probability
+    assert f"Inconsistent: the exact simulated error is {ratio:.6g} times" in finished.out
+
+
+def test_an_offset_too_small_for_the_count_still_fails():
+    result = ppmrx.validate(config(photons=1.9999), ppmrx.compile(), symbols=1000)
+    assert result.interval[0] < result.predicted < result.interval[1]
+    assert not result.consistent
+
+
+def test_too_few_errors_are_not_called_agreement(cli):
+    finished = cli("validate", "--set", "signal.photons=10", "--symbols", "1e3")
+    assert finished.status == 0
+    assert "Too few errors to tell" in finished.out
+    assert "at least 1,294,1" in finished.out
+
+
+def test_a_rate_below_the_simulators_rounding_is_not_shown_as_a_number(cli):
+    finished = cli("validate", "--set", "signal.photons=50", "--symbols", "10")
+    assert finished.status == 0
+    assert "the least that the simulator resolves" in finished.out
+
+
+@pytest.mark.parametrize(
+    ("optics", "cause"),
+    [({"order": 8}, "signal.order = 16"), ({"dark_counts": 0.1}, "dark_counts cannot be modelled")],
+)
+def test_a_policy_that_does_not_fit_is_refused(optics, cause):
+    with pytest.raises(ppmrx.InputError, match=cause):
+        ppmrx.validate(config(**optics), ppmrx.compile(config(kind="projector")))
+
+
+@pytest.mark.parametrize("name", ["symbols", "seed", "confidence", "workers"])
+def test_bad_arguments_are_named(name):
+    with pytest.raises(ppmrx.InputError, match=f"{name} must be"):
+        ppmrx.validate(**{name: -1})
