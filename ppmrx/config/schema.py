@@ -5,9 +5,14 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
+from ppmrx.config.bench import BenchConfig
+from ppmrx.config.calibration import CalibrationConfig
+from ppmrx.config.emulator import EmulatorConfig
+from ppmrx.config.fpga import FpgaConfig
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.optics import DetectorConfig, ReceiverConfig, SignalConfig
 from ppmrx.config.section import BadKeyError, Section
+from ppmrx.config.sweep import SweepConfig
 from ppmrx.config.values import HERTZ, SECONDS, parse_quantity
 from ppmrx.text import quoted
 
@@ -67,6 +72,11 @@ class Config(Section):
     receiver: ReceiverConfig = ReceiverConfig()
     detector: DetectorConfig = DetectorConfig()
     modulator: Annotated[ModulatorConfig | None, _Optional] = None
+    bench: Annotated[BenchConfig | None, _Optional] = None
+    fpga: Annotated[FpgaConfig | None, _Optional] = None
+    emulator: Annotated[EmulatorConfig | None, _Optional] = None
+    calibration: Annotated[CalibrationConfig | None, _Optional] = None
+    sweep: Annotated[SweepConfig | None, _Optional] = None
 
     # Kept so that a copy with another slot length converts them afresh.
     _rates: tuple[tuple[str, str, str], ...] = PrivateAttr(default=())

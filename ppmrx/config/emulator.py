@@ -1,0 +1,7 @@
+"""The `emulator` section."""
+
+from ppmrx.config.section import Section
+
+
+class EmulatorConfig(Section):
+    """How the emulated instruments behave."""
