@@ -1,0 +1,52 @@
+"""From a policy's settings to a modulator's DAC codes."""
+
+import numpy as np
+
+from ppmrx.config.modulator import ModulatorConfig
+from ppmrx.errors import InputError
+from ppmrx.policies.policy import Policy
+from ppmrx.typedefs import Integers
+
+# Allows for another machine's sine, and is far below the step of a 16-bit DAC.
+_TOLERANCE = 1e-12
+_NOT_DISPLACEMENTS = {
+    "projector": "its settings are projector angles, and a modulator can only displace; "
+    "to approach a projector, compile the kind displacement with receiver.slices above 1",
+    "squeezed": "it needs squeezing, and a modulator can only displace; "
+    "compile the kind displacement",
+    "custom": "its settings are the labels of a custom menu, not displacements; "
+    "walk it with ppmrx.Controller on your own instruments",
+}
+
+
+def dac_codes(policy: Policy, modulator: ModulatorConfig | None) -> Integers:
+    """Return the DAC code that plays each row of `policy.table.settings` exactly.
+
+    Raises:
+        InputError: If a setting is not a displacement, or no code gives it. Nothing is rounded.
+    """
+    refusal = "the modulator cannot play this policy"
+    if reason := _NOT_DISPLACEMENTS.get(policy.config.measurement):
+        raise InputError(f"{refusal}: {reason}")
+    if modulator is None:
+        raise InputError(
+            "playing a policy on hardware needs a modulator section in the config, "
+            "to turn each displacement into volts"
+        )
+    wanted = policy.table.settings[:, 0]
+    playable = modulator.amplitude(modulator.dac_volts())
+    codes = modulator.nearest_codes(wanted)
+    misses = np.abs(playable[codes] - wanted)
+    worst = int(np.argmax(misses))
+    if misses[worst] <= _TOLERANCE * np.abs(playable).max():
+        return codes
+    low, high = playable.min(), playable.max()
+    if low <= wanted[worst] <= high:
+        problem = f"falls between DAC codes (the nearest gives {playable[codes[worst]]:.9g})"
+    else:
+        problem = f"is out of its range, {low:.6g} to {high:.6g}"
+    origin = "no" if policy.config.modulator is None else "another"
+    raise InputError(
+        f"{refusal}: the amplitude {wanted[worst]:.9g} {problem}. The policy was compiled for "
+        f"{origin} modulator; compile it again with this modulator section"
+    )

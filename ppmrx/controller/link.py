@@ -1,0 +1,53 @@
+"""A link sends known symbols through a receiver and tells what became of each."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+STAGES = ("host", "transmitter", "modulator", "counter")
+"""Who takes the time of a count window, when the host steps the link."""
+
+
+class SymbolRecord(NamedTuple):
+    """What became of one symbol.
+
+    Attributes:
+        sent: The slot that held the pulse.
+        decided: The decided slot; None if the symbol was erased.
+        outcomes: One byte for each count window, holding its outcome; empty if erased.
+        fault: Why the symbol was erased.
+        time: When it was received, in seconds since 1970; None if it was simulated.
+        microseconds: For each of `STAGES`, the time it took in each count window; empty if
+            the link does not measure that.
+    """
+
+    sent: int
+    decided: int | None
+    outcomes: bytes
+    fault: str = ""
+    time: float | None = None
+    microseconds: Sequence[Sequence[int]] = ()
+
+
+class Link(Protocol):
+    """A transmitter and a receiver, ready to run."""
+
+    @property
+    def instruments(self) -> Mapping[str, str]:
+        """The name of the instrument in each role; empty for a simulation."""
+
+    def records(self, indices: range, /) -> Iterator[SymbolRecord]:
+        """Send the run's symbols with these indices, and yield one record for each, in order.
+
+        The symbol sent depends on the seed and the index alone, so that a resumed run sends
+        what an uninterrupted one would have sent.
+        """
+
+
+def known_symbols(order: int, seed: int, indices: range) -> Iterator[int]:
+    """Yield the symbols that the host sends at these indices of a run."""
+    # NumPy promises that a raw stream never changes, and it can be entered anywhere.
+    stream = np.random.PCG64([seed, 0]).advance(indices.start)
+    for _ in indices:
+        yield int(stream.random_raw()) * order >> 64
