@@ -1,0 +1,141 @@
+"""The compiler for sliced slots: probability mass flows forward, steered by the value grid.
+
+A node carries three masses: of each pulse still to come, of the held pulse, and of a pulse in this
+slot. It plays the setting that is best for them, and edges whose best continuations cost almost
+the same share a node. The table is near the optimum, not at it; its evaluation is exact.
+"""
+
+import math
+
+import numpy as np
+
+from ppmrx.config import Config
+from ppmrx.jit import jit
+from ppmrx.policies.compiler.assembly import Layer, Strategy
+from ppmrx.policies.compiler.slice_values import ValueGrid
+from ppmrx.policies.measurements.displacement import displacement_grid, displacement_menu, playable
+from ppmrx.policies.menu import Menu
+from ppmrx.typedefs import Floats, Integers, Progress
+
+_GRID_MENU_SIZE = 96
+_TABLE_MENU_SIZE = 512
+_REACH = 1.5
+# One merge may add this share of a window's part of the total error.
+_MERGE_TOLERANCE = 1e-5
+
+_TO_COME, _HELD, _HERE = range(3)
+
+
+def solve(config: Config, progress: Progress) -> Strategy:
+    """Return a strategy that picks a displacement for every window of every slot."""
+    order, slices = config.signal.order, config.receiver.slices
+    menu = _menu(config, _TABLE_MENU_SIZE)
+    grid = ValueGrid(_menu(config, _GRID_MENU_SIZE), _log_reach(config))
+
+    # Only slot starts are kept; the forward pass computes each slot's windows again.
+    slot_starts = [grid.symbol_end()]
+    for slot in range(order):
+        slot_starts.append(grid.slot_start(grid.slot(slot_starts[-1], slices)))
+        progress(slot + 1, 2 * order)
+    tolerance = _MERGE_TOLERANCE * slot_starts.pop()[0].min() / (order * slices)
+
+    strategy = Strategy(menu)
+    masses = np.array([[1.0, 0.0, 1.0]])
+    values = grid.slot(slot_starts.pop(), slices)
+    for slot in range(order):
+        for window in range(1, slices + 1):
+            choice = _best_settings(grid.c, grid.r, values[window], masses, menu.q0, menu.q1)
+            flows = masses[:, None] * np.stack([menu.q0[choice]] * 2 + [menu.q1[choice]], axis=-1)
+            take = np.zeros(flows.shape[:2], dtype=np.bool_)
+            ahead = values[window]
+            if window == slices:
+                take = flows[..., _HERE] > flows[..., _HELD]
+                flows[..., _HELD] = flows[..., _HELD:].max(axis=-1)
+                flows[..., _HERE] = flows[..., _TO_COME]
+                if slot_starts:
+                    values = grid.slot(slot_starts.pop(), slices)
+                    ahead = values[0]
+            child, masses = _merge(grid.c, grid.r, ahead, flows.reshape(-1, 3), tolerance)
+            strategy.add(Layer(choice, child.reshape(take.shape), take))
+        progress(order + slot + 1, 2 * order)
+    return strategy
+
+
+def _menu(config: Config, size: int) -> Menu:
+    direct = config.receiver.kind == "direct"
+    wanted = np.zeros(1) if direct else displacement_grid(config, size, _REACH)
+    return displacement_menu(config, playable(config, wanted))
+
+
+def _log_reach(config: Config) -> float:
+    """Return the log likelihood ratio beyond which nothing changes the best setting much."""
+    return (
+        5
+        + 1.5 * config.signal.photons * config.detector.efficiency
+        + math.log(config.signal.order) / 2
+    )
+
+
+@jit
+def _best_continuation(
+    c: Floats, r: Floats, values: Floats, to_come: float, held: float, here: float
+) -> tuple[float, int, int]:
+    """Return the least error mass among the four neighbouring grid points, and that point."""
+    scale = max(to_come, 1e-60 * max(held, here), 1e-300)
+    low_c = min(max(np.searchsorted(c, here / scale) - 1, 0), len(c) - 2)
+    low_r = min(max(np.searchsorted(r, held / scale) - 1, 0), len(r) - 2)
+    best, best_c, best_r = math.inf, 0, 0
+    for g in range(low_c, low_c + 2):
+        for i in range(low_r, low_r + 2):
+            cost = to_come * values[0, g, i] + held * values[1, g, i] + here * values[2, g, i]
+            if cost < best:
+                best, best_c, best_r = cost, g, i
+    return best, best_c, best_r
+
+
+@jit
+def _best_settings(
+    c: Floats, r: Floats, after: Floats, masses: Floats, q0: Floats, q1: Floats
+) -> Integers:
+    choice = np.zeros(len(masses), dtype=np.int32)
+    for node in range(len(masses)):
+        to_come, held, here = masses[node]
+        best = math.inf
+        for u in range(len(q0)):
+            cost = 0.0
+            for z in range(q0.shape[1]):
+                empty, lit = q0[u, z], q1[u, z]
+                cost += _best_continuation(c, r, after, to_come * empty, held * empty, here * lit)[
+                    0
+                ]
+            if cost < best:
+                best, choice[node] = cost, u
+    return choice
+
+
+@jit
+def _merge(
+    c: Floats, r: Floats, ahead: Floats, flows: Floats, tolerance: float
+) -> tuple[Integers, Floats]:
+    """Return the node that each flow joins, and the nodes' masses. Heavy flows found nodes."""
+    count = len(flows)
+    own_cost, continuation = np.empty(count), np.empty((count, 3))
+    for flow in range(count):
+        to_come, held, here = flows[flow]
+        own_cost[flow], g, i = _best_continuation(c, r, ahead, to_come, held, here)
+        continuation[flow] = ahead[:, g, i]
+    child, masses = np.empty(count, dtype=np.int32), np.zeros((count, 3))
+    founded, nodes = np.empty((count, 3)), 0
+    for flow in np.argsort(-own_cost, kind="mergesort"):
+        to_come, held, here = flows[flow]
+        best, target = own_cost[flow] + tolerance, nodes
+        for node in range(nodes):
+            cost = to_come * founded[node, 0] + held * founded[node, 1] + here * founded[node, 2]
+            if cost <= best:
+                best, target = cost, node
+        if target == nodes:
+            founded[nodes] = continuation[flow]
+            nodes += 1
+        child[flow] = target
+        masses[target] += flows[flow]
+    return child, masses[:nodes]
