@@ -1,8 +1,13 @@
 """`ppmrx run`."""
 
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,39 +16,113 @@ from ppmrx.cli.common import (
     Assignments,
     ConfigFile,
     PolicyFile,
-    Seed,
     Symbols,
+    complain,
     print_json,
     print_rows,
-    progress_bar,
     read_config_and_policy,
 )
+from ppmrx.errors import PpmrxError
+
+if TYPE_CHECKING:
+    from ppmrx.workflows.run_tally import RunResult
 
 
 def command(
     symbols: Symbols,
-    output: Annotated[Path, typer.Option("-o", "--output", help="Run folder to create.")],
+    output: Annotated[Path, typer.Option("-o", "--output", help="Run folder.")],
     config: ConfigFile = None,
     policy_file: PolicyFile = None,
-    seed: Seed = 0,
+    seed: Annotated[
+        int | None, typer.Option("--seed", help="Seed of the random streams. By default 0.")
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Continue the run until it holds --symbols in all.")
+    ] = False,
     assignments: Assignments = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run the controller on the simulated bench and record every symbol."""
+    """Run the receiver on the config's bench, or a simulated one, and record every symbol."""
+    if resume and config is None:
+        from ppmrx.controller.folder import CONFIG, open_run
+
+        config = open_run(output).path / CONFIG
     loaded, policy = read_config_and_policy(config, assignments, policy_file)
     from ppmrx import run
 
-    with progress_bar("running") as progress:
-        result = run(loaded, policy, symbols=symbols, output=output, seed=seed, progress=progress)
+    latest: RunResult | None = None
+
+    def watch(result: RunResult) -> None:
+        nonlocal latest
+        latest = result
+        show(result)
+
+    try:
+        with _display(symbols) as show:
+            result = run(
+                loaded,
+                policy,
+                symbols=symbols,
+                output=output,
+                seed=seed,
+                resume=resume,
+                watch=watch,
+            )
+    except (PpmrxError, KeyboardInterrupt):
+        if latest is not None:
+            print_result(latest, as_json)
+            if latest.symbols < symbols:
+                complain(f"stopped at {latest.symbols:,} of {symbols:,} symbols; --resume goes on")
+        raise
+    print_result(result, as_json)
+
+
+def print_result(result: RunResult, as_json: bool, *more_rows: tuple[str, str]) -> None:
+    """Write a run's totals to standard output."""
+    from ppmrx.workflows.run_summary import summary_rows, verdict
+
     if as_json:
         print_json(asdict(result))
-        return
-    print_rows(
-        [
-            ("symbols", f"{result.symbols:,}"),
-            ("errors", f"{result.errors:,}"),
-            ("erased", f"{result.erased:,}"),
-            ("99.9 % interval", "{:.4e} to {:.4e}".format(*result.interval)),
-            ("predicted", f"{result.predicted:.4e}"),
-        ]
+    else:
+        print_rows([*summary_rows(result), *more_rows])
+        print(f"\n{verdict(result)}")
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(f"warning: {record.getMessage()}")
+
+
+@contextmanager
+def _display(symbols: int) -> Iterator[Callable[[RunResult], None]]:
+    """Show warnings on standard error, and the running error rate if that is a terminal."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    bar = progress.Progress(
+        progress.BarColumn(bar_width=12),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(compact=True),
+        progress.TextColumn("{task.description}"),
+        console=console,
+        # A drawing thread would hold up the slot loop at random moments.
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
     )
+    task = bar.add_task("connecting", total=symbols)
+
+    def show(result: RunResult) -> None:
+        rate = "none" if result.error_rate is None else f"{result.error_rate:.2e}"
+        text = f"error rate {rate}, predicted {result.predicted:.2e}, {result.erased:,} erased"
+        bar.update(task, completed=result.symbols, description=text, refresh=True)
+
+    logger, handler = logging.getLogger("ppmrx"), _Warnings()
+    logger.addHandler(handler)
+    try:
+        with bar:
+            yield show
+    finally:
+        logger.removeHandler(handler)

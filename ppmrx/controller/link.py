@@ -8,6 +8,9 @@ import numpy as np
 STAGES = ("host", "transmitter", "modulator", "counter")
 """Who takes the time of a count window, when the host steps the link."""
 
+TOTALS = ("symbols", "errors", "dropped")
+"""What an FPGA core counts by itself: all decisions, the wrong ones, and those with no record."""
+
 
 class SymbolRecord(NamedTuple):
     """What became of one symbol.
@@ -37,16 +40,16 @@ class Link(Protocol):
     def instruments(self) -> Mapping[str, str]:
         """The name of the instrument in each role; empty for a simulation."""
 
-    def records(self, indices: range, /) -> Iterator[SymbolRecord]:
-        """Send the run's symbols with these indices, and yield one record for each, in order.
+    @property
+    def totals(self) -> Mapping[str, int]:
+        """Each of `TOTALS`, if the receiver decides more symbols than it can hand over."""
 
-        The symbol sent depends on the seed and the index alone, so that a resumed run sends
-        what an uninterrupted one would have sent.
-        """
+    def records(self, indices: range, /) -> Iterator[SymbolRecord]:
+        """Send the run's symbols with these indices, and yield one record for each, in order."""
 
 
 def known_symbols(order: int, seed: int, indices: range) -> Iterator[int]:
-    """Yield the symbols that the host sends at these indices of a run."""
+    """Yield the symbols that the host sends at these indices of a run, resumed or not."""
     # NumPy promises that a raw stream never changes, and it can be entered anywhere.
     stream = np.random.PCG64([seed, 0]).advance(indices.start)
     for _ in indices:

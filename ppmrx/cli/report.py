@@ -1,0 +1,33 @@
+"""`ppmrx report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ppmrx.cli.common import AsJson, ExitStatus, complain, progress_bar
+from ppmrx.cli.run import print_result
+
+
+def command(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="Run folder.")],
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="HTML page. By default RUN/report.html.")
+    ] = None,
+    likelihoods: Annotated[
+        Path | None,
+        typer.Option("--likelihoods", help="Write each symbol's log-likelihoods, as csv or npy."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write a page about a run. Exits 1 if its decisions are not those of its policy."""
+    from ppmrx.workflows.report import PAGE, report
+
+    with progress_bar("reading") as progress:
+        result = report(run, output, likelihoods=likelihoods, progress=progress)
+    for warning in result.warnings:
+        complain(f"warning: {warning}")
+    replay = f"disagrees in {result.disagreements:,} symbols" if result.disagreements else "agrees"
+    print_result(result, as_json, ("replay", replay), ("page", str(output or run / PAGE)))
+    if result.disagreements:
+        raise typer.Exit(ExitStatus.DISAGREES)

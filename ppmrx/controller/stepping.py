@@ -1,0 +1,131 @@
+"""The link that the host steps, count window by count window, on real instruments."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Protocol
+
+from ppmrx.config.timing import TimingConfig
+from ppmrx.controller.link import SymbolRecord, known_symbols
+from ppmrx.controller.loop import Controller
+from ppmrx.drivers.roles import Counter, Modulator, ReplyError, Transmitter
+from ppmrx.errors import InstrumentError
+from ppmrx.policies.table import Table
+
+
+class Bench(Protocol):
+    """Connected instruments."""
+
+    @property
+    def transmitter(self) -> Transmitter:
+        """Carves the known symbols."""
+
+    @property
+    def modulator(self) -> Modulator[float]:
+        """Takes volts."""
+
+    @property
+    def counter(self) -> Counter:
+        """Counts one window."""
+
+    @property
+    def names(self) -> Mapping[str, str]:
+        """The name of the instrument in each role."""
+
+    def resynchronise(self) -> None:
+        """Make sure that no old reply can be taken for a new one."""
+
+
+class SteppedLink:
+    """Sends known symbols through a bench, and outlasts a set number of faults.
+
+    Args:
+        table: The strategy.
+        volts: For each row of `table.settings`.
+        bench: The instruments.
+        timing: The pace, and the number of faults.
+        seed: Of the sent symbols.
+    """
+
+    def __init__(
+        self, table: Table, volts: Sequence[float], bench: Bench, timing: TimingConfig, seed: int
+    ) -> None:
+        self.instruments = bench.names
+        self.totals: Mapping[str, int] = {}
+        self._bench, self._order, self._seed = bench, table.order, seed
+        self._max_faults = timing.max_faults
+        self._pacer = pacer = _Pacer(bench, timing, table.slices)
+        self._controller = Controller(table, volts, pacer, pacer, pacer.start_window)
+
+    def records(self, indices: range, /) -> Iterator[SymbolRecord]:
+        """Send the run's symbols with these indices, and yield one record for each, in order."""
+        faults = 0
+        self._pacer.restart()
+        for sent in known_symbols(self._order, self._seed, indices):
+            windows = self._pacer.start_symbol(sent)
+            try:
+                decided, outcomes = self._controller.receive()
+            except ReplyError as fault:
+                # That window's light is gone, so nothing can make up for its count.
+                yield SymbolRecord(sent, None, b"", str(fault), time.time())
+                faults += 1
+                if faults > self._max_faults:
+                    raise InstrumentError(
+                        f"more faults than bench.timing.max_faults = {self._max_faults} allows; "
+                        f"the last: {fault}"
+                    ) from fault
+                self._bench.resynchronise()
+                self._pacer.restart()
+            else:
+                stages = list(zip(*windows, strict=True))
+                yield SymbolRecord(sent, decided, bytes(outcomes), "", time.time(), stages)
+
+
+class _Pacer:
+    """Stands between the controller and the bench, to keep time and to measure it.
+
+    Windows are due on a grid, so that small delays do not add up. A window that overruns moves
+    the grid: later ones never hurry to catch up, and are not blamed for it. Times are in ns.
+    """
+
+    def __init__(self, bench: Bench, timing: TimingConfig, slices: int) -> None:
+        self._bench, self._slices = bench, slices
+        self._period = round((timing.slot_period or 0) / slices * 1e9)
+        self._settling = round(timing.settling * 1e9)
+        self._due = self._sent = self._transmitting = self._modulating = 0
+        self._windows: list[tuple[int, int, int, int]] = []
+
+    def restart(self) -> None:
+        self._due = time.perf_counter_ns()
+
+    def start_symbol(self, sent: int) -> list[tuple[int, int, int, int]]:
+        """Return the list that will get each window's microseconds, in the order of STAGES."""
+        self._sent, self._windows = sent, []
+        return self._windows
+
+    def start_window(self, window: int) -> None:
+        started = _wait_until(self._due)
+        self._bench.transmitter.set_pulse(window // self._slices == self._sent)
+        self._transmitting = time.perf_counter_ns() - started
+
+    def set_level(self, volts: float, /) -> None:
+        started = time.perf_counter_ns()
+        self._bench.modulator.set_level(volts)
+        self._modulating = time.perf_counter_ns() - started
+
+    def count(self) -> int:
+        started = _wait_until(time.perf_counter_ns() + self._settling)
+        counts = self._bench.counter.count()
+        ended = time.perf_counter_ns()
+        transmitter, modulator = self._transmitting // 1000, self._modulating // 1000
+        counter = (ended - started) // 1000
+        host = (ended - self._due) // 1000 - transmitter - modulator - counter
+        self._windows.append((host, transmitter, modulator, counter))
+        self._due = max(self._due + self._period, ended)
+        return counts
+
+
+def _wait_until(moment: int) -> int:
+    """Return the time, no sooner than `moment`. The clock is monotonic, and fine on Windows too."""
+    while (now := time.perf_counter_ns()) < moment:
+        time.sleep((moment - now) / 1e9)
+    return now

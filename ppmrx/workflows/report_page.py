@@ -1,0 +1,84 @@
+"""The report's HTML page. It needs no other file and no network, and runs no script."""
+
+import base64
+from datetime import UTC, datetime
+from importlib.resources import files
+
+import jinja2
+from matplotlib.figure import Figure
+
+from ppmrx.config import dump_config
+from ppmrx.controller.drift import FALSE_ALARM
+from ppmrx.controller.folder import RunFolder
+from ppmrx.controller.latency import BIN_TOPS, ROWS
+from ppmrx.plots import report as plots
+from ppmrx.plots.saving import render
+from ppmrx.policies.comparison import summarise
+from ppmrx.text import printable
+from ppmrx.workflows.report_errors import ErrorMap
+from ppmrx.workflows.run_summary import summary_rows, verdict
+from ppmrx.workflows.run_tally import RunResult, RunTally
+
+
+def page(run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap) -> str:
+    """Return the page."""
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: printable(value) if isinstance(value, str) else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    template = files("ppmrx.workflows").joinpath("report.html.jinja").read_text("utf-8")
+    return environment.from_string(template).render(
+        name=run.path.resolve().name,
+        config=run.config,
+        config_text=dump_config(run.config),
+        result=result,
+        rows=summary_rows(result),
+        verdict=verdict(result),
+        errors=errors,
+        times=[f"{datetime.fromtimestamp(t, UTC):%Y-%m-%d %H:%M:%S}" for t in errors.times],
+        false_alarm=FALSE_ALARM,
+        images={name: _data_url(f) for name, f in _figures(result, tally, errors).items()},
+    )
+
+
+def _figures(result: RunResult, tally: RunTally, errors: ErrorMap) -> dict[str, Figure]:
+    figures, model = {}, tally.model
+    if result.symbols:
+        history = errors.history[:, : -(-result.symbols // errors.stretch)]
+        figures["history"] = plots.history_figure(errors.stretch, history, result.predicted)
+    if decided := result.symbols - result.erased:
+        counts = {"measured": (result.errors, decided)}
+        if result.core and result.core.symbols:
+            counts["counted in the core"] = (result.core.errors, result.core.symbols)
+        yardsticks = summarise(model)
+        rates = {
+            "predicted": result.predicted,
+            "direct detection": yardsticks.direct,
+            "Helstrom bound": yardsticks.helstrom,
+        }
+        figures["rate"] = plots.rate_figure(
+            counts, {k: v for k, v in rates.items() if v is not None}
+        )
+        figures["confusion"] = plots.confusion_figure(
+            errors.wrong, errors.right, errors.cell, model.table.order
+        )
+        angles = model.config.measurement == "projector"
+        figures["clicks"] = plots.clicks_figure(
+            model.table.settings[:, 0],
+            tally.clicks,
+            tally.drift.click_probability,
+            "projector angle (rad)" if angles else "displacement β (√photons)",
+        )
+    if result.latency and tally.latency:
+        histograms = dict(zip(ROWS, tally.latency.histogram, strict=True))
+        figures["latency"] = plots.latency_figure(
+            BIN_TOPS / 1e6, histograms, result.latency.deadline
+        )
+    return figures
+
+
+def _data_url(figure: Figure) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()

@@ -1,0 +1,62 @@
+"""Settling what a run will play, and refusing what it cannot, before any output moves."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ppmrx.config import Config, ConfigSource, load_config
+from ppmrx.controller.folder import RunFolder, check_unused, open_run
+from ppmrx.controller.levels import dac_codes
+from ppmrx.errors import InputError
+from ppmrx.policies.policy import Policy
+from ppmrx.workflows.inputs import PolicySource, as_policy, config_and_policy
+from ppmrx.workflows.run_model import differences
+
+
+def plan_new(path: Path, config: ConfigSource, policy: PolicySource | None, seed: int) -> RunFolder:
+    """Return a run that is not yet on the disk."""
+    check_unused(path)
+    return RunFolder(path, *_playable(config, policy), seed)
+
+
+def plan_resumed(
+    path: Path, config: ConfigSource, policy: PolicySource | None, seed: int | None
+) -> RunFolder:
+    """Return the run in a folder. What the caller gives must be what that run began with."""
+    run = open_run(path)
+    refusal = f"cannot resume {path}"
+    if seed not in (None, run.seed):
+        raise InputError(f"{refusal}: its seed is {run.seed}, got {seed}")
+    if policy is not None and not _same_policy(as_policy(policy), run.policy):
+        raise InputError(f"{refusal}: it began with another policy, the one in that folder")
+    if config is None:
+        return run
+    receiver = {"receiver.kind": run.config.receiver.kind} if policy is not None else {}
+    loaded = load_config(load_config(config), receiver)
+    changes = [text for key, text in differences(run.config, loaded).items() if _defines_run(key)]
+    if changes:
+        raise InputError(f"{refusal}: the config has changed: {'; '.join(changes)}")
+    return replace(run, config=loaded)
+
+
+def _playable(config: ConfigSource, policy: PolicySource | None) -> tuple[Config, Policy]:
+    if policy is None:
+        config, policy = config_and_policy(config, None)
+    played = as_policy(policy)
+    loaded = played.config if config is None else load_config(config)
+    if loaded.modulator or loaded.bench or loaded.fpga:
+        dac_codes(played, loaded.modulator)
+    return config_and_policy(loaded, played)
+
+
+def _defines_run(key: str) -> bool:
+    """Tell a change of experiment from an instrument that came back at another address."""
+    free = key.endswith(".address") or key == "bench.timing.max_faults"
+    return not free and key.partition(".")[0] != "emulator"
+
+
+def _same_policy(one: Policy, other: Policy) -> bool:
+    return not differences(one.config, other.config) and all(
+        np.array_equal(part, vars(other.table)[name]) for name, part in vars(one.table).items()
+    )
