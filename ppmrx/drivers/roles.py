@@ -2,7 +2,21 @@
 
 from typing import Protocol, TypeVar
 
+from ppmrx.errors import InstrumentError
+
 Level_contra = TypeVar("Level_contra", contravariant=True)
+
+
+class ReplyError(InstrumentError):
+    """A reply timed out or was garbled: erase the symbol, resynchronise, and go on.
+
+    Attributes:
+        instrument: Its name. A driver leaves it out, and the bench fills it in.
+    """
+
+    def __init__(self, problem: str, instrument: str = "") -> None:
+        super().__init__(f"{instrument}: {problem}" if instrument else problem)
+        self.instrument = instrument
 
 
 class Modulator(Protocol[Level_contra]):

@@ -1,0 +1,140 @@
+"""Keysight 33500B and 33600A waveform generators, as sources of DC levels.
+
+The load setting and the voltage limits are described in the Agilent 33500 Series manual, pages 62
+and 324. The commands are those that QCoDeS and PyMeasure send.
+"""
+
+import math
+
+from ppmrx.config.bench import OutputConfig
+from ppmrx.drivers.dialogue import require_channel, require_read_back
+from ppmrx.drivers.protocols import Output
+from ppmrx.drivers.scpi import Scpi
+from ppmrx.errors import InputError, InstrumentError
+
+_MODELS = {"33500b": "335[0-9]{2}[AB]", "33600a": "336[0-9]{2}A"}
+_SOURCE_OHMS = 50
+_OPEN_CIRCUIT_VOLTS = 10
+_INFINITE_LOAD = 9.9e37
+_LEVELS_TRIED_AT_EACH_END = 4
+
+
+class Keysight33500:
+    """Drives one or both channels through one connection."""
+
+    def __init__(self, settings: OutputConfig) -> None:
+        self._settings = settings
+        self._scpi = self._connect()
+        self.identity = self._scpi.identity
+        self._live: set[Output] = set()
+
+    def configure(self, output: Output) -> None:
+        """Set an output up while it is off, then switch it on at its park voltage."""
+        require_channel(output.channel, 2)
+        _require_reach(output)
+        scpi, port, source = self._scpi, f"OUTP{output.channel}", f"SOUR{output.channel}"
+        # The load rescales the level, and cannot change while the limits are on.
+        scpi.apply(
+            "*CLS",
+            f"{port} OFF",
+            f"{source}:VOLT:LIM:STAT OFF",
+            f"{port}:LOAD {output.load or 'INF'}",
+            f"{source}:FUNC DC",
+        )
+        require_read_back("output state", 0, scpi.number(f"{port}?"))
+        require_read_back("load", output.load or _INFINITE_LOAD, scpi.number(f"{port}:LOAD?"))
+        self._require_resolution(output)
+        scpi.apply(
+            _level(output, output.v_park),
+            f"{source}:VOLT:LIM:HIGH {output.v_max:.9g}",
+            f"{source}:VOLT:LIM:LOW {output.v_min:.9g}",
+            f"{source}:VOLT:LIM:STAT ON",
+        )
+        require_read_back("upper limit", output.v_max, scpi.number(f"{source}:VOLT:LIM:HIGH?"))
+        require_read_back("lower limit", output.v_min, scpi.number(f"{source}:VOLT:LIM:LOW?"))
+        self._live.add(output)
+        scpi.apply(f"{port} ON")
+        self._check_on(output)
+
+    def set_level(self, output: Output, volts: float) -> None:
+        """Apply a level. It clips without refusing, so its error queue is read each time."""
+        command = _level(output, volts)
+        reply = self._scpi.query(f"{command};*OPC?;:SYST:ERR?")
+        done, _, entry = reply.partition(";")
+        if done not in ("1", "+1"):
+            raise self._scpi.garbled(command, reply)
+        self._scpi.require_no_error(command, entry)
+
+    def park(self, output: Output) -> None:
+        """Go to the park voltage and confirm it, over a new connection if the old one fails."""
+        # An output that was never switched on is off, or as its owner left it.
+        if output not in self._live:
+            return
+        try:
+            self._park(output)
+        except InstrumentError:
+            self._scpi.close()
+            self._scpi = self._connect()
+            self._park(output)
+
+    def resynchronise(self) -> None:
+        """Drop late replies, and check that the instrument has not restarted."""
+        self._scpi.resynchronise()
+        for output in self._live:
+            self._check_on(output)
+
+    def close(self) -> None:
+        """Close the connection."""
+        self._scpi.close()
+
+    def _connect(self) -> Scpi:
+        return Scpi(self._settings, _MODELS[self._settings.driver])
+
+    def _park(self, output: Output) -> None:
+        # The commands go first, so that they act even if no reply ever comes.
+        self._scpi.send(f"SOUR{output.channel}:FUNC DC", _level(output, output.v_park))
+        if output.switch_off:
+            self._scpi.send(f"OUTP{output.channel} OFF")
+        self._scpi.resynchronise()
+        held = self._held_level(output)
+        if abs(held - output.v_park) > output.step / 2:
+            raise InstrumentError(f"its level reads back as {held:g} V")
+        if output.switch_off:
+            require_read_back("output state", 0, self._scpi.number(f"OUTP{output.channel}?"))
+
+    def _check_on(self, output: Output) -> None:
+        require_read_back("output state", 1, self._scpi.number(f"OUTP{output.channel}?"))
+
+    def _held_level(self, output: Output) -> float:
+        return self._scpi.number(f"SOUR{output.channel}:VOLT:OFFS?")
+
+    def _require_resolution(self, output: Output) -> None:
+        """Try the largest levels, where rounding is coarsest. The output must be off."""
+        steps = round((output.v_max - output.v_min) / output.step)
+        for code in range(min(_LEVELS_TRIED_AT_EACH_END, steps) + 1):
+            for volts in (output.v_min + code * output.step, output.v_max - code * output.step):
+                self._scpi.apply(_level(output, volts))
+                held = self._held_level(output)
+                rounding = f"it rounds {volts:.9g} V to {held:.9g} V"
+                if code in (0, steps) and not math.isclose(held, volts, abs_tol=1e-9):
+                    raise InputError(f"{rounding}; give that voltage with fewer digits")
+                if abs(held - volts) > output.step / 2:
+                    raise InputError(
+                        f"{rounding}, so it cannot play steps of {output.step:.3g} V; "
+                        "lower modulator.dac_bits"
+                    )
+
+
+def _level(output: Output, volts: float) -> str:
+    return f"SOUR{output.channel}:VOLT:OFFS {volts:.9g}"
+
+
+def _require_reach(output: Output) -> None:
+    load = output.load
+    reach = _OPEN_CIRCUIT_VOLTS * (1 if load is None else load / (load + _SOURCE_OHMS))
+    if max(-output.v_min, output.v_max) > reach:
+        into = "a high impedance" if load is None else f"{load:g} ohms"
+        raise InputError(
+            f"it reaches only ±{reach:.4g} V into {into}, "
+            f"but the config asks for {output.v_min:g} to {output.v_max:g} V"
+        )
