@@ -1,0 +1,49 @@
+"""`ppmrx emulate`."""
+
+import sys
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ppmrx.cli.common import (
+    AsJson,
+    Assignments,
+    Seed,
+    complain,
+    print_json,
+    print_rows,
+    read_config,
+)
+
+_CHECK_SECONDS = 0.2
+
+
+def command(
+    config: Annotated[Path, typer.Argument(metavar="CONFIG", help="The bench to emulate.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", help="Config to write, with the addresses.")
+    ],
+    seed: Seed = 0,
+    assignments: Assignments = None,
+    as_json: AsJson = False,
+) -> None:
+    """Serve emulated instruments until Ctrl-C, and write a config that points at them."""
+    loaded = read_config(config, assignments)
+    from ppmrx.controller.interrupts import Interrupts
+    from ppmrx.workflows.config_output import refuse_to_replace
+    from ppmrx.workflows.emulate import emulate
+
+    refuse_to_replace(config, output)
+    with Interrupts() as interrupts, emulate(loaded, output, seed=seed) as emulation:
+        if as_json:
+            print_json({"config": output, "addresses": emulation.addresses})
+        else:
+            print_rows(emulation.addresses.items())
+        sys.stdout.flush()
+        complain(f"Wrote {output}. Serving until Ctrl-C.")
+        with interrupts.allowed():
+            while True:
+                time.sleep(_CHECK_SECONDS)
+                emulation.check()

@@ -1,0 +1,105 @@
+"""Serving emulated instruments, and pointing a config at them."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from pydantic import ValidationError
+
+from ppmrx.checks import checked_seed
+from ppmrx.config import Config, ConfigSource, load_config
+from ppmrx.config.emulator import FaultConfig
+from ppmrx.errors import InputError, InstrumentError
+from ppmrx.sim.emulators.bench import Station, serve_bench
+from ppmrx.sim.emulators.keysight_33500 import Keysight33500
+from ppmrx.text import quoted
+from ppmrx.typedefs import StrPath
+from ppmrx.workflows.config_output import refuse_to_replace, write_config
+
+_HEADER = "Written by `ppmrx emulate`. The addresses are valid only while it runs."
+
+
+class Emulation:
+    """Instruments that are listening. A role is `counter`, `modulator` or `transmitter`.
+
+    Attributes:
+        config: The given config, with the emulators' addresses.
+        addresses: Those addresses, by their dotted keys.
+    """
+
+    def __init__(
+        self, config: Config, addresses: dict[str, str], stations: dict[str, Station]
+    ) -> None:
+        self.config = load_config(config, addresses)
+        self.addresses = addresses
+        self._stations = stations
+
+    def volts(self, role: str) -> float:
+        """Return the volts that are really on an output's cable now."""
+        return self._generator(role).volts(self._station(role).channel)
+
+    def extremes(self, role: str) -> tuple[float, float] | None:
+        """Return the lowest and highest volts that an output has given; None if it was never on."""
+        return self._generator(role).extremes.get(role)
+
+    def inject(self, role: str, kind: str, delay: float = 3.0) -> None:
+        """Let a fault strike the next count or level. `delay` is for `late`, in seconds."""
+        instrument = self._station(role).instrument
+        try:
+            fault = FaultConfig.model_validate({"instrument": role, "kind": kind, "delay": delay})
+        except ValidationError as error:
+            wrong = error.errors()[0]
+            raise InputError(f"{wrong['loc'][0]} {wrong['ctx']['error']}") from None
+        instrument.inject(fault)
+
+    def unplug(self, role: str) -> None:
+        """Pull an instrument's data cable. Its outputs stay as they are."""
+        self._station(role).server.close()
+
+    def check(self) -> None:
+        """Raise `InstrumentError` if an emulator has stopped because it could not go on."""
+        for role, station in self._stations.items():
+            if failure := station.server.failure:
+                raise InstrumentError(f"the emulated {role} stopped: {failure}") from failure
+
+    def _station(self, role: str) -> Station:
+        if role not in self._stations:
+            raise InputError(f"no instrument is emulated in the role {quoted(role)}")
+        return self._stations[role]
+
+    def _generator(self, role: str) -> Keysight33500:
+        instrument = self._station(role).instrument
+        if not isinstance(instrument, Keysight33500):
+            raise InputError(f"the {role} has no output")
+        return instrument
+
+
+@contextmanager
+def emulate(
+    config: ConfigSource, output: StrPath | None = None, *, seed: int = 0
+) -> Iterator[Emulation]:
+    """Serve a config's instruments, in threads of this process, until the block is left.
+
+    Args:
+        config: The instruments, and the truth about the light that joins them.
+        output: Where to write the config with its new addresses, once all are listening.
+        seed: Of the counts.
+    """
+    loaded, seed = load_config(config), checked_seed(seed)
+    if loaded.bench is None and loaded.fpga is None:
+        raise InputError("there is nothing to emulate: the config has no bench or fpga section")
+    refuse_to_replace(config, output)
+    with ExitStack() as stack:
+        stations = stack.enter_context(serve_bench(loaded, seed)) if loaded.bench else {}
+        addresses = {f"bench.{role}.address": s.server.address for role, s in stations.items()}
+        if loaded.fpga is not None:
+            from ppmrx.workflows.fpga_emulator import serve_fpga
+
+            addresses |= stack.enter_context(serve_fpga(loaded, seed))
+        emulation = Emulation(loaded, addresses, stations)
+        if output is not None:
+            write_config(output, emulation.config, [_HEADER])
+        try:
+            yield emulation
+        finally:
+            # A client sees only a lost connection; this is the cause.
+            emulation.check()
