@@ -1,7 +1,68 @@
 """The `fpga` section."""
 
-from ppmrx.config.section import Section
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from ppmrx.config.section import BadKeyError, Section
+from ppmrx.config.values import HERTZ, SECONDS, choice, number, whole
+from ppmrx.text import quoted
+
+MAX_CYCLES = 2**24 - 1
+MIN_BLANKING = 2
+MAX_TABLE_WORDS = 2**20
+
+_MIN_CYCLES_PER_BIT = 8
+_BAUD_TOLERANCE = 0.02
+
+
+def _port_name(value: object) -> str:
+    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+        raise ValueError(f"must be a serial port such as /dev/ttyUSB0 or COM3, got {quoted(value)}")
+    return value.strip()
 
 
 class FpgaConfig(Section):
-    """The FPGA core and the link to it."""
+    """The FPGA core and the link to it. The keys from `clock` to `fifo_words` are synthesised in.
+
+    Attributes:
+        address: The serial port of the core's UART.
+        clock: The core's clock, in hertz.
+        baud_rate: Of the UART, in bits per second.
+        table_words: Size of the table's memory.
+        fifo_words: Size of the FIFO, in 16-bit words.
+        window: Clock cycles in a count window; None follows the optics.
+        blanking: Clock cycles before each count window; None follows the optics.
+        guard: Clock cycles after a symbol's last window.
+        sync: Whether symbols follow each other, or each waits for the `symbol_sync` pin.
+        timeout: Seconds to wait for a reply, or for a symbol sync.
+        watchdog: Seconds without a command after which the core stops and parks.
+    """
+
+    address: Annotated[str, BeforeValidator(_port_name)] | None = None
+    clock: Annotated[float, number(1e6, 1e9, HERTZ)] = 100e6
+    baud_rate: Annotated[int, whole(9600, 12_000_000)] = 1_000_000
+    table_words: Annotated[int, whole(16, MAX_TABLE_WORDS)] = 16384
+    fifo_words: Annotated[int, whole(16, 2**15)] = 4096
+    window: Annotated[int, whole(1, MAX_CYCLES)] | None = None
+    blanking: Annotated[int, whole(MIN_BLANKING, MAX_CYCLES)] | None = None
+    guard: Annotated[int, whole(0, MAX_CYCLES)] = 0
+    sync: Annotated[Literal["internal", "external"], choice("internal", "external")] = "internal"
+    timeout: Annotated[float, number(0.01, 3600, SECONDS)] = 5.0
+    watchdog: Annotated[float, number(1, 3600, SECONDS)] = 5.0
+
+    @property
+    def cycles_per_bit(self) -> int:
+        """Clock cycles in one bit on the UART."""
+        return round(self.clock / self.baud_rate)
+
+    @model_validator(mode="after")
+    def _clock_divides_to_baud_rate(self) -> Self:
+        cycles = max(self.cycles_per_bit, _MIN_CYCLES_PER_BIT)
+        if abs(self.clock / cycles / self.baud_rate - 1) > _BAUD_TOLERANCE:
+            raise BadKeyError(
+                "baud_rate",
+                f"must be within 2 % of the clock over a whole number from {_MIN_CYCLES_PER_BIT} "
+                f"up, such as {self.clock / cycles:.0f}, got {self.baud_rate}",
+            )
+        return self

@@ -1,0 +1,169 @@
+"""What the host and the core say to each other. docs/fpga.md gives the same in prose."""
+
+import zlib
+from collections.abc import Iterable
+from enum import IntEnum, IntFlag
+from typing import NamedTuple
+
+from ppmrx.config.fpga import MAX_CYCLES
+from ppmrx.config.optics import MAX_ORDER, MAX_RESOLUTION, MAX_SLICES
+
+VERSION = 1
+MAGIC = b"PX"
+VALUE_BITS = 48
+CHECKSUM_BYTES = 4
+FRAME_BYTES = 1 + VALUE_BITS // 8 + CHECKSUM_BYTES
+SYMBOL_BITS = (MAX_ORDER - 1).bit_length()
+FIFO_WORD_BITS = 16
+
+
+class Command(IntEnum):
+    """The first byte of a frame. A zero byte between frames is ignored."""
+
+    READ = 1
+    START = 2
+    STOP = 3
+    REWIND = 4
+    APPEND = 5
+    CHECKSUM = 6
+
+
+class Settings(NamedTuple):
+    """The core's registers. Setting number k is written by the command `FIRST_SETTING + k`.
+
+    Attributes:
+        park: The DAC code played while nothing runs.
+        order: Slots in a symbol.
+        slices: Count windows in a slot.
+        resolution: The highest outcome.
+        window: Cycles in a count window.
+        blanking: Cycles before each count window.
+        guard: Cycles after a symbol.
+        external_sync: 1 if each symbol waits for the `symbol_sync` pin.
+        fifo_limit: A burst ends once the FIFO holds more words than this.
+        watchdog: Cycles without a command after which a run stops; 0 for never.
+        seed: Of the transmitter's symbols.
+    """
+
+    park: int
+    order: int
+    slices: int
+    resolution: int
+    window: int
+    blanking: int
+    guard: int
+    external_sync: int
+    fifo_limit: int
+    watchdog: int
+    seed: int
+
+
+FIRST_SETTING = 16
+SETTING_BITS = Settings(
+    park=16,
+    order=MAX_ORDER.bit_length(),
+    slices=MAX_SLICES.bit_length(),
+    resolution=MAX_RESOLUTION.bit_length(),
+    window=MAX_CYCLES.bit_length(),
+    blanking=MAX_CYCLES.bit_length(),
+    guard=MAX_CYCLES.bit_length(),
+    external_sync=1,
+    fifo_limit=16,
+    watchdog=VALUE_BITS,
+    seed=VALUE_BITS,
+)
+
+
+class Flag(IntFlag):
+    """The bits of `Status.flags`. The last two stay set until the next start."""
+
+    RUNNING = 1
+    CHECKING = 2
+    WAITING_FOR_SYNC = 4
+    SYNC_TOO_EARLY = 8
+    WATCHDOG_EXPIRED = 16
+
+
+class Status(NamedTuple):
+    """The head of a reply, all taken in one clock cycle.
+
+    Attributes:
+        magic: `MAGIC`, as a number.
+        version: Of this protocol.
+        dac_bits: Width of the DAC port.
+        table_words: Size of the table's memory.
+        fifo_words: Size of the FIFO.
+        clock: The clock that the core was exported for, in hertz.
+        flags: Bits of `Flag`.
+        accepted: Commands carried out since reset, this one included, modulo 65536.
+        checksum: The result of the last `CHECKSUM`.
+        symbols: Symbols decided since the start.
+        errors: Those decided wrongly.
+        dropped: Those not captured, because the FIFO had overflowed.
+        words: FIFO words that follow.
+    """
+
+    magic: int
+    version: int
+    dac_bits: int
+    table_words: int
+    fifo_words: int
+    clock: int
+    flags: int
+    accepted: int
+    checksum: int
+    symbols: int
+    errors: int
+    dropped: int
+    words: int
+
+    @classmethod
+    def parse(cls, data: bytes) -> "Status":
+        """Read the first `sum(STATUS_BYTES)` bytes of a reply."""
+        fields, start = [], 0
+        for size in STATUS_BYTES:
+            fields.append(int.from_bytes(data[start : start + size], "little"))
+            start += size
+        return cls(*fields)
+
+
+STATUS_BYTES = Status(
+    magic=2,
+    version=1,
+    dac_bits=1,
+    table_words=3,
+    fifo_words=2,
+    clock=4,
+    flags=1,
+    accepted=2,
+    checksum=4,
+    symbols=6,
+    errors=6,
+    dropped=6,
+    words=2,
+)
+
+
+def sealed(body: bytes) -> bytes:
+    """Return these bytes followed by their CRC-32."""
+    return body + zlib.crc32(body).to_bytes(CHECKSUM_BYTES, "little")
+
+
+def frame(command: int, value: int = 0) -> bytes:
+    """Return the bytes that send a command."""
+    return sealed(bytes([command]) + value.to_bytes(VALUE_BITS // 8, "little"))
+
+
+def table_checksum(words: Iterable[int]) -> int:
+    """Return what `CHECKSUM` gives for a memory that starts with these words."""
+    return zlib.crc32(b"".join(word.to_bytes(VALUE_BITS // 8, "little") for word in words))
+
+
+def outcome_bits(resolution: int) -> int:
+    """Return the bits that an outcome takes in a record: a power of two, so words fill evenly."""
+    return 1 << (resolution.bit_length() - 1).bit_length()
+
+
+def record_words(windows: int, resolution: int) -> int:
+    """Return the FIFO words of one symbol: its outcomes, the symbol sent and the decision."""
+    return -(-windows * outcome_bits(resolution) // FIFO_WORD_BITS) + 2

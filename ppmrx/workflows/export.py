@@ -1,0 +1,90 @@
+"""Writing a policy out as an FPGA core."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from ppmrx.config import ConfigSource
+from ppmrx.controller.fpga.description import MODULE, describe, memory_text
+from ppmrx.controller.fpga.testbench import make_testbench
+from ppmrx.controller.levels import dac_codes
+from ppmrx.extras import require_extra
+from ppmrx.files import write_atomically
+from ppmrx.typedefs import StrPath
+from ppmrx.workflows.fpga_fit import fit_policy
+from ppmrx.workflows.inputs import PolicySource, config_and_policy
+
+
+@dataclass(frozen=True)
+class Export:
+    """What `export` wrote.
+
+    Attributes:
+        files: The Verilog, the memory image, the description and the test bench.
+        words: Memory words that the table takes.
+        table_words: Words in the memory.
+        word_bits: Width of a word.
+        checksum: The table's CRC-32, in hexadecimal, as the core reads it back.
+        window: Clock cycles in a count window.
+        blanking: Clock cycles before each count window.
+        symbol_rate: Symbols per second, when they follow each other.
+        park_volts: What the park code plays; it is the code nearest to `modulator.v_park`.
+        error_probability: The policy's.
+    """
+
+    files: tuple[Path, ...]
+    words: int
+    table_words: int
+    word_bits: int
+    checksum: str
+    window: int
+    blanking: int
+    symbol_rate: float
+    park_volts: float
+    error_probability: float
+
+
+def export(policy: PolicySource, output: StrPath, *, config: ConfigSource = None) -> Export:
+    """Write a core that powers up holding this policy. It needs the extra `fpga`.
+
+    Args:
+        policy: A policy or its file, compiled with a `modulator` section.
+        output: The folder. The files of an earlier export in it are replaced.
+        config: Its `fpga` section describes the core; by default, the policy's own optics
+            with the default core.
+
+    Raises:
+        InputError: If the core cannot play, time or hold the policy. Nothing is written then.
+    """
+    require_extra("fpga", "amaranth")
+    from ppmrx.controller.fpga.gateware.core import to_verilog
+
+    loaded, played = config_and_policy(config, policy)
+    image = fit_policy(loaded, played)
+    assert loaded.modulator is not None
+    description = describe(image) | {
+        "modulator": loaded.modulator.model_dump(mode="json"),
+        "error_probability": played.error_probability,
+    }
+    codes = dac_codes(played, loaded.modulator)
+    contents = {
+        f"{MODULE}.v": f"// Written by ppmrx export. {MODULE}.json describes the ports.\n\n"
+        + to_verilog(image),
+        "ppmrx_table.mem": memory_text(image),
+        f"{MODULE}.json": json.dumps(description, indent=2) + "\n",
+        "ppmrx_testbench.v": make_testbench(image, played.table, codes),
+    }
+    for name, text in contents.items():
+        write_atomically(Path(output, name), text)
+    return Export(
+        files=tuple(Path(output, name) for name in contents),
+        words=len(image.words),
+        table_words=image.build.table_words,
+        word_bits=image.build.word_bits,
+        checksum=description["memory"]["checksum"],
+        window=image.settings.window,
+        blanking=image.settings.blanking,
+        symbol_rate=image.build.clock / image.symbol_cycles,
+        park_volts=float(loaded.modulator.dac_volts()[image.settings.park]),
+        error_probability=played.error_probability,
+    )
