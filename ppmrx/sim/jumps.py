@@ -2,7 +2,10 @@
 
 Under empty slots each node has a usual, most probable, outcome. A jump from a node draws the
 first window at which the walk leaves that usual path, and the outcome there, from their exact
-joint distribution. It looks a fixed horizon ahead, and lands there if nothing unusual happens.
+joint distribution. If nothing unusual happens within its reach, it lands at the end of that.
+
+Every node has two rows of columns in one array: a step across one window of the pulsed slot, and
+right after it the jump across empty windows. A row has a power of two of columns.
 """
 
 from typing import NamedTuple, TypeAlias
@@ -17,42 +20,50 @@ from ppmrx.typedefs import Flags, Floats, Integers
 Words: TypeAlias = NDArray[np.uint64]
 
 # A landing is one word. From the top: the window reached, the last slot taken on the way (0 if
-# none), the last outcome, and the node reached.
-WINDOW_SHIFT, TAKE_SHIFT, OUTCOME_SHIFT = 48, 32, 27
-# The words of a column: keep LANDING if the draw is below THRESHOLD, else go to ALIAS.
-# USUAL is the landing after as many usual outcomes as the column's index.
-THRESHOLD, LANDING, ALIAS, USUAL = range(4)
+# none), the last outcome, the first column of the jump row there, and 64 - log2 of its width.
+# montecarlo.py's compiled code holds these as constants: edit it too, so that its cache renews.
+WINDOW_SHIFT, TAKE_SHIFT, OUTCOME_SHIFT, ROW_SHIFT = 50, 38, 33, 6
+# The words of a column: LANDING if the draw is below THRESHOLD, else ALIAS. USUAL is the landing
+# after as many usual outcomes as the column's index.
+THRESHOLD, ALIAS, LANDING, USUAL = range(4)
 
-_COLUMN_BUDGET = 2**21
+_COLUMN_BUDGET = 2**23
 
 
 class JumpTables(NamedTuple):
-    """Alias tables, each of shape (nodes, columns, 4) with a power of two of columns.
+    """The alias tables of one policy table.
 
     Attributes:
-        empty: Jumps across empty windows.
-        pulsed: Steps across one window of the pulsed slot.
+        words: Four for each column.
+        root: The landing at which a symbol starts.
+        pulsed_bits: log2 of the width of a pulsed row.
     """
 
-    empty: Words
-    pulsed: Words
+    words: Words
+    root: np.uint64
+    pulsed_bits: np.uint64
 
 
 def build_jump_tables(table: Table, q0: Floats, q1: Floats) -> JumpTables:
-    """Build the tables, with the longest horizon that fits the memory budget."""
-    unusual = table.outcomes - 1
-    horizon = max(
-        1, min(table.windows, (_floor_power(_COLUMN_BUDGET // table.nodes) - 1) // unusual)
-    )
-    arrays = (table.slices, table.window_start, table.node_setting, table.next_node, table.take)
-
-    def build(q: Floats, reach: int) -> Words:
-        columns = 1 << (reach * unusual).bit_length()
-        words = np.zeros((table.nodes, columns, 4), dtype=np.uint64)
-        _fill(*arrays, np.array(q, order="C"), usual_outcomes(q), reach, words)
-        return words
-
-    return JumpTables(build(q0, horizon), build(q1, 1))
+    """Build the tables, with the longest jumps that fit the memory budget."""
+    unusual, window = table.outcomes - 1, table.node_window()
+    pulsed_bits = unusual.bit_length()
+    for radix in (table.windows, 64, 32, 16, 8, 4, 2, 1):
+        reach = _reach(table.windows, radix)
+        bits = np.frexp(reach * unusual)[1].astype(np.int64)[window]
+        widths = (1 << pulsed_bits) + (1 << bits)
+        if widths.sum() <= _COLUMN_BUDGET:
+            break
+    row = np.cumsum(widths) - (1 << bits)
+    address = row << ROW_SHIFT | 64 - bits
+    words = np.zeros((widths.sum(), 4), dtype=np.uint64)
+    arrays = (table.slices, window, table.node_setting, table.next_node, table.take, address)
+    for q, windows, first, width in (
+        (q0, reach, row, 1 << bits),
+        (q1, np.ones_like(reach), row - (1 << pulsed_bits), np.full_like(row, 1 << pulsed_bits)),
+    ):
+        _fill(*arrays, np.array(q, order="C"), usual_outcomes(q), windows, first, width, words)
+    return JumpTables(words.reshape(-1), np.uint64(address[0]), np.uint64(pulsed_bits))
 
 
 def usual_outcomes(q: Floats) -> Integers:
@@ -60,56 +71,67 @@ def usual_outcomes(q: Floats) -> Integers:
     return np.asarray(np.argmax(q, axis=1))
 
 
-def _floor_power(number: int) -> int:
-    return 1 << max(number.bit_length() - 1, 0)
+def _reach(windows: int, radix: int) -> Integers:
+    """Return how many windows a jump from each window spans, as in a skip list.
+
+    From a multiple of radix^k it runs to the next multiple of radix^(k+1). So a few jumps reach
+    the end from anywhere, and only the few nodes at round windows need wide rows.
+    """
+    window = np.arange(windows)
+    span, level = np.full(windows, radix), radix
+    while 1 < level < windows:
+        span[window % level == 0] = level * radix
+        level *= radix
+    return np.asarray(np.minimum(span - window % span, windows - window))
 
 
 @jit
 def _fill(
     slices: int,
-    start: Integers,
+    node_window: Integers,
     setting: Integers,
     next_node: Integers,
     take: Flags,
+    address: Integers,
     q: Floats,
     usual: Integers,
-    horizon: int,
+    reach: Integers,
+    first_column: Integers,
+    width: Integers,
     words: Words,
 ) -> None:
-    windows, columns = len(start) - 1, words.shape[1]
-    weight, stack = np.empty(columns), np.empty(columns, dtype=np.int64)
-    for first_window in range(windows):
-        for origin in range(start[first_window], start[first_window + 1]):
-            node, taken, survival, column = origin, 0, 1.0, 1
-            weight[:] = 0.0
-            for window in range(first_window, min(first_window + horizon, windows)):
-                row = setting[node]
-                for z in range(q.shape[1]):
-                    slot = window // slices if take[node, z] else taken
-                    landing = (window + 1) << WINDOW_SHIFT | slot << TAKE_SHIFT
-                    landing |= z << OUTCOME_SHIFT | next_node[node, z]
-                    if z == usual[row]:
-                        words[origin, 0, LANDING] = landing
-                        words[origin, window + 1 - first_window, USUAL] = landing
-                    else:
-                        words[origin, column, LANDING] = landing
-                        weight[column] = survival * q[row, z]
-                        column += 1
-                survival *= q[row, usual[row]]
-                taken = window // slices if take[node, usual[row]] else taken
-                node = next_node[node, usual[row]]
-            weight[0] = survival
-            _pair_columns(weight, stack, words[origin])
+    weight, stack = np.empty(width.max()), np.empty(width.max(), dtype=np.int64)
+    for origin in range(len(setting)):
+        row = words[first_column[origin] : first_column[origin] + width[origin]]
+        weight[: len(row)] = 0.0
+        row[0, USUAL] = np.int64(node_window[origin]) << WINDOW_SHIFT | address[origin]
+        node, taken, survival, column = origin, 0, 1.0, 1
+        for distance in range(1, reach[node_window[origin]] + 1):
+            window, u = np.int64(node_window[node]), setting[node]
+            for z in range(q.shape[1]):
+                slot = window // slices if take[node, z] else taken
+                landing = (window + 1) << WINDOW_SHIFT | slot << TAKE_SHIFT | z << OUTCOME_SHIFT
+                landing |= address[next_node[node, z]]
+                if z == usual[u]:
+                    row[0, LANDING] = row[distance, USUAL] = landing
+                else:
+                    row[column, LANDING], weight[column] = landing, survival * q[u, z]
+                    column += 1
+            survival *= q[u, usual[u]]
+            taken = window // slices if take[node, usual[u]] else taken
+            node = next_node[node, usual[u]]
+        weight[0] = survival
+        _pair_columns(weight[: len(row)], stack, row)
 
 
 @jit
-def _pair_columns(weight: Floats, stack: Integers, words: Words) -> None:
+def _pair_columns(weight: Floats, stack: Integers, row: Words) -> None:
     """Vose's alias method. A rare landing keeps its own weight, to within 2^-64."""
     columns = len(weight)
     weight *= columns / weight.sum()
     light, heavy = 0, columns  # Two stacks in one array, growing towards each other.
     for column in range(columns):
-        words[column, ALIAS] = words[column, LANDING]
+        row[column, ALIAS] = row[column, LANDING]
         if weight[column] < 1:
             stack[light] = column
             light += 1
@@ -118,8 +140,8 @@ def _pair_columns(weight: Floats, stack: Integers, words: Words) -> None:
             stack[heavy] = column
     while light > 0 and heavy < columns:
         small, large = stack[light - 1], stack[heavy]
-        words[small, THRESHOLD] = np.uint64(weight[small] * 2.0**64)
-        words[small, ALIAS] = words[large, LANDING]
+        row[small, THRESHOLD] = np.uint64(weight[small] * 2.0**64)
+        row[small, ALIAS] = row[large, LANDING]
         weight[large] = max(weight[large] + weight[small] - 1, 0.0)
         if weight[large] < 1:
             stack[light - 1] = large

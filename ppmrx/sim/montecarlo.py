@@ -1,11 +1,12 @@
 """The compiled batch walker: many symbols through a table, each drawn on its own.
 
-Symbols walk in batches, phase by phase: up to the pulse, across it, and on to the end. Within a
-phase no branch depends on a draw, which is what makes it fast.
+Symbols walk in batches, phase by phase: up to the pulse, across it, and on to the end. No branch
+depends on a draw, which is what makes it fast. To keep it so, table look-ups and choices stand in
+separate loops: the optimiser makes SIMD of a loop of choices, but branches of a choice on a look-up.
 """
 
 from threading import Event
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from ppmrx.policies.table import Table
 from ppmrx.sim.jumps import (
     ALIAS,
     OUTCOME_SHIFT,
+    ROW_SHIFT,
     TAKE_SHIFT,
     THRESHOLD,
     USUAL,
     WINDOW_SHIFT,
+    JumpTables,
     Words,
     build_jump_tables,
     usual_outcomes,
@@ -30,7 +33,11 @@ _WINDOWS_PER_CALL = 2**23
 
 # Numba turns a mix of signed and unsigned integers into floats, so every operand is unsigned.
 _U = np.uint64
-_NODE_MASK = _U((1 << OUTCOME_SHIFT) - 1)
+_State: TypeAlias = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
+_WINDOW = _U(WINDOW_SHIFT)
+_TAKE_FIELD = _U((1 << WINDOW_SHIFT) - (1 << TAKE_SHIFT))
+_LANE_MASK = _U(BATCH - 1)
+_ROW_MASK = _U((1 << OUTCOME_SHIFT - ROW_SHIFT) - 1)
 
 
 class Trace(NamedTuple):
@@ -47,6 +54,29 @@ class Trace(NamedTuple):
     outcomes: Integers
 
 
+class _Lanes(NamedTuple):
+    """One batch of symbols under way. A position is a landing whose take field is the guess.
+
+    Attributes:
+        sent: By lane.
+        position: By lane.
+        moving: Positions of the lanes that are still short of their goal, packed to the front.
+        goal: Beside `moving`: the window to reach, with the lane in the low bits.
+        drawn: Beside `moving`: the landings just drawn.
+    """
+
+    sent: Words
+    position: Words
+    moving: Words
+    goal: Words
+    drawn: Words
+
+    @classmethod
+    def empty(cls) -> "_Lanes":
+        # The padding keeps the arrays from sharing cache sets.
+        return cls(*np.zeros((len(cls._fields), BATCH + 40), dtype=np.uint64)[:, :BATCH])
+
+
 class BatchWalker:
     """Draws symbols for one table under given outcome probabilities.
 
@@ -56,7 +86,7 @@ class BatchWalker:
     def __init__(self, table: Table, q0: Floats, q1: Floats) -> None:
         self._table = table
         self._usual = usual_outcomes(q0)
-        self._jumps = build_jump_tables(table, q0, q1)
+        self._model = (build_jump_tables(table, q0, q1), table.order, table.slices)
 
     def count_errors(
         self, stream: np.random.SeedSequence, start: int, stop: int, cancel: Event | None = None
@@ -66,30 +96,28 @@ class BatchWalker:
         Raises:
             InterruptedError: Soon after `cancel` is set.
         """
-        table, state = self._table, _generator_state(stream)
-        stride = BATCH * max(1, _WINDOWS_PER_CALL // (BATCH * table.windows))
+        state, lanes = _generator_state(stream), _Lanes.empty()
+        stride = BATCH * max(1, _WINDOWS_PER_CALL // (BATCH * self._table.windows))
         errors = 0
         for first in range(0, stop, stride):
             if cancel is not None and cancel.is_set():
                 raise InterruptedError
             span = (start - first, min(stop - first, stride))
-            errors += _count_errors(*self._jumps, table.order, table.slices, state, *span)
+            errors += _count_errors(*self._model, state, lanes, *span)
         return errors
 
     def trace(self, stream: np.random.SeedSequence) -> Trace:
         """Return the first batch of a stream, with every outcome."""
-        table = self._table
-        lanes = np.zeros((5, BATCH), dtype=np.uint64)
+        table, lanes = self._table, _Lanes.empty()
         landed = np.full((BATCH, table.windows), -1)
-        _walk_batch(
-            *self._jumps, table.order, table.slices, _generator_state(stream), lanes, landed
-        )
+        _walk_batch(*self._model, _generator_state(stream), lanes, landed)
         node: Integers = np.zeros(BATCH, dtype=np.int32)
         for outcome in landed.T:
             jumped_over = outcome < 0
             outcome[jumped_over] = self._usual[table.node_setting[node[jumped_over]]]
             node = table.next_node[node, outcome]
-        return Trace(lanes[0].astype(int), lanes[1].astype(int), landed)
+        decided = (lanes.position & _TAKE_FIELD).astype(int) >> TAKE_SHIFT
+        return Trace(lanes.sent.astype(int), decided, landed)
 
 
 def _generator_state(stream: np.random.SeedSequence) -> Words:
@@ -97,95 +125,119 @@ def _generator_state(stream: np.random.SeedSequence) -> Words:
 
 
 @jit
-def fill_random(state: Words, out: Words) -> None:
-    """Continue NumPy's SFC64 stream bit for bit; calling NumPy for each word would cost more."""
-    a, b, c, counter = state[0], state[1], state[2], state[3]
-    for index in range(len(out)):
-        word = a + b + counter
-        a, b, c = b ^ (b >> _U(11)), c + (c << _U(3)), (c << _U(24) | c >> _U(40)) + word
-        counter += _U(1)
-        out[index] = word
-    state[0], state[1], state[2], state[3] = a, b, c, counter
+def sfc64(state: _State) -> tuple[np.uint64, _State]:
+    """Return the next word of NumPy's SFC64 generator. Calling NumPy for it would cost more."""
+    a, b, c, counter = state
+    word = a + b + counter
+    return word, (
+        b ^ b >> _U(11),
+        c + (c << _U(3)),
+        (c << _U(24) | c >> _U(40)) + word,
+        counter + _U(1),
+    )
 
 
 @jit
 def _count_errors(
-    empty: Words, pulsed: Words, order: int, slices: int, state: Words, start: int, stop: int
+    tables: JumpTables, order: int, slices: int, random: Words, lanes: _Lanes, start: int, stop: int
 ) -> int:
-    lanes = np.zeros((5, BATCH), dtype=np.uint64)
-    sent, decided = lanes[0], lanes[1]
+    sent, position = lanes.sent, lanes.position
     errors = 0
     for first in range(0, stop, BATCH):
-        _walk_batch(empty, pulsed, order, slices, state, lanes, None)
-        for lane in range(max(start - first, 0), min(stop - first, BATCH)):
-            errors += sent[_U(lane)] != decided[_U(lane)]
+        _walk_batch(tables, order, slices, random, lanes, None)
+        for lane in range(_U(min(max(start - first, 0), BATCH)), _U(min(stop - first, BATCH))):
+            errors += sent[lane] << _U(TAKE_SHIFT) != position[lane] & _TAKE_FIELD
     return errors
 
 
 @jit
 def _walk_batch(
-    empty: Words,
-    pulsed: Words,
+    tables: JumpTables,
     order: int,
     slices: int,
-    state: Words,
-    lanes: Words,
+    random: Words,
+    lanes: _Lanes,
     landed: Integers | None,
 ) -> None:
-    sent, decided, position, active, draws = lanes[0], lanes[1], lanes[2], lanes[3], lanes[4]
-    fill_random(state, draws)
-    walking = _U(0)
-    for lane in range(BATCH):
-        sent[lane] = (draws[lane] >> _U(12)) * _U(order) >> _U(52)
-        decided[lane] = position[lane] = 0
-        active[walking] = lane
-        walking += _U(sent[lane] > 0)
+    words, root, pulsed_bits = tables
+    sent, position, moving, goal, drawn = lanes
+    batch = _U(BATCH)
+    state = (random[0], random[1], random[2], random[3])
 
-    while walking:
-        walking = _jump(empty, state, lanes, walking, _U(slices), _U(0), landed)
-    for lane in range(BATCH):
-        active[lane] = lane
-    end = _U(order * slices)
+    for lane in range(batch):
+        word, state = sfc64(state)
+        sent[lane] = (word >> _U(12)) * _U(order) >> _U(52)
+    for lane in range(batch):
+        moving[lane], goal[lane] = root, sent[lane] * _U(slices) << _WINDOW | lane
+    state = _jump_to_goals(words, state, lanes, landed)
+    # A jump that would have passed the pulse was on the usual path until there.
+    for lane in range(batch):
+        distance = sent[lane] * _U(slices) - (position[lane] >> _WINDOW)
+        drawn[lane] = words[(_row(position[lane]) + distance) * _U(4) + _U(USUAL)]
+    for lane in range(batch):
+        moving[lane] = _advance(position[lane], drawn[lane])
+
     for _ in range(slices):
-        walking = _jump(pulsed, state, lanes, _U(BATCH), _U(0), end, landed)
-    while walking:
-        walking = _jump(empty, state, lanes, walking, _U(0), end, landed)
+        for lane in range(batch):
+            word, state = sfc64(state)
+            row = _row(moving[lane]) - (_U(1) << pulsed_bits)
+            drawn[lane] = _draw(words, row, _U(64) - pulsed_bits, word)
+            _record(landed, lane, drawn[lane])
+        for lane in range(batch):
+            moving[lane] = _advance(moving[lane], drawn[lane])
+
+    for lane in range(batch):
+        goal[lane] = _U(order * slices) << _WINDOW | lane
+    random[0], random[1], random[2], random[3] = _jump_to_goals(words, state, lanes, landed)
 
 
 @jit
-def _jump(
-    words: Words,
-    state: Words,
-    lanes: Words,
-    walking: np.uint64,
-    windows_per_sent: np.uint64,
-    stop_offset: np.uint64,
-    landed: Integers | None,
-) -> np.uint64:
-    """Move each active lane once, not past window `sent * windows_per_sent + stop_offset`.
+def _jump_to_goals(words: Words, state: _State, lanes: _Lanes, landed: Integers | None) -> _State:
+    """Jump across empty windows until each lane is at its goal, or a jump would pass it."""
+    _, position, moving, goal, drawn = lanes
+    count = _U(BATCH)
+    while count:
+        for index in range(count):
+            word, state = sfc64(state)
+            drawn[index] = _draw(words, _row(moving[index]), moving[index] & _U(63), word)
+        for index in range(count):
+            here, landing, stop = moving[index], drawn[index], goal[index] >> _WINDOW
+            under_way, reached = here >> _WINDOW < stop, landing >> _WINDOW
+            accepted = under_way & (reached <= stop)
+            advanced = _advance(here, landing)
+            moving[index] = advanced if accepted else here
+            drawn[index] = under_way & (reached < stop)
+            if accepted:
+                _record(landed, goal[index] & _LANE_MASK, landing)
+        kept = _U(0)
+        for index in range(count):
+            here, own_goal, goes_on = moving[index], goal[index], drawn[index]
+            position[own_goal & _LANE_MASK] = moving[kept] = here
+            goal[kept] = own_goal
+            kept += goes_on
+        count = kept
+    return state
 
-    Returns how many lanes are still short of that window; they are left first in `active`.
-    """
-    sent, decided, position, active, draws = lanes[0], lanes[1], lanes[2], lanes[3], lanes[4]
-    fill_random(state, draws[:walking])
-    bits = _U(np.log2(words.shape[1]))
-    flat = words.reshape(-1)
-    remaining = _U(0)
-    for index in range(walking):
-        lane, draw = active[index], draws[index]
-        here, stop = position[lane], sent[lane] * windows_per_sent + stop_offset
-        row = (here & _NODE_MASK) << bits
-        column = (row + (draw >> (_U(64) - bits))) * _U(4)
-        landing = flat[column + _U(ALIAS) - _U(draw << bits < flat[column + _U(THRESHOLD)])]
-        # A jump that would pass the stop was on the usual path until there.
-        window = min(landing >> _U(WINDOW_SHIFT), stop)
-        on_usual_path = flat[(row + window - (here >> _U(WINDOW_SHIFT))) * _U(4) + _U(USUAL)]
-        overshot = _U(0) - _U(landing >> _U(WINDOW_SHIFT) > stop)
-        landing ^= (landing ^ on_usual_path) & overshot
-        position[lane] = landing
-        decided[lane] = max(decided[lane], landing >> _U(TAKE_SHIFT) & _U(0xFFFF))
-        if landed is not None:
-            landed[lane, window - _U(1)] = landing >> _U(OUTCOME_SHIFT) & _U(31)
-        active[remaining] = lane
-        remaining += _U(window < stop)
-    return remaining
+
+@jit
+def _row(landing: np.uint64) -> np.uint64:
+    return landing >> _U(ROW_SHIFT) & _ROW_MASK
+
+
+@jit
+def _draw(words: Words, row: np.uint64, shift: np.uint64, word: np.uint64) -> np.uint64:
+    """Sample an alias row: the word's top bits pick the column, and the rest one of its two."""
+    column = (row + (word >> shift)) * _U(4)
+    below = word << (_U(0) - shift & _U(63)) < words[column + _U(THRESHOLD)]
+    return _U(words[column + _U(ALIAS) + _U(below)])
+
+
+@jit
+def _advance(here: np.uint64, landing: np.uint64) -> np.uint64:
+    return landing & ~_TAKE_FIELD | max(here & _TAKE_FIELD, landing & _TAKE_FIELD)
+
+
+@jit
+def _record(landed: Integers | None, lane: np.uint64, landing: np.uint64) -> None:
+    if landed is not None:
+        landed[lane, (landing >> _WINDOW) - _U(1)] = landing >> _U(OUTCOME_SHIFT) & _U(31)

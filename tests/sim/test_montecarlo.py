@@ -1,12 +1,14 @@
+import functools
+
 import numpy as np
 import pytest
 
 import ppmrx
 from ppmrx.policies.evaluation import symbol_errors
 from ppmrx.sim import jumps
-from ppmrx.sim.montecarlo import BATCH, BatchWalker, fill_random
+from ppmrx.sim.montecarlo import BATCH, BatchWalker, sfc64
 from ppmrx.statistics import binomial_interval
-from tests.helpers import Replay, random_table
+from tests.helpers import Replay, config, random_table
 
 SHAPES = [(2, 1, 2), (16, 1, 2), (37, 1, 3), (5, 3, 2), (3, 4, 5)]
 
@@ -57,7 +59,44 @@ def test_a_stream_is_one_fixed_sequence():
 
 def test_the_generator_is_numpys_sfc64():
     generator = np.random.SFC64(7)
-    state, words = generator.state["state"]["state"].copy(), np.empty(1000, dtype=np.uint64)
-    fill_random(state, words[:300])
-    fill_random(state, words[300:])
-    np.testing.assert_array_equal(words, generator.random_raw(1000))
+    state = generator.state["state"]["state"]
+    for expected in generator.random_raw(100):
+        word, state = sfc64(tuple(np.array(state, dtype=np.uint64)))
+        assert word == expected
+
+
+@pytest.mark.usefixtures("budget")
+def test_jump_tables_hold_rare_errors_to_full_precision():
+    """No run can count events of 1e-12, so sum up what the alias rows would draw instead."""
+    policy = ppmrx.compile(config(order=12, photons=16, dark_counts=1e-13))
+    words, root, pulsed_bits = jumps.build_jump_tables(policy.table, policy.q0, policy.q1)
+    columns, pulsed_bits = words.reshape(-1, 4).tolist(), int(pulsed_bits)
+
+    def landings(first, bits):
+        for column in columns[first : first + 2**bits]:
+            threshold = column[jumps.THRESHOLD]
+            if threshold:
+                yield column[jumps.LANDING], threshold / 2 ** (64 + bits)
+            yield column[jumps.ALIAS], (2**64 - threshold) / 2 ** (64 + bits)
+
+    @functools.cache
+    def error(here, sent):
+        window, taken = here >> jumps.WINDOW_SHIFT, here >> jumps.TAKE_SHIFT & 0xFFF
+        row = here % 2**jumps.OUTCOME_SHIFT >> jumps.ROW_SHIFT
+        if window > sent and taken != sent and (taken or window == sent + 1):
+            return 1.0
+        if window == 12:
+            return 0.0
+        if window == sent:
+            draws = landings(row - 2**pulsed_bits, pulsed_bits)
+            return sum(chance * error(landing, sent) for landing, chance in draws)
+        total = 0.0
+        for landing, chance in landings(row, 64 - here % 64):
+            if window < sent < landing >> jumps.WINDOW_SHIFT:
+                landing = columns[row + sent - window][jumps.USUAL]
+            total += chance * error(landing, sent)
+        return total
+
+    assert 1e-13 < policy.error_probability < 1e-11
+    sampled = [error(int(root), sent) for sent in range(12)]
+    np.testing.assert_allclose(sampled, policy.symbol_errors, rtol=1e-5)
