@@ -1,0 +1,73 @@
+"""`ppmrx calibrate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ppmrx.cli.common import (
+    AsJson,
+    Assignments,
+    ExitStatus,
+    complain,
+    parse_count,
+    print_json,
+    print_rows,
+    progress_bar,
+    read_config,
+)
+
+_JSON_FIELDS = "good values uncertainties p_value problems notes windows faults"
+
+
+def command(
+    config: Annotated[Path, typer.Argument(metavar="CONFIG", help="The bench to measure.")],
+    output: Annotated[Path, typer.Option("-o", "--output", help="Calibrated config to write.")],
+    windows: Annotated[
+        int, typer.Option("--windows", parser=parse_count, metavar="N", help="Windows to count.")
+    ] = 40_000,
+    plot: Annotated[
+        Path | None, typer.Option("--plot", help="Figure to write. By default a PNG beside it.")
+    ] = None,
+    keep_poor: Annotated[
+        bool, typer.Option("--keep-poor", help="Write the config even if the fit is poor.")
+    ] = False,
+    assignments: Assignments = None,
+    as_json: AsJson = False,
+) -> None:
+    """Measure the bench and write a config that describes it. Exits 1 if the fit is poor."""
+    loaded = read_config(config, assignments)
+    from ppmrx.workflows.calibrate import calibrate
+    from ppmrx.workflows.config_output import refuse_to_replace
+
+    refuse_to_replace(config, output)
+    plot = plot or output.parent / f"{output.stem}.png"
+    with progress_bar("calibrating") as progress:
+        result = calibrate(
+            loaded, output, windows=windows, plot=plot, keep_poor=keep_poor, progress=progress
+        )
+    written = output if result.good or keep_poor else None
+    if as_json:
+        fields = {name: getattr(result, name) for name in _JSON_FIELDS.split()}
+        print_json(fields | {"config": written, "plot": plot})
+    else:
+        rows = [(key, _shown(v, result.uncertainties[key])) for key, v in result.values.items()]
+        fit = f"{'good' if result.good else 'POOR'} (p = {result.p_value:.2g})"
+        print_rows(
+            [
+                *rows,
+                ("fit", f"{fit}, {result.windows:,} windows, {result.faults:,} faults"),
+                ("config", str(written or "not written")),
+                ("plot", str(plot)),
+            ]
+        )
+        print("", *result.notes, sep="\n")
+    if not result.good:
+        complain("\n".join(["The fit is poor.", *result.problems]))
+        raise typer.Exit(ExitStatus.DISAGREES)
+
+
+def _shown(value: float | None, deviation: float | None) -> str:
+    if value is None:
+        return "none"
+    return f"{value:.5g}" + ("" if deviation is None else f" +- {deviation:.2g}")

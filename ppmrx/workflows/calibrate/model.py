@@ -1,0 +1,89 @@
+"""The mean count in a window, as a function of the volts and of what is to be fitted."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ppmrx.config import Config
+from ppmrx.drivers.wiring import bench_sections
+from ppmrx.typedefs import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Counts:
+    """What a sweep counted, with an entry for each visit to a level, in order of time.
+
+    Attributes:
+        volts: On the modulator.
+        pulse: Whether the signal was on.
+        windows: Count windows in the visit.
+        total: Sum of their counts.
+        squares: Sum of the squares of their counts.
+    """
+
+    volts: Floats
+    pulse: Flags
+    windows: Floats
+    total: Floats
+    squares: Floats
+
+
+class Parameters(NamedTuple):
+    """The unknowns, as amplitudes: the counts are smooth in those, also at perfect extinction.
+
+    Attributes:
+        alpha: Of the pulse, in square-root photons per slot.
+        leak: Amplitude of an empty slot over that of the pulse.
+        visibility: As in the config, like the rest.
+    """
+
+    alpha: float
+    leak: float
+    visibility: float
+    dark_counts: float
+    v_pi: float
+    v_null: float
+    full_scale: float
+
+
+class CountModel:
+    """The optical model, with the values that counts cannot separate taken from a config.
+
+    Attributes:
+        curve: The config's modulator.
+        gain: Counts in a window for each photon in a slot.
+        coherence: What phase jitter leaves of the beat between signal and oscillator.
+        given_leak: The config's extinction, as an amplitude ratio.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self.curve = bench_sections(config)[1]
+        self._fraction = config.receiver.window_fraction
+        self._background = config.signal.background
+        self.gain = self._fraction * config.detector.efficiency
+        self.coherence = math.exp(-(config.receiver.phase_jitter**2) / 2)
+        extinction = config.signal.extinction_db
+        self.given_leak = 0.0 if extinction is None else 10 ** (-extinction / 20)
+
+    def displacement(self, values: Parameters, volts: Floats) -> Floats:
+        """Return beta at these volts."""
+        curve = {"v_pi": values.v_pi, "v_null": values.v_null, "full_scale": values.full_scale}
+        return self.curve.model_copy(update=curve).amplitude(volts)
+
+    def mean(self, values: Parameters, volts: Floats, pulse: Flags) -> Floats:
+        """Return the mean count in one window."""
+        signal, beta = self._amplitudes(values, volts, pulse)
+        beat = 2 * values.visibility * self.coherence * signal * beta
+        light = signal**2 + beta**2 - beat + self._background
+        return np.asarray(self.gain * light + self._fraction * values.dark_counts)
+
+    def excess_variance(self, values: Parameters, volts: Floats, pulse: Flags) -> Floats:
+        """Return what phase jitter adds to the Poisson variance of one window's count."""
+        signal, beta = self._amplitudes(values, volts, pulse)
+        swing = 2 * self.gain * values.visibility * signal * beta
+        return np.asarray(swing**2 * (1 - self.coherence**2) ** 2 / 2)
+
+    def _amplitudes(self, values: Parameters, volts: Floats, pulse: Flags) -> tuple[Floats, Floats]:
+        return values.alpha * np.where(pulse, 1.0, values.leak), self.displacement(values, volts)
