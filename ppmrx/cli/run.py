@@ -72,7 +72,7 @@ def command(
         if latest is not None:
             print_result(latest, as_json)
             if latest.symbols < symbols:
-                complain(f"stopped at {latest.symbols:,} of {symbols:,} symbols; --resume goes on")
+                complain(f"stopped at symbol {latest.symbols:,}; to continue, add --resume")
         raise
     print_result(result, as_json)
 
@@ -112,7 +112,7 @@ def _display(symbols: int) -> Iterator[Callable[[RunResult], None]]:
         redirect_stdout=False,
         disable=not console.is_terminal,
     )
-    task = bar.add_task("connecting", total=symbols)
+    task = bar.add_task("starting", total=symbols)
 
     def show(result: RunResult) -> None:
         rate = "none" if result.error_rate is None else f"{result.error_rate:.2e}"

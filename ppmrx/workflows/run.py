@@ -103,15 +103,14 @@ class _Session:
         with Interrupts() as interrupts, ExitStack() as files, ExitStack() as hardware:
             with interrupts.allowed():
                 link = hardware.enter_context(open_link(run.config, run.policy, run.seed))
+            self._link, self._run = link, replace(run, instruments=link.instruments)
             # Only now, so that a bench that is switched off leaves no folder in the way.
             if self._size is None:
                 lock.enter_context(locked(run.path))
-                self._run = replace(run, instruments=link.instruments)
                 self._run.create()
             writer = SymbolWriter(run.path / SYMBOLS, indices.start, self._size)
             files.enter_context(closing(writer))
-            files.callback(self._finish)
-            self._link = link
+            files.callback(self._update)
             self._update()
             self._record(link, indices, writer, interrupts)
 
@@ -153,10 +152,5 @@ class _Session:
                 _log.warning("%s", printable(warning))
         if self._watch:
             self._watch(result)
-
-    def _finish(self) -> None:
-        try:
-            if self._link and self._link.totals:
-                self._with_totals().write_manifest()
-        finally:
-            self._update()
+        if self._link and self._link.totals:
+            self._with_totals().write_manifest()

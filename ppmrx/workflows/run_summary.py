@@ -38,12 +38,12 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
 
 def verdict(result: RunResult) -> str:
     """Say whether the measured error rate agrees with the prediction."""
-    if result.error_rate is None or not result.conclusive:
+    interval = "the core's interval" if result.core and result.core.dropped else "the interval"
+    if not result.conclusive:
         return (
-            "Too few errors to tell: the prediction is inside the interval, but testing it "
+            f"Too few errors to tell: the prediction is inside {interval}, but testing it "
             f"needs at least {symbols_needed(result.predicted):,} decided symbols."
         )
     if result.consistent:
-        return "Consistent: the measured error rate agrees with the prediction."
-    side = "above" if result.error_rate > result.predicted else "below"
-    return f"Inconsistent: the measured error rate is {side} the prediction, beyond chance."
+        return f"Consistent: the prediction is inside {interval}."
+    return f"Inconsistent: the prediction is outside {interval}."

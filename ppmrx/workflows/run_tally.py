@@ -42,7 +42,7 @@ class RunResult:
         error_rate: `errors / (symbols - erased)`; None if no symbol was decided.
         interval: Its exact 99.9 % interval.
         predicted: The table's exact error probability under the optics of the run's config.
-        consistent: The prediction lies in the interval.
+        consistent: The prediction lies in the interval; in the core's, if it dropped symbols.
         conclusive: False if it does, but there were too few symbols to count enough errors.
         drifted: Click rates left the model.
         disagreements: Recorded decisions that the policy does not take from their outcomes.
@@ -120,7 +120,11 @@ class RunTally:
     def result(self, run: RunFolder) -> RunResult:
         """Return the totals so far, with what the folder now says about the instruments."""
         decided, predicted = self.symbols - self._erased, self.model.error_probability
-        low, high = binomial_interval(self._errors, decided, DEFAULT_CONFIDENCE)
+        interval = binomial_interval(self._errors, decided, DEFAULT_CONFIDENCE)
+        core = _core_totals(run.totals)
+        tested, (low, high) = (
+            (core.symbols, core.interval) if core and core.dropped else (decided, interval)
+        )
         consistent = low <= predicted <= high
         alarms = self.drift.alarms()
         late = self.latency.warnings(run.instruments) if self.latency else []
@@ -129,14 +133,14 @@ class RunTally:
             errors=self._errors,
             erased=self._erased,
             error_rate=self._errors / decided if decided else None,
-            interval=(low, high),
+            interval=interval,
             predicted=predicted,
             consistent=consistent,
-            conclusive=not consistent or decided >= symbols_needed(predicted),
+            conclusive=not consistent or tested >= symbols_needed(predicted),
             drifted=bool(alarms),
             disagreements=self._disagreements,
             latency=self.latency.summary() if self.latency else None,
-            core=_core_totals(run.totals),
+            core=core,
             instruments=dict(run.instruments),
             seed=run.seed,
             warnings=(*self._warnings, *alarms, *late),
