@@ -9,7 +9,7 @@ from ppmrx.config.values import HERTZ, SECONDS, choice, number, whole
 from ppmrx.text import quoted
 
 MAX_CYCLES = 2**24 - 1
-MIN_BLANKING = 2
+MIN_BLANKING = 3
 MAX_TABLE_WORDS = 2**20
 
 _MIN_CYCLES_PER_BIT = 8

@@ -3,9 +3,10 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ppmrx.config import ConfigSource
-from ppmrx.controller.fpga.description import MODULE, describe, memory_text
+from ppmrx.controller.fpga.description import MEMORY_FILE, MODULE, describe, memory_text
 from ppmrx.controller.fpga.testbench import make_testbench
 from ppmrx.controller.levels import dac_codes
 from ppmrx.extras import require_extra
@@ -62,7 +63,7 @@ def export(policy: PolicySource, output: StrPath, *, config: ConfigSource = None
     loaded, played = config_and_policy(config, policy)
     image = fit_policy(loaded, played)
     assert loaded.modulator is not None
-    description = describe(image) | {
+    description: dict[str, Any] = describe(image) | {
         "modulator": loaded.modulator.model_dump(mode="json"),
         "error_probability": played.error_probability,
     }
@@ -70,9 +71,9 @@ def export(policy: PolicySource, output: StrPath, *, config: ConfigSource = None
     contents = {
         f"{MODULE}.v": f"// Written by ppmrx export. {MODULE}.json describes the ports.\n\n"
         + to_verilog(image),
-        "ppmrx_table.mem": memory_text(image),
+        MEMORY_FILE: memory_text(image),
         f"{MODULE}.json": json.dumps(description, indent=2) + "\n",
-        "ppmrx_testbench.v": make_testbench(image, played.table, codes),
+        "test/ppmrx_testbench.v": make_testbench(image, played.table, codes),
     }
     for name, text in contents.items():
         write_atomically(Path(output, name), text)

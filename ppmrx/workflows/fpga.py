@@ -31,7 +31,7 @@ def open_link(config: Config, policy: Policy, seed: int) -> Iterator[CoreLink]:
         with closing(port):
             host = Host(port, fpga.timeout, fpga.baud_rate)
             _check_build(host.stop(), image.build)
-            link = CoreLink(host, policy.table, image.settings, seed, fpga.timeout, name)
+            link = CoreLink(host, image.settings, seed, fpga.timeout, name)
             with _stopping(link, fpga.watchdog):
                 host.configure(image.settings)
                 host.load(image.words)

@@ -7,6 +7,7 @@ from ppmrx.controller.fpga.image import Image
 
 FORMAT_VERSION = 1
 MODULE = "ppmrx_core"
+MEMORY_FILE = "ppmrx_table.mem"
 
 INPUTS = {
     "clk": "The only clock. Everything happens on its rising edge.",
@@ -52,6 +53,7 @@ def describe(image: Image) -> dict[str, Any]:
             for name, meaning in ports.items()
         },
         "memory": {
+            "file": MEMORY_FILE,
             "table_words": build.table_words,
             "words": len(image.words),
             "word_bits": build.word_bits,

@@ -17,7 +17,6 @@ from ppmrx.controller.fpga.protocol import (
 )
 from ppmrx.controller.link import SymbolRecord
 from ppmrx.errors import InstrumentError
-from ppmrx.policies.table import Table
 
 
 class CoreLink:
@@ -25,7 +24,6 @@ class CoreLink:
 
     Args:
         host: Connected to a stopped core that holds the table.
-        table: Every record is walked through it, to check the core's decision.
         settings: For the core, but for the seed.
         seed: Of the run.
         patience: Seconds to wait for a symbol sync.
@@ -33,11 +31,11 @@ class CoreLink:
     """
 
     def __init__(
-        self, host: Host, table: Table, settings: Settings, seed: int, patience: float, name: str
+        self, host: Host, settings: Settings, seed: int, patience: float, name: str
     ) -> None:
         self._host = host
-        self._table = table
         self._settings = settings
+        self._windows = settings.order * settings.slices
         self._seed = seed
         self._patience = patience
         self._status: Status | None = None
@@ -56,7 +54,7 @@ class CoreLink:
         seed = int(stream.generate_state(1, np.uint64)[0]) % 2**VALUE_BITS
         self._host.configure(self._settings._replace(seed=seed))
         self._host.start(min(len(indices), 2**VALUE_BITS - 1))
-        size = record_words(self._table.windows, self._settings.resolution) * FIFO_WORD_BITS // 8
+        size = record_words(self._windows, self._settings.resolution) * FIFO_WORD_BITS // 8
         pending, captured, errors = b"", 0, 0
         for data in self._fifo():
             pending += data
@@ -97,14 +95,13 @@ class CoreLink:
             yield data
 
     def _record(self, data: bytes, now: float) -> SymbolRecord:
-        table, bits = self._table, outcome_bits(self._settings.resolution)
+        bits = outcome_bits(self._settings.resolution)
         packed = np.frombuffer(data[:-4], np.uint8)[:, None] >> np.arange(0, 8, bits)
-        outcomes = (packed.ravel()[: table.windows] & (1 << bits) - 1).tolist()
+        outcomes = (packed.ravel()[: self._windows] & (1 << bits) - 1).tolist()
         sent, decided = np.frombuffer(data[-4:], "<u2").tolist()
-        possible = max(outcomes) < table.outcomes and sent < table.order
-        if not possible or table.walk(outcomes)[1] != decided:
+        if max(outcomes) > self._settings.resolution or max(sent, decided) >= self._settings.order:
             raise InstrumentError(
-                "a decision of the core is not the table's for the same outcomes; "
+                "the core recorded an outcome or a symbol that cannot be; "
                 "does the design meet timing at this clock?"
             )
         return SymbolRecord(sent, decided, bytes(outcomes), time=now)

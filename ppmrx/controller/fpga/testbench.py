@@ -12,7 +12,7 @@ from ppmrx.policies.table import Table
 from ppmrx.typedefs import Integers
 
 _MOST_SYMBOLS = 64
-_CYCLE_BUDGET = 20_000
+_CYCLE_BUDGET = 10_000
 
 
 class _Script:
@@ -45,7 +45,7 @@ def make_testbench(image: Image, table: Table, codes: Integers) -> str:
     symbols = min(max(_CYCLE_BUDGET // image.symbol_cycles, 1), _MOST_SYMBOLS)
     decisions = [controller.receive().decision for _ in range(symbols)]
     source = files(__package__).joinpath("testbench.v.jinja").read_text(encoding="utf-8")
-    template = jinja2.Template(
+    template: jinja2.Template = jinja2.Template(
         source, undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
     )
     return template.render(

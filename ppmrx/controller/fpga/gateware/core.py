@@ -5,7 +5,7 @@ import re
 from amaranth import Cat, Module, ResetInserter, Signal
 from amaranth.back import verilog
 
-from ppmrx.controller.fpga.description import MODULE
+from ppmrx.controller.fpga.description import MEMORY_FILE, MODULE
 from ppmrx.controller.fpga.gateware.commands import Commands
 from ppmrx.controller.fpga.gateware.parts import Block
 from ppmrx.controller.fpga.gateware.recorder import Recorder
@@ -91,8 +91,14 @@ class Core(Block):
 
 
 def to_verilog(image: Image) -> str:
-    """Return the core as Verilog, with the table in it and no trace of where it was made."""
+    """Return the core as Verilog, which reads its table from `MEMORY_FILE`."""
     core = Core(image)
     text = verilog.convert(core, name=MODULE, ports=core.ports, emit_src=False)
     # Yosys opens with a comment that names the folder in which it was itself built.
-    return re.sub(r"\A/\*.*?\*/\s*", "", text, flags=re.DOTALL)
+    text = re.sub(r"\A/\*.*?\*/\s*", "", text, flags=re.DOTALL)
+    # Memories come spelled out word by word, which Yosys takes minutes to read back. The FIFO
+    # needs no content, and the table has its image.
+    spelled_out = r"  initial begin\n(?:    {}\[\d+\] = .*\n)+  end\n"
+    text = re.sub(spelled_out.format("storage"), "", text)
+    read = f'  initial $readmemh("{MEMORY_FILE}", words, 0, {image.build.table_words - 1});\n'
+    return re.sub(spelled_out.format("words"), read, text)

@@ -53,7 +53,7 @@ class Recorder(Block):
 
         m.d.sync += fifo.w_en.eq(0)
         self._pack_outcomes(m)
-        # Windows are at least 3 cycles apart, which leaves these two cycles free.
+        # Windows are at least 4 cycles apart, which leaves these two cycles free.
         with m.If(pins.decision_valid & captured):
             m.d.sync += [fifo.w_en.eq(1), fifo.w_data.eq(sent)]
         with m.If(decided & kept):

@@ -93,7 +93,7 @@ class Sequencer(Block):
     def _count_slots(self, m: Module, begin: Signal, window_ends: Value) -> Signal:
         """Drive the transmitter and `closed`; return whether this window ends the symbol.
 
-        Windows end at least 3 cycles apart, so the comparisons may take two.
+        Windows end at least 4 cycles apart, so the comparisons may take two.
         """
         pins, settings = self._pins, self._settings
         m.submodules.source = source = Source(settings)

@@ -10,7 +10,7 @@ from ppmrx.controller.fpga.protocol import VALUE_BITS, Command
 
 
 class Store(Block):
-    """Carries out REWIND, APPEND and CHECKSUM.
+    """Carries out REWIND, APPEND and CHECKSUM. STOP abandons a checksum.
 
     The walker owns the read port. While it is idle it fetches `scan_address`, and drives the
     input `scanned` with that word. So the checksum tests the very path that a run reads.
@@ -50,10 +50,10 @@ class Store(Block):
         with m.If(given[Command.CHECKSUM]):
             m.d.sync += [self.checking.eq(1), left.eq(value), crc.eq(CRC_START)]
             m.d.sync += finished.eq(value[: len(left)] == 0)
+        with m.Elif(given[Command.STOP] | finished & (bits == 0)):
+            m.d.sync += [self.checking.eq(0), self.scan_address.eq(0), bits.eq(0)]
         with m.Elif(bits != 0):
             m.d.sync += [crc.eq(crc_step(crc, word[0])), word.eq(word[1:]), bits.eq(bits - 1)]
-        with m.Elif(self.checking & finished):
-            m.d.sync += [self.checking.eq(0), self.scan_address.eq(0)]
         with m.Elif(self.checking):
             m.d.sync += [word.eq(self.scanned), bits.eq(VALUE_BITS), left.eq(left - 1)]
             m.d.sync += self.scan_address.eq(self.scan_address + 1)

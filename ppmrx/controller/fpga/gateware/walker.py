@@ -20,9 +20,10 @@ from ppmrx.controller.fpga.image import Build
 class Walker(Block):
     """Drives the DAC and the decision.
 
-    Two edges are kept ready: that of the count so far, in a register, and that of one click more,
-    at the memory's output. So the next code needs no read once the window's last sample has left
-    the synchroniser. Clicks come at least 2 cycles apart, the time that it takes to read ahead.
+    Two edges are kept ready in registers: that of the count so far, and that of one click more.
+    So the next code needs no read once the window's last sample has left the synchroniser. A
+    third waits at the memory's output. Each click moves them all up; clicks come at least 2
+    cycles apart, the time that a read takes. Filling the three sets the shortest blanking.
 
     Attributes:
         counted: Pulses with a window's `outcome`, while the sequencer's `closed` describes it.
@@ -54,13 +55,15 @@ class Walker(Block):
         m.d.comb += click.eq(rising(m, synchronised(m, pins.detector)) & gate & below_top)
 
         address = Signal.like(store.read_port.addr, reset_less=True)
-        current, ahead = Signal(self._word, reset_less=True), store.read_port.data
+        current = Signal(self._word, reset_less=True)
+        ahead = Signal(self._word, reset_less=True)
         chosen = self._word(Mux(click, ahead, current))
         addressed = registered(m, closing, "addressed")
-        fetched = registered(m, addressed, "fetched")
+        stepping = registered(m, closing | addressed, "stepping")
+        filling = registered(m, stepping, "filling")
         m.d.comb += [store.read_port.addr.eq(address), store.scanned.eq(current)]
-        with m.If(click | fetched | ~playing):
-            m.d.sync += current.eq(ahead)
+        with m.If(click | filling | ~playing):
+            m.d.sync += [current.eq(ahead), ahead.eq(store.read_port.data)]
 
         m.d.sync += [pins.dac_strobe.eq(closing), self.counted.eq(closing & playing)]
         with m.If(closing):
@@ -69,7 +72,7 @@ class Walker(Block):
         with m.Elif(~playing):
             # Outside a checksum this is word 0, which leads to the root.
             m.d.sync += address.eq(store.scan_address)
-        with m.Elif(click | addressed):
+        with m.Elif(click | stepping):
             m.d.sync += [address.eq(address + 1), count.eq(count + click)]
 
         self._decide(m, take)

@@ -1,0 +1,106 @@
+"""The host on a line that misbehaves."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+pytest.importorskip("amaranth")
+
+from ppmrx import InstrumentError
+from ppmrx.controller.fpga.host import Host
+from ppmrx.controller.fpga.protocol import FIRST_SETTING, FRAME_BYTES, Command, Flag, frame, sealed
+from tests.fpga.rig import PARK, Rig, random_core
+
+
+@pytest.fixture
+def rig():
+    return Rig(random_core(np.random.default_rng(0))[0])
+
+
+def flipped(data, bit):
+    return (int.from_bytes(data, "little") ^ 1 << bit).to_bytes(len(data), "little")
+
+
+class Canned:
+    def __init__(self, reply):
+        self._reply = reply
+
+    def write(self, data):
+        pass
+
+    def read(self, deadline):
+        reply, self._reply = self._reply, b""
+        return reply
+
+
+def test_the_core_obeys_no_damaged_frame(rig):
+    move_park, trace = frame(FIRST_SETTING, PARK + 1), rig.watch()
+    for bit in range(8 * FRAME_BYTES):
+        rig.board.exchange(flipped(move_park, bit) + bytes(FRAME_BYTES))
+    assert set(trace["dac"]) == {PARK}
+    rig.board.exchange(move_park)
+    assert rig.board["dac"] == PARK + 1
+
+
+@pytest.mark.parametrize("sent", [1, 6, FRAME_BYTES - 1])
+def test_a_new_host_stops_a_core_that_was_left_running_in_mid_frame(rig, sent):
+    rig.host.start(0)
+    rig.wire.write(frame(Command.READ, 8) + frame(Command.READ, 8)[:sent])
+    status = Host(rig.wire, 1, 10**6).stop()
+    assert not status.flags & Flag.RUNNING
+    assert rig.board["dac"] == PARK
+
+
+def test_a_new_host_need_not_wait_for_an_abandoned_checksum(rig):
+    rig.wire.write(frame(Command.CHECKSUM, rig.image.build.table_words))
+    host = Host(rig.wire, 1, 10**6)
+    assert not host.stop().flags
+    host.load(rig.image.words)
+
+
+def test_a_lost_setting_is_noticed(rig):
+    rig.wire.to_core = lambda data: data[FRAME_BYTES:]
+    with pytest.raises(InstrumentError, match="did not carry out"):
+        rig.host.configure(rig.image.settings)
+
+
+def test_no_damaged_reply_is_believed(rig):
+    rig.host.start(2)
+    reply = rig.board.exchange(frame(Command.READ, 6))
+    assert len(Host(Canned(reply), 1, 10**6).read()[1]) == 12
+    shortened = [reply[:length] for length in range(len(reply))]
+    for damaged in [*shortened, reply + b"\0", *(flipped(reply, i) for i in range(8 * len(reply)))]:
+        with pytest.raises(InstrumentError):
+            Host(Canned(damaged), 1, 10**6).read()
+
+
+@given(st.sampled_from([b"", b"PX", b"PX\x01"]), st.binary(max_size=80))
+def test_arbitrary_bytes_are_an_instrument_fault(start, rest):
+    with pytest.raises(InstrumentError):
+        Host(Canned(start + rest), 1, 10**6).read()
+
+
+def test_a_core_of_another_version_is_named():
+    with pytest.raises(InstrumentError, match="version 2 of the protocol"):
+        Host(Canned(sealed(b"PX\x02")), 1, 10**6).read()
+
+
+@pytest.mark.parametrize(
+    ("accident", "message"),
+    [
+        (lambda rig: rig.pulse("rst"), "it was reset"),
+        (lambda rig: rig.pulse("enable"), "enable pin must stay low"),
+        (lambda rig: rig.board.advance(30_000), "fpga.watchdog"),
+    ],
+)
+def test_a_run_that_the_core_ends_early_is_a_fault(rig, accident, message):
+    link = rig.link(watchdog=25_000)
+    records = link.records(range(10_000))
+    next(records)
+    accident(rig)
+    with pytest.raises(InstrumentError, match=message):
+        list(records)
+    link.stop()
+    assert link.totals["symbols"] > 0
+    assert rig.board["dac"] == PARK
