@@ -12,3 +12,6 @@ receiver:
 detector:
   efficiency: 80%
   dark_counts: 100 Hz
+sweep:                   # read by `ppmrx sweep` alone
+  photons: 0.25:6:24     # start:stop:points
+  kinds: [direct, nulling, type1, greedy, displacement]

@@ -3,9 +3,11 @@ from .config import load_config as load_config
 from .controller.loop import Controller as Controller
 from .drivers.roles import Counter as Counter
 from .drivers.roles import Modulator as Modulator
+from .drivers.roles import ReplyError as ReplyError
 from .errors import InputError as InputError
 from .errors import InstrumentError as InstrumentError
 from .errors import PpmrxError as PpmrxError
+from .plots.strategy import plot_policy as plot_policy
 from .policies.bounds import direct_error as direct_error
 from .policies.bounds import helstrom_error as helstrom_error
 from .policies.bounds import improved_nulling_error as improved_nulling_error
@@ -15,7 +17,14 @@ from .policies.menu import Menu as Menu
 from .policies.policy import Policy as Policy
 from .policies.policy_file import load_policy as load_policy
 from .policies.policy_file import save_policy as save_policy
-from .workflows.run import RunResult as RunResult
+from .workflows.calibrate import Calibration as Calibration
+from .workflows.calibrate import calibrate as calibrate
+from .workflows.emulate import emulate as emulate
+from .workflows.export import export as export
+from .workflows.report import report as report
 from .workflows.run import run as run
+from .workflows.run_tally import RunResult as RunResult
+from .workflows.sweep import SweepResult as SweepResult
+from .workflows.sweep import sweep as sweep
 from .workflows.validate import Validation as Validation
 from .workflows.validate import validate as validate

@@ -2,10 +2,8 @@
 
 from pydantic import BeforeValidator
 
-from ppmrx.config.values import number, whole
+from ppmrx.config.values import MAX_SYMBOLS, number, whole
 from ppmrx.errors import InputError
-
-MAX_SYMBOLS = 10**15
 
 
 def checked_whole(name: str, value: object, low: int, high: int = MAX_SYMBOLS) -> int:
@@ -26,6 +24,11 @@ def checked_seed(seed: object) -> int:
 def checked_confidence(confidence: object) -> float:
     """Return the probability with which an interval must hold the true rate."""
     return checked_number("confidence", confidence, 0.5, 1 - 1e-12)
+
+
+def checked_workers(workers: object) -> int | None:
+    """Return a number of threads, or None for one on each core."""
+    return None if workers is None else checked_whole("workers", workers, 1, 1024)
 
 
 def _checked(name: str, value: object, validator: BeforeValidator) -> float:

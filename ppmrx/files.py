@@ -2,7 +2,10 @@
 
 import os
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from ppmrx.errors import InputError
 from ppmrx.typedefs import StrPath
@@ -24,15 +27,22 @@ def read_bytes(path: StrPath, limit: int) -> bytes:
 
 def write_atomically(path: StrPath, content: bytes | str) -> None:
     """Replace a file in one step: a reader or a crash sees the old content or the new."""
-    target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise InputError(f"{path}: cannot write it: it exists and is not a regular file")
-    draft = target.with_name(f".ppmrx-{secrets.token_hex(8)}.tmp")
+    with replacing(path) as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+
+
+@contextmanager
+def replacing(path: StrPath) -> Iterator[BinaryIO]:
+    """Open a draft that takes the file's place if the block ends without an error."""
     try:
+        target = Path(os.path.realpath(path))
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: cannot write it: it exists and is not a regular file")
+        draft = target.with_name(f".ppmrx-{secrets.token_hex(8)}.tmp")
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("xb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(target)

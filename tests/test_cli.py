@@ -1,6 +1,7 @@
 import csv
 import json
 import math
+import re
 import subprocess
 import sys
 
@@ -76,3 +77,25 @@ def test_text_from_a_file_cannot_steer_the_terminal(cli, tmp_path):
     (tmp_path / "a.yaml").write_text('"\\e[2J[bold]": 1')
     finished = cli("validate", tmp_path / "a.yaml")
     assert "\\x1b[2j[bold] is not a known key" in finished.err
+
+
+def test_init_writes_the_defaults_once(cli, tmp_path):
+    path = tmp_path / "start.yaml"
+    assert cli("init", path).status == 0
+    assert ppmrx.load_config(path) == ppmrx.load_config()
+    path.write_text(re.sub(r"(?m)^# (?=  |\w+:$)", "", path.read_text()))
+    assert cli("init", path).status == 2
+    uncommented = ppmrx.load_config(path)
+    assert (uncommented.modulator.v_pi, len(uncommented.sweep.kinds)) == (3.5, 3)
+
+
+@pytest.mark.parametrize(("order", "drawn"), [(3, "decide 2"), (64, "share of symbols")])
+def test_show_plots_a_tree_or_the_settings_in_use(cli, tmp_path, order, drawn):
+    cli("compile", "-o", tmp_path / "p", "--set", f"signal.order={order}")
+    assert cli("show", tmp_path / "p", "--plot", tmp_path / "p.svg").status == 0
+    assert drawn in (tmp_path / "p.svg").read_text()
+    assert "png, pdf or svg" in cli("show", tmp_path / "p", "--plot", tmp_path / "p.doc").err
+
+
+def test_every_public_name_resolves():
+    assert [getattr(ppmrx, name).__name__ for name in ppmrx.__all__] == ppmrx.__all__

@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from ppmrx.cli import compile, run, show, validate
+from ppmrx.cli import calibrate, compile, emulate, export, init, report, run, show, sweep, validate
 from ppmrx.cli.common import ExitStatus, complain
 from ppmrx.errors import InputError, InstrumentError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for module in (compile, show, validate, run):
+for module in (init, compile, show, validate, sweep, run, report, emulate, calibrate, export):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

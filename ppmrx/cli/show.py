@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -23,9 +24,12 @@ def command(
     depth: Annotated[
         int | None, typer.Option("--depth", help="With --prefixes: the longest prefix.")
     ] = None,
+    plot: Annotated[
+        Path | None, typer.Option("--plot", help="Draw the strategy to a png, pdf or svg file.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Summarise a policy, or print its lookup table."""
+    """Summarise a policy, print its lookup table, or draw it."""
     from ppmrx import load_policy
     from ppmrx.policies.prefixes import prefix_rows
 
@@ -34,6 +38,11 @@ def command(
     if depth is not None and not prefixes:
         raise InputError("--depth goes with --prefixes")
     policy = load_policy(policy_file)
+    if plot is not None:
+        from ppmrx.plots.saving import save_figure
+        from ppmrx.plots.strategy import plot_policy
+
+        save_figure(plot_policy(policy), plot)
     if prefixes:
         csv.writer(sys.stdout, lineterminator="\n").writerows(prefix_rows(policy, depth))
     else:

@@ -27,11 +27,11 @@ _MEASUREMENT_OF_KIND: dict[str, Measurement] = {
     "custom": "custom",
 }
 _NOT_UNDER_SQUEEZING = (
+    "modulator",
     "signal.background",
     "receiver.visibility",
     "receiver.phase_jitter",
     "detector.resolution",
-    "modulator",
 )
 _NOT_UNDER_PROJECTORS = (
     *_NOT_UNDER_SQUEEZING,
@@ -139,6 +139,8 @@ class Config(Section):
             ideal = type(self.value(section)).model_fields[name].default if name else None
             if self.value(key) != ideal:
                 given = f", got {self.value(key):g}" if name else ""
+                if key == "modulator" and kind == "projector":
+                    given = "; a modulator approaches projectors with receiver.slices"
                 raise BadKeyError(
                     key, f"cannot be modelled by the kind {kind} and must be left out{given}"
                 )

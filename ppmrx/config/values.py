@@ -19,6 +19,8 @@ from ppmrx.text import quoted
 Units: TypeAlias = Mapping[str, str]
 """Unit symbol to its factor. The factor is decimal text, so `10 us` equals `1e-5` exactly."""
 
+MAX_SYMBOLS = 10**15
+
 PERCENT: Units = {"%": "0.01"}
 SECONDS: Units = {"s": "1", "ms": "1e-3", "us": "1e-6", "µs": "1e-6", "ns": "1e-9", "ps": "1e-12"}
 VOLTS: Units = {"V": "1", "mV": "1e-3", "uV": "1e-6", "µV": "1e-6"}

@@ -104,6 +104,17 @@ def converged(probabilities_at: Callable[[int], Floats], amplitude: float) -> Fl
     )
 
 
+def rounding_floor(windows: int) -> float:
+    """Return the error rate that rounding alone can give a symbol of this many count windows."""
+    return windows * AMPLITUDE_NOISE**2
+
+
+def agrees_exactly(predicted: float, simulated: float, windows: int) -> bool:
+    """Tell whether two exact error rates are equal, to a millionth or the simulator's rounding."""
+    floor = rounding_floor(windows)
+    return abs(simulated - predicted) <= 1e-6 * predicted + 2 * math.sqrt(floor * predicted) + floor
+
+
 def _settled(previous: Floats, current: Floats) -> bool:
     rounding = 2 * AMPLITUDE_NOISE * np.sqrt(current) + AMPLITUDE_NOISE**2
     steady = np.abs(current - previous) <= _CONVERGED * current + rounding

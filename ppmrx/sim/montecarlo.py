@@ -2,7 +2,8 @@
 
 Symbols walk in batches, phase by phase: up to the pulse, across it, and on to the end. No branch
 depends on a draw, which is what makes it fast. To keep it so, table look-ups and choices stand in
-separate loops: the optimiser makes SIMD of a loop of choices, but branches of a choice on a look-up.
+separate loops: the optimiser makes SIMD of a loop of choices, but a branch of a choice after a
+look-up.
 """
 
 from threading import Event

@@ -20,6 +20,9 @@ from ppmrx.policies.table import Table
 from ppmrx.sim.montecarlo import BatchWalker
 from ppmrx.typedefs import Floats
 
+SAMPLER_VERSION = 1
+"""Part of the key of stored counts. Raise it when a seed would come to draw other symbols."""
+
 _SMALLEST_CHUNK = 2**12
 _LARGEST_CHUNK = 2**22
 _WINDOWS_PER_CHUNK = 2**28

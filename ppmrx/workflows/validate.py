@@ -1,23 +1,20 @@
 """Holding the compiler's prediction against the simulated optics."""
 
-import math
 import time
 from contextlib import closing
 from dataclasses import dataclass
 
-from ppmrx.checks import checked_confidence, checked_seed, checked_whole
+from ppmrx.checks import checked_confidence, checked_seed, checked_whole, checked_workers
 from ppmrx.config import ConfigSource
 from ppmrx.policies.bounds import helstrom_error
 from ppmrx.policies.comparison import direct_detection_error, gain_db
 from ppmrx.policies.evaluation import symbol_errors
-from ppmrx.sim.fock import AMPLITUDE_NOISE
+from ppmrx.sim.fock import agrees_exactly, rounding_floor
 from ppmrx.sim.optics import Optics
 from ppmrx.sim.sampling import Tally, Threads, sample
 from ppmrx.statistics import DEFAULT_CONFIDENCE, binomial_interval, symbols_needed
 from ppmrx.typedefs import Progress
 from ppmrx.workflows.inputs import PolicySource, config_and_policy
-
-EXACT_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -83,7 +80,7 @@ def validate(
     started = time.perf_counter()
     symbols, seed = checked_whole("symbols", symbols, 1), checked_seed(seed)
     confidence = checked_confidence(confidence)
-    workers = None if workers is None else checked_whole("workers", workers, 1, 1024)
+    workers = checked_workers(workers)
     optics, played = config_and_policy(config, policy)
     table, predicted = played.table, played.error_probability
 
@@ -103,7 +100,7 @@ def validate(
     return Validation(
         predicted=predicted,
         simulated_exact=simulated,
-        simulation_floor=table.windows * AMPLITUDE_NOISE**2,
+        simulation_floor=rounding_floor(table.windows),
         symbols=symbols,
         errors=tally.errors,
         interval=(low, high),
@@ -117,10 +114,3 @@ def validate(
         seed=seed,
         seconds=time.perf_counter() - started,
     )
-
-
-def agrees_exactly(predicted: float, simulated: float, windows: int) -> bool:
-    """Tell whether two exact error rates are equal, to the simulator's rounding."""
-    noise = math.sqrt(windows) * AMPLITUDE_NOISE
-    rounding = 2 * noise * math.sqrt(predicted) + noise**2
-    return abs(simulated - predicted) <= EXACT_TOLERANCE * predicted + rounding

@@ -13,9 +13,6 @@ from ppmrx.policies.evaluation import node_usage, symbol_errors
 from tests.helpers import DATA, IMPERFECT, config, random_table
 
 REFERENCE = list(csv.DictReader((DATA / "reference_errors.csv").read_text().splitlines()[1:]))
-REFERENCE = [
-    r for r in REFERENCE if r["kind"] in ("helstrom", "direct", "displacement", "projector")
-]
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: "-".join(list(row.values())[:-1]))

@@ -4,6 +4,7 @@ import pytest
 import ppmrx
 from ppmrx.policies.measurements.displacement import displacement_menu
 from ppmrx.policies.measurements.projector import projector_menu
+from ppmrx.policies.measurements.squeezing import squeezed_probabilities
 from ppmrx.policies.table import Setting
 from ppmrx.sim import fock
 from ppmrx.sim.optics import Optics
@@ -42,6 +43,17 @@ def test_displacement_probabilities_equal_qutips(imperfections):
 def test_projector_probabilities_equal_qutips(photons, efficiency):
     optics = config(kind="projector", photons=photons, efficiency=efficiency, menu_size=16)
     assert_qutip_agrees(optics, projector_menu(optics))
+
+
+@pytest.mark.parametrize(
+    "imperfections",
+    [{}, {"efficiency": 0.7, "dark_counts": 0.02, "extinction_db": 20, "blanking": 0.1}],
+    ids=str,
+)
+def test_squeezed_probabilities_equal_qutips(imperfections):
+    optics = config(kind="squeezed", **imperfections)
+    settings = np.array([[-0.4, 0.3], [0, 0.05], [1.6, 0.2], [2, 1], [0.5, -0.2]])
+    assert_qutip_agrees(optics, squeezed_probabilities(optics, settings))
 
 
 def test_a_cutoff_that_starts_too_small_is_raised():

@@ -19,8 +19,20 @@ def test_default_validation_agrees(cli):
     assert result["interval"] == pytest.approx(list(exact))
 
 
-@pytest.mark.parametrize("optics", [IMPERFECT, {"kind": "projector", "efficiency": 0.7}], ids=str)
-def test_imperfect_optics_agree(optics):
+@pytest.mark.parametrize(
+    "optics",
+    [
+        *(
+            {"kind": k, **IMPERFECT}
+            for k in ("displacement", "direct", "nulling", "type1", "greedy")
+        ),
+        *({"kind": k, "efficiency": 0.7, "dark_counts": 0.01} for k in ("squeezed", "type2")),
+        {"kind": "projector", "efficiency": 0.7},
+        {"slices": 3, "blanking": 0.02, **IMPERFECT},
+    ],
+    ids=lambda optics: optics.get("kind", "slices"),
+)
+def test_every_kind_agrees_with_qutip(optics):
     result = ppmrx.validate(config(order=6, **optics))
     assert result.consistent
     assert result.conclusive

@@ -84,7 +84,7 @@ def _lower_neighbour(grid: Floats, values: Floats) -> Integers:
 def _back_up(
     c: Floats, r: Floats, q0: Floats, q1: Floats, below: Integers, after: Floats, out: Floats
 ) -> None:
-    """Fill `out` with the best continuation one window earlier. Inner loops run along r, in SIMD."""
+    """Fill `out` with the best continuation one window earlier. Inner loops along r are SIMD."""
     settings, outcomes = q0.shape
     rows = len(r)
     unlit, missed = after[LATER] + r * after[DROPPED], after[MISSED]

@@ -82,8 +82,8 @@ def _best_continuation(
 ) -> tuple[float, int, int]:
     """Return the least error mass among the four neighbouring grid points, and that point."""
     scale = max(to_come, 1e-60 * max(held, here), 1e-300)
-    low_c = min(max(np.searchsorted(c, here / scale) - 1, 0), len(c) - 2)
-    low_r = min(max(np.searchsorted(r, held / scale) - 1, 0), len(r) - 2)
+    low_c = min(max(int(np.searchsorted(c, here / scale)) - 1, 0), len(c) - 2)
+    low_r = min(max(int(np.searchsorted(r, held / scale)) - 1, 0), len(r) - 2)
     best, best_c, best_r = math.inf, 0, 0
     for g in range(low_c, low_c + 2):
         for i in range(low_r, low_r + 2):

@@ -1,0 +1,120 @@
+"""`ppmrx sweep`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ppmrx.cli.common import (
+    AsJson,
+    Assignments,
+    Confidence,
+    ConfigFile,
+    ExitStatus,
+    Seed,
+    WorkerCount,
+    print_json,
+    print_rows,
+    progress_bar,
+    read_config,
+)
+from ppmrx.errors import InputError
+from ppmrx.text import quoted
+
+if TYPE_CHECKING:
+    from ppmrx.workflows.sweep import Row, SweepResult
+
+_VALUES = "Values between commas, or start:stop:points, with :log for equal ratios."
+
+
+def command(
+    output: Annotated[Path, typer.Option("-o", "--output", help="Folder for the results.")],
+    config: ConfigFile = None,
+    kinds: Annotated[str | None, typer.Option(help="Receivers, between commas.")] = None,
+    orders: Annotated[str | None, typer.Option(help=_VALUES)] = None,
+    photons: Annotated[str | None, typer.Option(help=_VALUES)] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SECTION.KEY=VALUES", help="Sweep any other numeric key."),
+    ] = None,
+    symbols: Annotated[
+        str | None, typer.Option(metavar="N", help="Monte Carlo symbols for each point.")
+    ] = None,
+    errors: Annotated[
+        str | None, typer.Option(metavar="N", help="Stop a point at this many errors.")
+    ] = None,
+    figure_format: Annotated[str, typer.Option("--format", help="png, pdf or svg.")] = "png",
+    seed: Seed = 0,
+    confidence: Confidence = 0.999,
+    workers: WorkerCount = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Count on this Dask cluster.")
+    ] = None,
+    assignments: Assignments = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare receivers over photons, orders or any numeric key. Running again resumes."""
+    axes = {"kinds": kinds, "orders": orders, "photons": photons}
+    for assignment in vary or []:
+        key, equals, values = assignment.partition("=")
+        if not equals or f"vary.{key}" in axes:
+            raise InputError(
+                f"--vary takes section.key=values, once a key, got {quoted(assignment)}"
+            )
+        axes[f"vary.{key}"] = values
+    flags: dict[str, object] = {k: v.split(",") for k, v in axes.items() if v is not None}
+    flags |= {k: v for k, v in {"symbols": symbols, "errors": errors}.items() if v is not None}
+    from ppmrx import load_config
+
+    loaded = load_config(
+        read_config(config, assignments), {f"sweep.{key}": value for key, value in flags.items()}
+    )
+    from ppmrx import sweep
+
+    with progress_bar("sweeping") as progress:
+        result = sweep(
+            loaded,
+            output=output,
+            figure_format=figure_format,
+            seed=seed,
+            confidence=confidence,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    if as_json:
+        print_json(asdict(result))
+    else:
+        _print_result(result)
+    if result.consistent is False:
+        raise typer.Exit(ExitStatus.DISAGREES)
+
+
+def _print_result(result: SweepResult) -> None:
+    points = result.points
+    rows = [("points", f"{len(points):,}")]
+    for kind in dict.fromkeys(point["kind"] for point in points):
+        best = max((p for p in points if p["kind"] == kind), key=lambda p: p["gain_db"])
+        if kind != "direct":
+            rows.append((kind, f"largest gain {best['gain_db']:.2f} dB, at {_place(best)}"))
+    rows += [("table", str(result.table)), ("figure", str(result.figure))]
+    print_rows(rows)
+    if result.consistent is None:
+        return
+    print()
+    for point in points:
+        if not point["consistent"]:
+            print(f"Inconsistent: {point['kind']} at {_place(point)}.")
+    unsure = sum(not point["conclusive"] for point in points)
+    if result.consistent and unsure < len(points):
+        print(f"Consistent: {len(points) - unsure} Monte Carlo points agree with the prediction.")
+    if unsure:
+        print(f"Too few errors to tell at {unsure} points; a larger budget adds to their counts.")
+
+
+def _place(point: Row) -> str:
+    keys = [key for key in point if key in ("order", "photons") or "." in key]
+    return ", ".join(f"{key} {point[key]:g}" for key in keys)

@@ -1,0 +1,156 @@
+"""Error rates over a grid of configs, predicted and, given a budget, counted."""
+
+import csv
+import io
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from filelock import FileLock, Timeout
+
+from ppmrx.checks import checked_confidence, checked_seed, checked_workers
+from ppmrx.config import Config, ConfigSource, dump_config, load_config
+from ppmrx.config.sweep import SweepConfig
+from ppmrx.errors import InputError
+from ppmrx.files import write_atomically
+from ppmrx.plots.curves import draw_curves
+from ppmrx.plots.saving import figure_format as format_of
+from ppmrx.plots.saving import save_figure
+from ppmrx.policies.comparison import summarise
+from ppmrx.policies.compiler import compile
+from ppmrx.sim.cluster import Cluster
+from ppmrx.sim.sampling import Threads, Workers
+from ppmrx.statistics import DEFAULT_CONFIDENCE
+from ppmrx.typedefs import Progress, StrPath
+from ppmrx.workflows.sweep.counting import PointCounter
+from ppmrx.workflows.sweep.counts import CountsFile
+from ppmrx.workflows.sweep.grid import Grid, expand
+
+Row: TypeAlias = dict[str, Any]
+
+_STEPS_PER_POINT = 1000
+_SHORT_COLUMNS = {"receiver.kind": "kind", "signal.order": "order", "signal.photons": "photons"}
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """The result of `sweep`.
+
+    Attributes:
+        points: The rows of the table, by column name.
+        consistent: Whether every Monte Carlo point agrees with its prediction; None if there
+            was no budget of symbols.
+        table: The CSV file.
+        figure: The figure's file.
+    """
+
+    points: list[Row]
+    consistent: bool | None
+    table: Path
+    figure: Path
+
+
+def sweep(
+    config: ConfigSource = None,
+    *,
+    output: StrPath,
+    figure_format: str = "png",
+    seed: int = 0,
+    confidence: float = DEFAULT_CONFIDENCE,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> SweepResult:
+    """Compile every point of the config's `sweep` section, and write a table and a figure.
+
+    Counts already in the folder are continued, so calling it again resumes.
+
+    Args:
+        config: The optics, and in `sweep` the axes and the Monte Carlo budget.
+        output: Folder for the results.
+        figure_format: png, pdf or svg.
+        seed: With the budget it sets the counts, whatever the workers and interruptions.
+        confidence: That all intervals at once hold their true rates.
+        workers: Threads to use; by default one for each core.
+        scheduler: Address of a Dask scheduler, to count on its workers instead.
+        progress: Called with the steps done and the steps in all.
+    """
+    loaded, folder = load_config(config), Path(output)
+    budget = loaded.sweep or SweepConfig()
+    figure = folder / f"sweep.{format_of(f'sweep.{figure_format}')}"
+    seed, confidence = checked_seed(seed), checked_confidence(confidence)
+    if budget.symbols is None and (budget.errors or scheduler):
+        raise InputError("a budget of errors, or a scheduler, needs sweep.symbols (--symbols)")
+    grid = expand(loaded)
+    total = len(grid.points) * _STEPS_PER_POINT
+
+    with _locked(folder), ExitStack() as stack:
+        counter = None
+        if budget.symbols is not None:
+            counter = PointCounter(
+                stack.enter_context(closing(_workers(checked_workers(workers), scheduler))),
+                CountsFile(folder / "counts.csv"),
+                seed,
+                (budget.symbols, budget.errors),
+                confidence=1 - (1 - confidence) / len(grid.points),
+            )
+        rows: list[Row] = []
+
+        def report(done: int, of: int) -> None:
+            if progress:
+                progress(len(rows) * _STEPS_PER_POINT + done * _STEPS_PER_POINT // of, total)
+
+        for point in grid.points:
+            rows.append(_row(grid, point, counter, report))
+            report(0, 1)
+        write_atomically(folder / "sweep-config.yaml", dump_config(loaded))
+        write_atomically(folder / "sweep.csv", _as_csv(rows))
+        columns = [_column(key) for key in grid.keys[1:]]
+        save_figure(draw_curves(rows, _column(grid.abscissa), columns), figure)
+    consistent = None if counter is None else all(row["consistent"] for row in rows)
+    return SweepResult(rows, consistent, folder / "sweep.csv", figure)
+
+
+def _column(key: str) -> str:
+    return _SHORT_COLUMNS.get(key, key)
+
+
+def _row(grid: Grid, point: Config, counter: PointCounter | None, progress: Progress) -> Row:
+    policy = compile(point, progress=None if counter else progress)
+    row = {_column(key): point.value(key) for key in grid.keys}
+    row |= {**summarise(policy)._asdict(), "nodes": policy.nodes}
+    return row if counter is None else row | counter.count(policy, progress)._asdict()
+
+
+def _workers(threads: int | None, scheduler: str | None) -> Workers:
+    if scheduler is None:
+        return Threads(threads)
+    if threads is not None:
+        raise InputError("give a number of workers or a scheduler, not both")
+    return Cluster(scheduler)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    lock = FileLock(folder / ".sweep.lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"{folder} is in use by another sweep") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there: {error.strerror}") from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _as_csv(rows: list[Row]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()

@@ -1,0 +1,108 @@
+"""Expanding the `sweep` section into one config for each point."""
+
+import itertools
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ppmrx.checks import checked_whole
+from ppmrx.config import Config, load_config
+from ppmrx.config.sweep import MAX_POINTS, SweepConfig
+from ppmrx.errors import InputError
+from ppmrx.text import quoted
+
+KIND, ORDER, PHOTONS = "receiver.kind", "signal.order", "signal.photons"
+MAX_PANELS = 12
+
+_DEFAULT_PHOTONS = ("0.25:8:32",)
+_SECTIONS = ("signal", "receiver", "detector", "modulator")
+
+
+class Grid(NamedTuple):
+    """The points of a sweep.
+
+    Attributes:
+        keys: The dotted keys that tell points apart: kind, order, photons, then any others.
+        abscissa: The numeric key with the most values.
+        points: One config for each combination.
+    """
+
+    keys: list[str]
+    abscissa: str
+    points: list[Config]
+
+
+def expand(config: Config) -> Grid:
+    """Return the sweep's points, each of them checked before any work starts."""
+    base = config.optics()
+    axes = {key: _values(base, key, texts) for key, texts in _axes(config).items()}
+    numeric = [key for key in reversed(axes) if key != KIND]
+    abscissa = max(numeric, key=lambda key: len(axes[key]))
+    panels = math.prod(len(axes[key]) for key in numeric if key != abscissa)
+    count = math.prod(map(len, axes.values()))
+    if count > MAX_POINTS or panels > MAX_PANELS:
+        raise InputError(
+            f"a sweep has at most {MAX_POINTS:,} points and {MAX_PANELS} panels (combinations of "
+            f"the axes other than {abscissa}), got {count:,} and {panels:,}"
+        )
+    points = [
+        _point(base, dict(zip(axes, values, strict=True)))
+        for values in itertools.product(*axes.values())
+    ]
+    keys = list(dict.fromkeys([KIND, ORDER, PHOTONS, *axes]))
+    # Ranges that meet share an end, and a point must not be counted twice.
+    distinct = {tuple(map(point.value, keys)): point for point in points}
+    return Grid(keys, abscissa, list(distinct.values()))
+
+
+def _axes(config: Config) -> dict[str, tuple[str, ...]]:
+    sweep = config.sweep or SweepConfig()
+    named = {KIND: sweep.kinds, ORDER: sweep.orders, PHOTONS: sweep.photons}
+    axes = {key: values for key, values in named.items() if values is not None}
+    for key, values in sweep.vary.items():
+        section, _, name = key.partition(".")
+        if key in axes:
+            raise InputError(f"sweep.vary names {key}, which the sweep varies already")
+        if section not in _SECTIONS or not name or name in ("menu_file", "transfer"):
+            raise InputError(
+                f"sweep.vary takes numeric keys of {', '.join(_SECTIONS)}, such as "
+                f"receiver.visibility, got {quoted(key)}"
+            )
+        axes[key] = values
+    return axes if axes.keys() - {KIND} else {**axes, PHOTONS: _DEFAULT_PHOTONS}
+
+
+def _values(base: Config, key: str, texts: tuple[str, ...]) -> list[str]:
+    values: list[str] = []
+    for text in texts:
+        values += _range(base, key, text) if ":" in text else [text]
+        if len(values) > MAX_POINTS:
+            raise InputError(f"a sweep has at most {MAX_POINTS:,} points, but {key} has more")
+    return values
+
+
+def _range(base: Config, key: str, text: str) -> list[str]:
+    parts = [part.strip() for part in text.split(":")]
+    if key == KIND or len(parts) < 3 or parts[3:] not in ([], ["log"]):
+        raise InputError(
+            f"the sweep of {key} has {quoted(text)}, but a range of numbers is "
+            "start:stop:points or start:stop:points:log"
+        )
+    start, stop = (_point(base, {key: end}).value(key) for end in parts[:2])
+    count = checked_whole(f"the number of points in {quoted(text)}", parts[2], 2, MAX_POINTS)
+    if parts[3:] and min(start, stop) <= 0:
+        raise InputError(f"the log range {quoted(text)} of {key} must be above 0")
+    spaced = np.geomspace(start, stop, count) if parts[3:] else np.linspace(start, stop, count)
+    # Twelve digits give 0.3 for 0.30000000000000004, and 8 for a computed power of two.
+    return [f"{value:.12g}" for value in spaced]
+
+
+def _point(base: Config, values: dict[str, Any]) -> Config:
+    try:
+        point = load_config(base, values)
+    except InputError as error:
+        raise InputError(f"in the sweep: {error}") from None
+    if point.measurement == "custom":
+        raise InputError("the kind custom has no optics to sweep")
+    return point
