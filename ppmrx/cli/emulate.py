@@ -2,6 +2,7 @@
 
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -36,14 +37,14 @@ def command(
     from ppmrx.workflows.emulate import emulate
 
     refuse_to_replace(config, output)
-    with Interrupts() as interrupts, emulate(loaded, output, seed=seed) as emulation:
+    with Interrupts() as interrupts, ExitStack() as stack, interrupts.allowed():
+        emulation = stack.enter_context(emulate(loaded, output, seed=seed))
         if as_json:
             print_json({"config": output, "addresses": emulation.addresses})
         else:
             print_rows(emulation.addresses.items())
         sys.stdout.flush()
         complain(f"Wrote {output}. Serving until Ctrl-C.")
-        with interrupts.allowed():
-            while True:
-                time.sleep(_CHECK_SECONDS)
-                emulation.check()
+        while True:
+            time.sleep(_CHECK_SECONDS)
+            emulation.check()

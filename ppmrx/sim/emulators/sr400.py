@@ -44,6 +44,13 @@ class SR400(Instrument):
         self._wired = channel
         self._clear()
 
+    def _clear(self) -> None:
+        self._values = {key: after_reset for key, (_, _, after_reset) in _SETTINGS.items()}
+        self._reply_end = b"\r"
+        self._status = 0
+        self._finished = [-1, -1]
+        self.due, self._may_start = None, True
+
     def execute(self, line: str) -> Reply:
         """Act on a line. An error sets a status bit and drops the rest, and nothing is said."""
         answers = []
@@ -122,13 +129,6 @@ class SR400(Instrument):
         self._running = [counts.get(source, 0) for source in inputs]
         self._to_send, self._may_start = to_send, False
         self.due = time.monotonic() + ticks * _TICK
-
-    def _clear(self) -> None:
-        self._values = {key: after_reset for key, (_, _, after_reset) in _SETTINGS.items()}
-        self._reply_end = b"\r"
-        self._status: int = 0
-        self._finished = [-1, -1]
-        self.due, self._may_start = None, True
 
     def _reply(self, answers: list[str]) -> Reply:
         data = b"".join(answer.encode() + self._reply_end for answer in answers)

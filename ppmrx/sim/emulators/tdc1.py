@@ -23,6 +23,11 @@ class TDC1(Instrument):
         self._wired = channel
         self._reset()
 
+    def _reset(self) -> None:
+        self._mode = _MODES["SINGLES"]
+        self._milliseconds = 1000
+        self._level = _STANDARD_LEVELS["NIM"]
+
     def execute(self, line: str) -> Reply:
         """Act on one command."""
         command = _COMMAND.fullmatch(line.upper().strip())
@@ -50,11 +55,6 @@ class TDC1(Instrument):
                 self._mode = _MODES.get(name, self._mode)
                 self._level = _STANDARD_LEVELS.get(name, self._level)
         return Reply()
-
-    def _reset(self) -> None:
-        self._mode: int = _MODES["SINGLES"]
-        self._milliseconds: int = 1000
-        self._level: float = _STANDARD_LEVELS["NIM"]
 
     def _count(self) -> Reply:
         gate = self._milliseconds / 1000

@@ -2,6 +2,7 @@
 
 import math
 import os
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -97,8 +98,9 @@ def calibrate(
         )
     _check_destinations(config, output, plot)
     model = CountModel(loaded)
-    with Interrupts() as interrupts, open_bench(loaded) as instruments, interrupts.allowed():
-        sweep = Sweep(instruments, bench.timing, windows, progress)
+    # In this order, a signal can stop the connecting and the sweep, but not the parking.
+    with Interrupts() as interrupts, ExitStack() as stack, interrupts.allowed():
+        sweep = Sweep(stack.enter_context(open_bench(loaded)), bench.timing, windows, progress)
         counts = sweep.measure(model)
     result = analyse(loaded, counts, sweep.faults)
     if output is not None and (result.good or keep_poor):
@@ -145,8 +147,6 @@ def analyse(config: Config, counts: Counts, faults: int = 0) -> Calibration:
 def _check_destinations(config: ConfigSource, output: StrPath | None, plot: StrPath | None) -> None:
     """Refuse now what would otherwise fail after minutes of counting."""
     refuse_to_replace(config, output)
-    if plot is not None:
-        figure_format(plot)
     targets = [Path(path).resolve() for path in (output, plot) if path is not None]
     if len(set(targets)) < len(targets):
         raise InputError(f"{output}: the config and the plot must be different files")
@@ -154,6 +154,8 @@ def _check_destinations(config: ConfigSource, output: StrPath | None, plot: StrP
         folder = next(parent for parent in (*target.parents, target) if parent.exists())
         if target.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
             raise InputError(f"{target}: cannot write it")
+    if plot is not None:
+        figure_format(plot)
 
 
 def _in_config_units(

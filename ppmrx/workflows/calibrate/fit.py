@@ -26,10 +26,13 @@ class Fit:
     Attributes:
         values: All of them.
         deviations: One standard deviation of each that was fitted, by name.
+        sensitivities: A column for each of those: how each visit's total changes with it, in
+            Poisson deviations.
     """
 
     values: Parameters
     deviations: dict[str, float]
+    sensitivities: Floats
 
 
 def fit_counts(model: CountModel, counts: Counts) -> Fit:
@@ -88,7 +91,9 @@ def _maximise(model: CountModel, counts: Counts, start: Parameters, free: list[s
     bounds = (chosen(_LOWEST), chosen(_HIGHEST))
     found = least_squares(residuals, chosen(start).clip(*bounds), bounds=bounds, x_scale="jac")
     values = _nearest_null(model, with_free(found.x))
-    return Fit(values, dict(zip(free, _deviations(model, counts, values, free), strict=True)))
+    sensitivities = _sensitivities(model, counts, values, free)
+    deviations = _deviations(sensitivities, model.widening(values, counts.volts, counts.pulse))
+    return Fit(values, dict(zip(free, deviations, strict=True)), sensitivities)
 
 
 def _nearest_null(model: CountModel, values: Parameters) -> Parameters:
@@ -101,26 +106,27 @@ def _nearest_null(model: CountModel, values: Parameters) -> Parameters:
     )
 
 
-def _deviations(
+def _sensitivities(
     model: CountModel, counts: Counts, values: Parameters, free: list[str]
-) -> list[float]:
-    """Return standard deviations from the Fisher information, widened for phase jitter."""
-    slopes = []
+) -> Floats:
+    columns = []
     for name in free:
-        step = 1e-6 * (values.v_pi if name.startswith("v_") else 1)
-        above, below = (values._replace(**{name: getattr(values, name) + s}) for s in (step, -step))
-        slopes.append(
-            (_expected(model, counts, above) - _expected(model, counts, below)) / step / 2
-        )
+        value, step = getattr(values, name), 1e-6 * (values.v_pi if name.startswith("v_") else 1)
+        above = _expected(model, counts, values._replace(**{name: value + step}))
+        below = _expected(model, counts, values._replace(**{name: value - step}))
+        columns.append((above - below) / (2 * step))
     # Seeing no counts does not prove a rate of zero: credit no visit with under half a count.
-    expected = _expected(model, counts, values).clip(min=0.5)
-    scores = np.column_stack(slopes) / np.sqrt(expected)[:, None]
-    scale = np.linalg.norm(scores, axis=0) + _NEVER_ZERO
+    noise = np.sqrt(_expected(model, counts, values).clip(min=0.5))
+    return np.asarray(np.column_stack(columns) / noise[:, None])
+
+
+def _deviations(sensitivities: Floats, widening: Floats) -> list[float]:
+    """Return standard deviations from the Fisher information, widened for phase jitter."""
+    scale = np.linalg.norm(sensitivities, axis=0) + _NEVER_ZERO
     # A pseudo-inverse would drop what the counts do not determine, and report it as exact.
-    left, strengths, right = np.linalg.svd(scores / scale, full_matrices=False)
+    left, strengths, right = np.linalg.svd(sensitivities / scale, full_matrices=False)
     response = (right.T / strengths.clip(min=_NEVER_ZERO)) @ left.T
-    excess = counts.windows * model.excess_variance(values, counts.volts, counts.pulse)
-    return list(map(float, np.sqrt(response**2 @ (1 + excess / expected)) / scale))
+    return list(map(float, np.sqrt(response**2 @ widening) / scale))
 
 
 def _expected(model: CountModel, counts: Counts, values: Parameters) -> Floats:

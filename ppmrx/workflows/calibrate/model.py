@@ -79,11 +79,12 @@ class CountModel:
         light = signal**2 + beta**2 - beat + self._background
         return np.asarray(self.gain * light + self._fraction * values.dark_counts)
 
-    def excess_variance(self, values: Parameters, volts: Floats, pulse: Flags) -> Floats:
-        """Return what phase jitter adds to the Poisson variance of one window's count."""
+    def widening(self, values: Parameters, volts: Floats, pulse: Flags) -> Floats:
+        """Return a count's variance over its mean, which phase jitter raises above 1."""
         signal, beta = self._amplitudes(values, volts, pulse)
         swing = 2 * self.gain * values.visibility * signal * beta
-        return np.asarray(swing**2 * (1 - self.coherence**2) ** 2 / 2)
+        excess = swing**2 * (1 - self.coherence**2) ** 2 / 2
+        return np.asarray(1 + excess / self.mean(values, volts, pulse).clip(min=1e-12))
 
     def _amplitudes(self, values: Parameters, volts: Floats, pulse: Flags) -> tuple[Floats, Floats]:
         return values.alpha * np.where(pulse, 1.0, values.leak), self.displacement(values, volts)

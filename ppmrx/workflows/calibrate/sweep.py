@@ -64,7 +64,8 @@ class Sweep:
         route = np.concatenate([self._order.permutation(len(points)) for _ in range(rounds)])
         share, spare = divmod(windows, len(route))
         for stop, index in enumerate(route):
-            self._visit(*points[index], share + (stop < spare))
+            volts, pulse = points[index]
+            self._visit(volts, pulse, share + (stop < spare))
 
     def _visit(self, volts: float, pulse: bool, windows: int) -> None:
         self._despite_faults(partial(self._bench.transmitter.set_pulse, pulse))

@@ -15,10 +15,16 @@ from ppmrx.workflows.calibrate.model import CountModel, Counts
 POOR_P_VALUE = 1e-4
 _SEEN = 5
 _RESOLVED = 2
-_SCATTER_DEVIATIONS = 4.5
+_NOT_CHANCE = 4.5
 _SCATTER_ALLOWED = 0.05
 _ENOUGH_COUNTS = 20
 _LOOSE = 0.2
+_MAY_DRIFT = {
+    "v_null": "The modulator's bias",
+    "visibility": "The phase or the visibility",
+    "alpha": "The signal's power",
+    "full_scale": "The oscillator's power",
+}
 
 
 @dataclass(frozen=True)
@@ -37,10 +43,10 @@ class Verdict:
 
 
 def judge(model: CountModel, counts: Counts, fit: Fit) -> Verdict:
-    """Test the mean counts against the curve, and the scatter between windows against Poisson."""
+    """Test the mean counts against the curve and against time, and their scatter."""
     values = fit.values
     mean = model.mean(values, counts.volts, counts.pulse).clip(min=1e-12)
-    widening = 1 + model.excess_variance(values, counts.volts, counts.pulse) / mean
+    widening = model.widening(values, counts.volts, counts.pulse)
     residuals = _normal_scores(counts.total, counts.windows * mean, widening)
     freedom = len(residuals) - len(fit.deviations)
     chi_square = float(residuals @ residuals)
@@ -54,9 +60,15 @@ def judge(model: CountModel, counts: Counts, fit: Fit) -> Verdict:
         )
     if p_value < POOR_P_VALUE:
         problems.append(
-            f"The counts do not follow the model (chi-square {chi_square:.0f} for {freedom} degrees "
-            "of freedom). Look for drift of phase or bias, a saturated detector, the wrong "
-            "modulator.transfer, or a given value that is too large."
+            f"The counts do not follow the model (chi-square {chi_square:.0f} for {freedom} "
+            "degrees of freedom). Look for drift of phase or bias, a saturated detector, the "
+            "wrong modulator.transfer, or a given value that is too large."
+        )
+    trends = _trends(counts, fit, residuals, widening)
+    worst = max(trends, key=trends.__getitem__)
+    if trends[worst] > _NOT_CHANCE:
+        problems.append(
+            f"{_MAY_DRIFT[worst]} drifted during the sweep ({trends[worst]:.1f} deviations)."
         )
     if ratio := _wrong_scatter(counts, widening):
         cause = "more phase jitter than is given, or afterpulses"
@@ -112,6 +124,24 @@ def _normal_scores(total: Floats, expected: Floats, widening: Floats) -> Floats:
     return np.asarray(ndtri(quantile.clip(1e-16, 1 - 1e-16)) / np.sqrt(widening))
 
 
+def _trends(counts: Counts, fit: Fit, residuals: Floats, widening: Floats) -> dict[str, float]:
+    """Return the evidence, in deviations, that each value changed steadily with time.
+
+    Drift fills in the nulls, and so passes for dark counts long before the chi-square notices.
+    """
+    columns = fit.sensitivities / np.sqrt(widening)[:, None]
+    columns = columns / (np.linalg.norm(columns, axis=0) + 1e-300)
+    elapsed = np.cumsum(counts.windows) / counts.windows.sum()
+    trends = {}
+    for name, column in zip(fit.deviations, columns.T, strict=True):
+        if name in _MAY_DRIFT:
+            pattern = column * elapsed
+            # Only the part that the fit cannot mimic is left in the residuals.
+            pattern -= columns @ np.linalg.lstsq(columns, pattern, rcond=None)[0]
+            trends[name] = float(abs(pattern @ residuals) / (np.linalg.norm(pattern) + 1e-300))
+    return trends
+
+
 def _wrong_scatter(counts: Counts, widening: Floats) -> float | None:
     """Return the variance within visits over the model's, if it is clearly not 1."""
     used = (counts.total >= _ENOUGH_COUNTS) & (counts.windows > 1)
@@ -123,5 +153,5 @@ def _wrong_scatter(counts: Counts, widening: Floats) -> float | None:
     ratio = float(scatter.sum() / freedom.sum())
     # Jitter has heavier tails than the chi-square's variance allows for.
     variance = max(2 * freedom.sum(), np.sum((scatter - ratio * freedom) ** 2))
-    allowed = max(_SCATTER_ALLOWED, _SCATTER_DEVIATIONS * math.sqrt(variance) / freedom.sum())
+    allowed = max(_SCATTER_ALLOWED, _NOT_CHANCE * math.sqrt(variance) / freedom.sum())
     return max(ratio, 1e-9) if abs(ratio - 1) > allowed else None
