@@ -183,7 +183,7 @@ def _walk_batch(
             word, state = sfc64(state)
             row = _row(moving[lane]) - (_U(1) << pulsed_bits)
             drawn[lane] = _draw(words, row, _U(64) - pulsed_bits, word)
-            _record(landed, lane, drawn[lane])
+            _record(landed, _U(lane), drawn[lane])
         for lane in range(batch):
             moving[lane] = _advance(moving[lane], drawn[lane])
 
