@@ -1,11 +1,11 @@
 """The link that the host steps, count window by count window, on real instruments."""
 
-import time
 from collections.abc import Iterator, Mapping, Sequence
+from time import perf_counter_ns, sleep, time
 from typing import Protocol
 
 from ppmrx.config.timing import TimingConfig
-from ppmrx.controller.link import SymbolRecord, known_symbols
+from ppmrx.controller.link import STAGES, SymbolRecord, known_symbols
 from ppmrx.controller.loop import Controller
 from ppmrx.drivers.roles import Counter, Modulator, ReplyError, Transmitter
 from ppmrx.errors import InstrumentError
@@ -61,12 +61,12 @@ class SteppedLink:
         faults = 0
         self._pacer.restart()
         for sent in known_symbols(self._order, self._seed, indices):
-            windows = self._pacer.start_symbol(sent)
+            times = self._pacer.start_symbol(sent)
             try:
                 decided, outcomes = self._controller.receive()
             except ReplyError as fault:
                 # That window's light is gone, so nothing can make up for its count.
-                yield SymbolRecord(sent, None, b"", str(fault), time.time())
+                yield SymbolRecord(sent, None, b"", str(fault), time())
                 faults += 1
                 if faults > self._max_faults:
                     raise InstrumentError(
@@ -76,8 +76,8 @@ class SteppedLink:
                 self._bench.resynchronise()
                 self._pacer.restart()
             else:
-                stages = list(zip(*windows, strict=True))
-                yield SymbolRecord(sent, decided, bytes(outcomes), "", time.time(), stages)
+                stages = [times[stage :: len(STAGES)] for stage in range(len(STAGES))]
+                yield SymbolRecord(sent, decided, bytes(outcomes), "", time(), stages)
 
 
 class _Pacer:
@@ -88,44 +88,48 @@ class _Pacer:
     """
 
     def __init__(self, bench: Bench, timing: TimingConfig, slices: int) -> None:
-        self._bench, self._slices = bench, slices
+        self._set_pulse, self._set_level = bench.transmitter.set_pulse, bench.modulator.set_level
+        self._count, self._slices = bench.counter.count, slices
         self._period = round((timing.slot_period or 0) / slices * 1e9)
         self._settling = round(timing.settling * 1e9)
-        self._due = self._sent = self._transmitting = self._modulating = 0
-        self._windows: list[tuple[int, int, int, int]] = []
+        self._due = self._sent = self._started = self._transmitted = 0
+        self._microseconds: list[int] = []
 
     def restart(self) -> None:
-        self._due = time.perf_counter_ns()
+        self._due = perf_counter_ns()
 
-    def start_symbol(self, sent: int) -> list[tuple[int, int, int, int]]:
-        """Return the list that will get each window's microseconds, in the order of STAGES."""
-        self._sent, self._windows = sent, []
-        return self._windows
+    def start_symbol(self, sent: int) -> list[int]:
+        """Return the list that will get the microseconds of each of STAGES, window by window."""
+        self._sent, self._microseconds = sent, []
+        return self._microseconds
 
     def start_window(self, window: int) -> None:
-        started = _wait_until(self._due)
-        self._bench.transmitter.set_pulse(window // self._slices == self._sent)
-        self._transmitting = time.perf_counter_ns() - started
+        self._started = _wait_until(self._due) if self._period else perf_counter_ns()
+        self._set_pulse(window // self._slices == self._sent)
 
     def set_level(self, volts: float, /) -> None:
-        started = time.perf_counter_ns()
-        self._bench.modulator.set_level(volts)
-        self._modulating = time.perf_counter_ns() - started
+        self._transmitted = perf_counter_ns()
+        self._set_level(volts)
 
     def count(self) -> int:
-        started = _wait_until(time.perf_counter_ns() + self._settling)
-        counts = self._bench.counter.count()
-        ended = time.perf_counter_ns()
-        transmitter, modulator = self._transmitting // 1000, self._modulating // 1000
-        counter = (ended - started) // 1000
-        host = (ended - self._due) // 1000 - transmitter - modulator - counter
-        self._windows.append((host, transmitter, modulator, counter))
-        self._due = max(self._due + self._period, ended)
+        modulated = perf_counter_ns()
+        settled = _wait_until(modulated + self._settling) if self._settling else modulated
+        counts = self._count()
+        ended = perf_counter_ns()
+        due, started, transmitted = self._due, self._started, self._transmitted
+        self._microseconds += (
+            (started - due + settled - modulated) // 1000,
+            (transmitted - started) // 1000,
+            (modulated - transmitted) // 1000,
+            (ended - settled) // 1000,
+        )
+        due += self._period
+        self._due = due if due > ended else ended
         return counts
 
 
 def _wait_until(moment: int) -> int:
     """Return the time, no sooner than `moment`. The clock is monotonic, and fine on Windows too."""
-    while (now := time.perf_counter_ns()) < moment:
-        time.sleep((moment - now) / 1e9)
+    while (now := perf_counter_ns()) < moment:
+        sleep((moment - now) / 1e9)
     return now

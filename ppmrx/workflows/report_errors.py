@@ -5,7 +5,7 @@ import numpy as np
 from ppmrx.controller.batches import Batch
 
 _MAX_CELLS = 64
-_MAX_STRETCHES = 64
+_MAX_STRETCHES = 32
 _MAX_LISTED = 20
 
 

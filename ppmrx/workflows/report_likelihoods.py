@@ -1,15 +1,13 @@
 """Soft output for an outer decoder: the likelihood of each symbol's outcomes, slot by slot."""
 
-import secrets
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
 from ppmrx.controller.batches import Batch
 from ppmrx.errors import InputError
+from ppmrx.files import replacing
 from ppmrx.policies.policy import Policy
 from ppmrx.text import quoted
 from ppmrx.typedefs import Floats
@@ -41,7 +39,7 @@ def check_likelihoods_name(path: Path) -> None:
 def write_likelihoods(path: Path, model: Policy, symbols: int, batches: Iterable[Batch]) -> int:
     """Write a row for each of `symbols`; return how many the model calls impossible."""
     order, as_text, impossible = model.table.order, path.suffix.lower() == ".csv", 0
-    with _replacing(path) as file:
+    with replacing(path) as file:
         if as_text:
             file.write(",".join(["symbol", *(f"slot_{m}" for m in range(order))]).encode() + b"\n")
         else:
@@ -56,19 +54,3 @@ def write_likelihoods(path: Path, model: Policy, symbols: int, batches: Iterable
             else:
                 file.write(rows.astype("<f8").tobytes())
     return impossible
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
-    """Like `write_atomically`, for content that may not fit in memory."""
-    draft = path.with_name(f".ppmrx-{secrets.token_hex(8)}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("xb") as file:
-                yield file
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from error

@@ -20,9 +20,9 @@ from ppmrx.policies.table import Table
 def open_link(config: Config, policy: Policy, seed: int) -> Iterator[Link]:
     """Connect to what the config names. Leaving in any way parks its outputs."""
     if config.fpga is not None:
-        from ppmrx.workflows import fpga
+        from ppmrx.workflows.fpga import open_link as open_core
 
-        with fpga.open_link(config, policy, seed) as link:
+        with open_core(config, policy, seed) as link:
             yield link
     elif config.bench is not None:
         instruments, modulator = bench_sections(config)

@@ -42,7 +42,7 @@ def verdict(result: RunResult) -> str:
     if not result.conclusive:
         return (
             f"Too few errors to tell: the prediction is inside {interval}, but testing it "
-            f"needs at least {symbols_needed(result.predicted):,} decided symbols."
+            f"needs at least {symbols_needed(result.predicted):,.9g} decided symbols."
         )
     if result.consistent:
         return f"Consistent: the prediction is inside {interval}."

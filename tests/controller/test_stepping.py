@@ -18,14 +18,11 @@ class TimedBench:
 
     def __init__(self, delays):
         self.transmitter = self.modulator = self.counter = self
-        self.names = {"modulator": "modulator (the slow one)"}
+        self.names = {}
         self.delays, self.now, self.starts, self.levels_set, self.gates = delays, 0, [], [], []
 
     def perf_counter_ns(self):
         return 1000 * self.now
-
-    def time(self):
-        return 0.0
 
     def sleep(self, seconds):
         self.now += round(1e6 * seconds) + self.delays.pop(("host", len(self.gates)), 0)
@@ -52,7 +49,8 @@ class TimedBench:
 def step(monkeypatch):
     def run(delays=(), slices=1, **keys):
         bench, timing = TimedBench(dict(delays)), TimingConfig(**keys)
-        monkeypatch.setattr(stepping, "time", bench)
+        monkeypatch.setattr(stepping, "perf_counter_ns", bench.perf_counter_ns)
+        monkeypatch.setattr(stepping, "sleep", bench.sleep)
         table = random_table(np.random.default_rng(0), order=4, slices=slices)
         records = stepping.SteppedLink(table, [0.0] * 5, bench, timing, 0).records(range(3))
         meter = LatencyMeter(timing, slices, GATE_US / 1e6)

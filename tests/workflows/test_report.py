@@ -12,12 +12,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ppmrx
+from ppmrx import report
 from ppmrx.controller.batches import Batch, batches
 from ppmrx.controller.folder import FILES, open_run
 from ppmrx.controller.link import SymbolRecord
 from ppmrx.controller.record import SymbolWriter
 from ppmrx.workflows import report as reporting
-from ppmrx.workflows.report import report
 from ppmrx.workflows.report_errors import ErrorMap
 from ppmrx.workflows.report_likelihoods import log_likelihoods
 from tests.helpers import DATA, IMPERFECT, config
@@ -133,7 +133,7 @@ def test_the_error_map_loses_nothing_as_it_pools(tmp_path):
     wrong, edges = sent != decided, np.arange(0, 101, 2)
     assert (errors.wrong == np.histogram2d(sent[wrong], decided[wrong], edges)[0]).all()
     assert errors.right.sum() == (~wrong).sum()
-    assert (errors.history[1] == np.bincount(np.flatnonzero(wrong) // 32, minlength=64)).all()
+    assert (errors.history[1] == np.bincount(np.flatnonzero(wrong) // 64, minlength=32)).all()
 
 
 @pytest.mark.parametrize("optics", [IMPERFECT, {"kind": "nulling"}, {"slices": 2}], ids=str)

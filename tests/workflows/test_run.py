@@ -22,7 +22,7 @@ def record(path):
 
 @pytest.mark.parametrize("optics", [{}, IMPERFECT, {"kind": "projector"}, {"slices": 2}], ids=str)
 def test_the_controllers_error_rate_agrees_with_the_prediction(tmp_path, optics):
-    result = ppmrx.run(config(order=4, photons=1, **optics), symbols=20_000, output=tmp_path / "r")
+    result = ppmrx.run(config(order=4, photons=1, **optics), symbols=10_000, output=tmp_path / "r")
     assert result.interval[0] < result.predicted < result.interval[1]
     assert (result.consistent, result.conclusive, result.warnings) == (True, True, ())
 

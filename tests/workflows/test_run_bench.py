@@ -14,7 +14,7 @@ from tests.runs import rows, running
 
 OUTPUTS = ("modulator", "transmitter")
 # No dark counts and a bright pulse: a count in the wrong slot is then a wrong decision.
-ERROR_FREE = {"kind": "direct", "photons": 50, "dark_counts": 0, "extinction_db": None}
+ERROR_FREE = {"kind": "direct", "photons": 20, "dark_counts": 0, "extinction_db": None}
 EXACT_NULL = {"modulator.v_min": 0, "modulator.v_null": 0, "modulator.v_park": 0.15}
 
 
