@@ -36,12 +36,14 @@ class Document:
 def parse_file(content: bytes, source: str) -> Document:
     """Parse a YAML file's bytes, in whichever encoding it was saved."""
     text, encoding = decode(content, source)
+    if not text.strip():
+        raise InputError(f"{source}: the file is empty; `ppmrx init` writes a starter config")
     return _Parser(source, guessed_encoding=encoding == LEGACY_ENCODING).parse(text)
 
 
 def parse_value(text: str, source: str) -> Any:
     """Parse the value of a `--set` by the rules of a file."""
-    return _Parser(source, guessed_encoding=False).parse(text).data
+    return _Parser(source, guessed_encoding=False).parse(text).data if text.strip() else ""
 
 
 class _Parser:
@@ -97,7 +99,8 @@ class _Parser:
             return [self._convert(item, (*path, str(i))) for i, item in enumerate(node.value)]
         if self._guessed_encoding and not _SURE_IN_ANY_CODE_PAGE.fullmatch(node.value):
             raise self._error(line, f"{quoted(node.value)} is in an unknown code page; use UTF-8")
-        return None if node.tag.endswith(":null") else node.value
+        # Only a spelled-out null is one: a blank after a key is more likely a forgotten value.
+        return None if node.tag.endswith(":null") and node.value else node.value
 
     def _convert_mapping(self, node: yaml.MappingNode, path: tuple[str, ...]) -> dict[str, Any]:
         mapping: dict[str, Any] = {}

@@ -114,7 +114,7 @@ def _plain_tree(source: Any) -> Any:
 def _with_value(tree: Any, path: list[str], value: Any) -> Any:
     if not path:
         return value
-    if tree is not None and not isinstance(tree, dict):
+    if tree and not isinstance(tree, dict):
         raise InputError(f"cannot set {'.'.join(path)} inside {quoted(tree)}: it is not a section")
     branch = dict(tree or {})
     branch[path[0]] = _with_value(branch.get(path[0]), path[1:], value)
@@ -123,8 +123,8 @@ def _with_value(tree: Any, path: list[str], value: Any) -> Any:
 
 def _anchor_paths(tree: Any, folder: Path) -> None:
     receiver = tree.get("receiver") if isinstance(tree, dict) else None
-    if isinstance(receiver, dict) and isinstance(receiver.get("menu_file"), str):
-        receiver["menu_file"] = str((folder / receiver["menu_file"]).absolute())
+    if isinstance(receiver, dict) and isinstance(file := receiver.get("menu_file"), str) and file:
+        receiver["menu_file"] = str((folder / file).absolute())
 
 
 def _explain(error: ValidationError) -> tuple[str, str]:

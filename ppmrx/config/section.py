@@ -1,7 +1,7 @@
 """The base of every config section."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
@@ -34,7 +34,7 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
-        if given is None:
+        if given is None or given == "":
             return {}
         if isinstance(given, cls):
             return given
@@ -48,5 +48,16 @@ class Section(BaseModel):
                 raise UnknownKeyError(key, list(cls.model_fields))
             if key in values:
                 raise BadKeyError(key, "is given twice")
+            if isinstance(value, str) and not value:
+                if not _holds_keys(cls.model_fields[key].annotation):
+                    raise BadKeyError(key, "has no value; give one, or leave the key out")
+                value = {}
             values[key] = value
         return values
+
+
+def _holds_keys(annotation: Any) -> bool:
+    kind = get_origin(annotation) or annotation
+    if isinstance(kind, type) and issubclass(kind, Section | dict):
+        return True
+    return any(map(_holds_keys, get_args(annotation)))

@@ -57,7 +57,8 @@ def test_a_config_as_people_save_it_equals_the_clean_one(load, content):
     [
         ("0.8", "80", "line 8: detector.efficiency must be .* got '80' .*write 80%"),
         ("0.8", "0,8", "line 8: .*comma is ambiguous"),
-        ("0.8", "", "line 8: .*got nothing"),
+        ("0.8", "null", "line 8: .*got nothing"),
+        ("10 µs\n", "\n", "line 4: signal.slot_length has no value"),
         ("0.8", ".nan", "line 8: .*got '.nan'"),
         ("0.8", "on", "line 8: .*got 'on'"),
         ("0.001", "1e-999", "line 9: .*too small"),
@@ -102,10 +103,11 @@ def test_a_mistake_is_named_with_its_line(load, old, new, message):
         ("a: &a [" + "0," * 200 + "]\nb: [" + "*a," * 200 + "]", "aliases"),
         ("[" * 5000, "not valid YAML"),
         ("#" * 300_000, "larger than the limit"),
+        ("\n", "the file is empty"),
         ("- 1", "must hold `key: value` lines"),
         ("receiver: {kind: custom, menu_file: menü.csv}".encode("cp1252"), "code page"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_an_unusable_file_is_refused(load, content, message):
     with pytest.raises(ppmrx.InputError, match=message):
