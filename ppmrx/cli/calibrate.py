@@ -68,6 +68,5 @@ def command(
 
 
 def _shown(value: float | None, deviation: float | None) -> str:
-    if value is None:
-        return "none"
-    return f"{value:.5g}" + ("" if deviation is None else f" +- {deviation:.2g}")
+    shown = "perfect" if value is None else f"{value:.5g}"
+    return f"{shown} (see below)" if deviation is None else f"{shown} +- {deviation:.2g}"
