@@ -14,11 +14,10 @@ from pathlib import Path
 import ppmrx
 from ppmrx.extras import require_extra
 from ppmrx.workflows.emulate import emulate
-from ppmrx.workflows.export import export
 
 CONFIG = Path(__file__).parent.parent / "configs" / "emulated-fpga.yaml"
 ORDER = 64
-SPEED_GRADES = (6, 8)
+SPEED_GRADES = (6, 7, 8)
 TARGET_MHZ = 100
 RESOURCES = {"LUTs": "TRELLIS_COMB", "flip-flops": "TRELLIS_FF", "block RAMs": "DP16KD"}
 EMULATED_SYMBOLS = 5000
@@ -34,7 +33,7 @@ def run() -> Iterator[tuple[str, str]]:
 
 def _place_and_route(folder: Path) -> Iterator[tuple[str, str]]:
     config = ppmrx.load_config(CONFIG, {"signal.order": ORDER})
-    core = export(ppmrx.compile(config), folder, config=config)
+    core = ppmrx.export(ppmrx.compile(config), folder, config=config)
     yield (
         f"FPGA table, M = {ORDER}",
         f"{core.words:,} of {core.table_words:,} words of {core.word_bits} bits",
@@ -75,8 +74,3 @@ def _tool(folder: Path, module: str, function: str, *arguments: str) -> None:
     """Run a tool in a process of its own: it sees only the folder that it is started in."""
     code = f"import sys, {module}; sys.exit({module}.{function}(sys.argv[1:]))"
     subprocess.run([sys.executable, "-c", code, *arguments], cwd=folder, check=True)
-
-
-if __name__ == "__main__":
-    for what, figure in run():
-        print(f"{what}: {figure}", flush=True)

@@ -42,7 +42,7 @@ class FpgaConfig(Section):
     address: Annotated[str, BeforeValidator(_port_name)] | None = None
     clock: Annotated[float, number(1e6, 1e9, HERTZ)] = 100e6
     baud_rate: Annotated[int, whole(9600, 12_000_000)] = 1_000_000
-    table_words: Annotated[int, whole(16, MAX_TABLE_WORDS)] = 16384
+    table_words: Annotated[int, whole(16, MAX_TABLE_WORDS)] = 8192
     fifo_words: Annotated[int, whole(16, 2**15)] = 4096
     window: Annotated[int, whole(1, MAX_CYCLES)] | None = None
     blanking: Annotated[int, whole(MIN_BLANKING, MAX_CYCLES)] | None = None

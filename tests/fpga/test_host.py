@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 pytest.importorskip("amaranth")
 
 from ppmrx import InstrumentError
+from ppmrx.controller.fpga.gateware.core import Core
 from ppmrx.controller.fpga.host import Host
 from ppmrx.controller.fpga.protocol import FIRST_SETTING, FRAME_BYTES, Command, Flag, frame, sealed
+from ppmrx.sim.fpga.circuit import Circuit
 from tests.fpga.rig import PARK, Rig, random_core
 
 
@@ -57,6 +59,30 @@ def test_a_new_host_need_not_wait_for_an_abandoned_checksum(rig):
     host = Host(rig.wire, 1, 10**6)
     assert not host.stop().flags
     host.load(rig.image.words)
+
+
+@pytest.mark.parametrize("mismatch", [-0.03, 0.03])
+def test_the_uart_works_at_its_exported_rate_with_a_host_that_is_a_little_off(mismatch):
+    image = random_core(np.random.default_rng(0))[0]
+    core = Core(image)
+    circuit, bit_time = Circuit(core, core.ports), image.build.cycles_per_bit * (1 + mismatch)
+    request = np.unpackbits(np.frombuffer(frame(Command.READ), np.uint8), bitorder="little")
+    bits = np.pad(
+        request.reshape(-1, 8), [(0, 0), (1, 1)], constant_values=[(0, 0), (0, 1)]
+    ).ravel()
+    line = []
+    for cycle in range(60 * 10 * image.build.cycles_per_bit):
+        position = int(cycle / bit_time)
+        circuit.words[circuit.pins["uart_rx"]] = int(bits[position]) if position < len(bits) else 1
+        circuit.tick()
+        line.append(circuit.words[circuit.pins["uart_tx"]])
+
+    reply, cycle = bytearray(), 0
+    while 0 in line[cycle:]:
+        start = line.index(0, cycle)
+        reply.append(sum(line[start + int((bit + 1.5) * bit_time)] << bit for bit in range(8)))
+        cycle = start + int(9.5 * bit_time)
+    assert Host(Canned(bytes(reply)), 1, 10**6).read()[0].clock == image.build.clock
 
 
 def test_a_lost_setting_is_noticed(rig):

@@ -25,7 +25,7 @@ from ppmrx.errors import InstrumentError
 from ppmrx.text import quoted
 
 # One exchange stays well inside the shortest watchdog, even at the lowest baud rate.
-WORDS_PER_READ = 256
+_WORDS_PER_READ = 256
 _FRAMES_PER_WRITE = 32
 _QUIET_SECONDS = 0.05
 _BITS_PER_BYTE = 10
@@ -91,7 +91,7 @@ class Host:
         """Clear the totals and run until this many symbols are captured; 0 is without end."""
         self._send([(Command.START, captures)])
 
-    def read(self, words: int = WORDS_PER_READ) -> tuple[Status, bytes]:
+    def read(self, words: int = _WORDS_PER_READ) -> tuple[Status, bytes]:
         """Return the status, and at most this many words from the FIFO."""
         return self._exchange([], words)
 
@@ -115,7 +115,8 @@ class Host:
         request = b"".join(starmap(frame, [*commands, (Command.READ, words)]))
         self._port.write(request)
         on_wire = len(request) + sum(STATUS_BYTES) + words * FIFO_WORD_BITS // 8 + CHECKSUM_BYTES
-        status, data = self._reply(time.monotonic() + self._timeout + on_wire * self._byte_seconds)
+        deadline = time.monotonic() + self._timeout + on_wire * self._byte_seconds
+        status, data = self._reply(words, deadline)
         if self._accepted is not None:
             expected = (self._accepted + len(commands) + 1) % 256**STATUS_BYTES.accepted
             if status.accepted != expected:
@@ -126,7 +127,7 @@ class Host:
         self._accepted = status.accepted
         return status, data
 
-    def _reply(self, deadline: float) -> tuple[Status, bytes]:
+    def _reply(self, most_words: int, deadline: float) -> tuple[Status, bytes]:
         reply = bytearray()
 
         def receive(length: int) -> None:
@@ -150,7 +151,7 @@ class Host:
         head = sum(STATUS_BYTES)
         receive(head)
         status = Status.parse(bytes(reply))
-        end = head + min(status.words, WORDS_PER_READ) * FIFO_WORD_BITS // 8
+        end = head + min(status.words, most_words) * FIFO_WORD_BITS // 8
         receive(end + CHECKSUM_BYTES)
         if reply != sealed(bytes(reply[:end])):
             raise InstrumentError("a reply was garbled on the line: its CRC is wrong")
