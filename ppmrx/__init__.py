@@ -1,7 +1,7 @@
 """Adaptive receivers for optical pulse-position modulation.
 
-`__init__.pyi` lists the public API; the submodules are not part of it. Each name is imported on
-first use, so that `import ppmrx` and `ppmrx --help` load no numerical library.
+The public API is what `__init__.pyi` lists, and `ppmrx.drivers` for plug-ins. Each name is imported
+on first use, so that `import ppmrx` and `ppmrx --help` load no numerical library.
 """
 
 import lazy_loader

@@ -1,6 +1,9 @@
 from .config import Config as Config
 from .config import load_config as load_config
+from .controller.latency import Latency as Latency
 from .controller.loop import Controller as Controller
+from .drivers.bench import Bench as Bench
+from .drivers.bench import open_bench as open_bench
 from .drivers.roles import Counter as Counter
 from .drivers.roles import Modulator as Modulator
 from .drivers.roles import ReplyError as ReplyError
@@ -19,11 +22,14 @@ from .policies.policy_file import load_policy as load_policy
 from .policies.policy_file import save_policy as save_policy
 from .workflows.calibrate import Calibration as Calibration
 from .workflows.calibrate import calibrate as calibrate
+from .workflows.emulate import Emulation as Emulation
 from .workflows.emulate import emulate as emulate
-from .workflows.export import export as export
+from .workflows.fpga.export import Export as Export
+from .workflows.fpga.export import export as export
 from .workflows.report import report as report
 from .workflows.run import run as run
-from .workflows.run_tally import RunResult as RunResult
+from .workflows.run.tally import CoreTotals as CoreTotals
+from .workflows.run.tally import RunResult as RunResult
 from .workflows.sweep import SweepResult as SweepResult
 from .workflows.sweep import sweep as sweep
 from .workflows.validate import Validation as Validation

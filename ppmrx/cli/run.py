@@ -25,7 +25,7 @@ from ppmrx.cli.common import (
 from ppmrx.errors import PpmrxError
 
 if TYPE_CHECKING:
-    from ppmrx.workflows.run_tally import RunResult
+    from ppmrx.workflows.run.tally import RunResult
 
 
 def command(
@@ -79,7 +79,7 @@ def command(
 
 def print_result(result: RunResult, as_json: bool, *more_rows: tuple[str, str]) -> None:
     """Write a run's totals to standard output."""
-    from ppmrx.workflows.run_summary import summary_rows, verdict
+    from ppmrx.workflows.run.summary import summary_rows, verdict
 
     if as_json:
         print_json(asdict(result))

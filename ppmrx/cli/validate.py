@@ -82,7 +82,7 @@ def _verdict(result: Validation) -> str:
     if not result.conclusive:
         return (
             f"Too few errors to tell: {result.predicted * result.symbols:.3g} are expected. "
-            f"Nothing disagrees, but the count needs at least {result.symbols_needed:,.12g} symbols."
+            f"Nothing disagrees, but a count needs at least {result.symbols_needed:,.12g} symbols."
         )
     if result.consistent:
         return "Consistent: the simulation agrees with the prediction."

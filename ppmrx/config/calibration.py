@@ -1,4 +1,4 @@
-"""The `calibration` section: the record that `ppmrx calibrate` leaves. Nothing depends on it."""
+"""The `calibration` section: the record that `ppmrx calibrate` leaves."""
 
 from typing import Annotated
 

@@ -107,7 +107,7 @@ def _fill(
         row[0, USUAL] = np.int64(node_window[origin]) << WINDOW_SHIFT | address[origin]
         node, taken, survival, column = origin, 0, 1.0, 1
         for distance in range(1, reach[node_window[origin]] + 1):
-            window, u = np.int64(node_window[node]), setting[node]
+            window, u = int(node_window[node]), setting[node]
             for z in range(q.shape[1]):
                 slot = window // slices if take[node, z] else taken
                 landing = (window + 1) << WINDOW_SHIFT | slot << TAKE_SHIFT | z << OUTCOME_SHIFT

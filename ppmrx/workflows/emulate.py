@@ -92,7 +92,7 @@ def emulate(
         stations = stack.enter_context(serve_bench(loaded, seed)) if loaded.bench else {}
         addresses = {f"bench.{role}.address": s.server.address for role, s in stations.items()}
         if loaded.fpga is not None:
-            from ppmrx.workflows.fpga_emulator import serve_fpga
+            from ppmrx.workflows.fpga.emulator import serve_fpga
 
             addresses |= stack.enter_context(serve_fpga(loaded, seed))
         emulation = Emulation(loaded, addresses, stations)

@@ -15,7 +15,7 @@ from ppmrx.controller.fpga.protocol import Flag
 from ppmrx.drivers.serial_link import SerialLink
 from ppmrx.sim.fpga.board import Board
 from ppmrx.workflows.emulate import emulate
-from ppmrx.workflows.fpga import open_link
+from ppmrx.workflows.fpga.link import open_link
 from tests.fpga.rig import EMULATED
 
 SHORT = {"fpga.window": 5, "fpga.blanking": 3, "fpga.guard": 0, "fpga.timeout": "120 s"}
@@ -136,5 +136,5 @@ def test_a_run_needs_an_address(cli, tmp_path):
 
 
 def test_driving_a_board_does_not_import_amaranth():
-    code = "import sys, ppmrx.workflows.fpga; sys.exit('amaranth' in sys.modules)"
+    code = "import sys, ppmrx.workflows.fpga.link; sys.exit('amaranth' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], timeout=120, check=False).returncode == 0

@@ -14,7 +14,7 @@ from ppmrx.controller.fpga.description import INPUTS, MEMORY_FILE, describe, mem
 from ppmrx.controller.fpga.gateware.core import to_verilog
 from ppmrx.sim.fpga.board import Board, with_fast_uart
 from ppmrx.sim.fpga.devices import SyncGenerator
-from ppmrx.workflows.export import export
+from ppmrx.workflows.fpga.export import export
 from tests.fpga.rig import MODULATOR, PINS, Rig, random_core
 from tests.helpers import IMPERFECT, config
 

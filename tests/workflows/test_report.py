@@ -18,8 +18,8 @@ from ppmrx.controller.folder import FILES, open_run
 from ppmrx.controller.link import SymbolRecord
 from ppmrx.controller.record import SymbolWriter
 from ppmrx.workflows import report as reporting
-from ppmrx.workflows.report_errors import ErrorMap
-from ppmrx.workflows.report_likelihoods import log_likelihoods
+from ppmrx.workflows.report.errors import ErrorMap
+from ppmrx.workflows.report.likelihoods import log_likelihoods
 from tests.helpers import DATA, IMPERFECT, config
 from tests.runs import rows
 

@@ -194,3 +194,10 @@ def test_a_cores_own_totals_are_kept_summed_and_shown(cli, tmp_path, monkeypatch
         assert "140 errors in 200 symbols" in text
         assert "overflowed: 190" in text
         assert "Inconsistent: the prediction is outside the core" in text
+
+
+def test_a_run_says_that_it_is_simulated_and_warns_of_a_poor_calibration(cli, tmp_path):
+    poor = "calibration={measured: today, windows: 1000, good: false, p_value: 0}"
+    finished = cli("run", "--symbols", 10, "-o", tmp_path, "--set", poor)
+    assert "the simulator" in finished.out
+    assert "calibration whose fit was poor" in finished.err

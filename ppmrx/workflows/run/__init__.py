@@ -19,9 +19,9 @@ from ppmrx.errors import InputError
 from ppmrx.text import printable
 from ppmrx.typedefs import StrPath
 from ppmrx.workflows.inputs import PolicySource
-from ppmrx.workflows.run_links import open_link
-from ppmrx.workflows.run_plan import plan_new, plan_resumed
-from ppmrx.workflows.run_tally import RunResult, RunTally
+from ppmrx.workflows.run.links import open_link
+from ppmrx.workflows.run.plan import plan_new, plan_resumed
+from ppmrx.workflows.run.tally import RunResult, RunTally
 
 _UPDATE_SECONDS = 0.25
 _log = logging.getLogger(__name__)

@@ -15,9 +15,9 @@ from ppmrx.plots import report as plots
 from ppmrx.plots.saving import render
 from ppmrx.policies.comparison import summarise
 from ppmrx.text import printable
-from ppmrx.workflows.report_errors import ErrorMap
-from ppmrx.workflows.run_summary import summary_rows, verdict
-from ppmrx.workflows.run_tally import RunResult, RunTally
+from ppmrx.workflows.report.errors import ErrorMap
+from ppmrx.workflows.run.summary import summary_rows, verdict
+from ppmrx.workflows.run.tally import RunResult, RunTally
 
 
 def page(run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap) -> str:
@@ -29,7 +29,7 @@ def page(run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap) -
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    template = files("ppmrx.workflows").joinpath("report.html.jinja").read_text("utf-8")
+    template = files(__package__).joinpath("page.html.jinja").read_text("utf-8")
     return environment.from_string(template).render(
         name=run.path.resolve().name,
         config=run.config,

@@ -1,7 +1,7 @@
 """A run's totals in words, for the terminal and for the report."""
 
 from ppmrx.statistics import symbols_needed
-from ppmrx.workflows.run_tally import RunResult
+from ppmrx.workflows.run.tally import RunResult
 
 
 def summary_rows(result: RunResult) -> list[tuple[str, str]]:
@@ -10,6 +10,10 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         "none: no symbol was decided" if result.error_rate is None else f"{result.error_rate:.4e}"
     )
     rows = [
+        (
+            "counted by",
+            result.instruments.get("counter") or result.instruments.get("fpga") or "the simulator",
+        ),
         ("symbols", f"{result.symbols:,}"),
         ("errors", f"{result.errors:,}"),
         ("erased", f"{result.erased:,}"),

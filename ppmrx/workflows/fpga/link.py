@@ -12,7 +12,7 @@ from ppmrx.drivers.lock import exclusive
 from ppmrx.drivers.serial_link import SerialLink
 from ppmrx.errors import InputError, InstrumentError
 from ppmrx.policies.policy import Policy
-from ppmrx.workflows.fpga_fit import fit_policy
+from ppmrx.workflows.fpga.fit import fit_policy
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from ppmrx.controller.levels import dac_codes
 from ppmrx.extras import require_extra
 from ppmrx.files import write_atomically
 from ppmrx.typedefs import StrPath
-from ppmrx.workflows.fpga_fit import fit_policy
+from ppmrx.workflows.fpga.fit import fit_policy
 from ppmrx.workflows.inputs import PolicySource, config_and_policy
 
 

@@ -11,7 +11,7 @@ from ppmrx.controller.levels import dac_codes
 from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
 from ppmrx.workflows.inputs import PolicySource, as_policy, config_and_policy
-from ppmrx.workflows.run_model import differences
+from ppmrx.workflows.run.model import differences
 
 
 def plan_new(path: Path, config: ConfigSource, policy: PolicySource | None, seed: int) -> RunFolder:

@@ -11,10 +11,10 @@ from ppmrx.controller.folder import FILES, SYMBOLS, RunFolder, open_run
 from ppmrx.errors import InputError
 from ppmrx.files import write_atomically
 from ppmrx.typedefs import Progress, StrPath
-from ppmrx.workflows.report_errors import ErrorMap
-from ppmrx.workflows.report_likelihoods import check_likelihoods_name, write_likelihoods
-from ppmrx.workflows.report_page import page
-from ppmrx.workflows.run_tally import RunResult, RunTally
+from ppmrx.workflows.report.errors import ErrorMap
+from ppmrx.workflows.report.likelihoods import check_likelihoods_name, write_likelihoods
+from ppmrx.workflows.report.page import page
+from ppmrx.workflows.run.tally import RunResult, RunTally
 
 PAGE = "report.html"
 

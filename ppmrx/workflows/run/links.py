@@ -20,7 +20,7 @@ from ppmrx.policies.table import Table
 def open_link(config: Config, policy: Policy, seed: int) -> Iterator[Link]:
     """Connect to what the config names. Leaving in any way parks its outputs."""
     if config.fpga is not None:
-        from ppmrx.workflows.fpga import open_link as open_core
+        from ppmrx.workflows.fpga.link import open_link as open_core
 
         with open_core(config, policy, seed) as link:
             yield link

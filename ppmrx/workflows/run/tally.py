@@ -11,7 +11,7 @@ from ppmrx.controller.folder import RunFolder
 from ppmrx.controller.latency import Latency, LatencyMeter
 from ppmrx.drivers.wiring import gate_seconds
 from ppmrx.statistics import DEFAULT_CONFIDENCE, binomial_interval, symbols_needed
-from ppmrx.workflows.run_model import changed_optics, model_of
+from ppmrx.workflows.run.model import changed_optics, model_of
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,11 @@ class RunTally:
                 f"the policy was compiled for other optics ({'; '.join(changes)}), so it may not "
                 "be the best one. The prediction is for this run's optics; for its own it was "
                 f"{run.policy.error_probability:.4e}"
+            )
+        if config.calibration and not config.calibration.good:
+            self._warnings.append(
+                "the config comes from a calibration whose fit was poor, so the prediction may "
+                "not describe this bench"
             )
         # Loads the compiled loops now, rather than between two slots.
         self.add(Batch(table, 0, []))

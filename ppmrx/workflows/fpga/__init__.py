@@ -1,0 +1,1 @@
+"""Jobs on the FPGA core: exporting it, running it and emulating it."""
