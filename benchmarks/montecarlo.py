@@ -1,6 +1,5 @@
 """The batch walker against the same table walked by vectorised NumPy, and on two cores."""
 
-from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
@@ -15,6 +14,7 @@ from ppmrx.sim.sampling import Threads, sample
 
 # Few enough symbols at once to stay in the cache, which is where NumPy is fastest.
 _NUMPY_BATCH = 2**14
+_ROUNDS = 9
 
 
 def numpy_errors(table: Table, q0: np.ndarray, q1: np.ndarray, symbols: int) -> int:
@@ -35,24 +35,29 @@ def numpy_errors(table: Table, q0: np.ndarray, q1: np.ndarray, symbols: int) -> 
 
 
 def run() -> Iterator[tuple[str, str]]:
-    """Yield the figures."""
-    for order, symbols in ((16, 2**26), (256, 2**24)):
+    """Yield the figures: medians over rounds in which the three take turns."""
+    for order in (16, 256):
         policy = ppmrx.compile({"signal": {"order": order}})
-        table = policy.table
+        table, few, many = policy.table, 2**26 // order, 2**31 // max(order // 4, 16)
         q0, q1 = Optics(policy.config).table_probabilities(table)
-        few = 2**24 // order
-        baseline = best_seconds(partial(numpy_errors, table, q0, q1, few)) / few
-        one, two = (_seconds(table, q0, q1, symbols, cores) / symbols for cores in (1, 2))
-        rate = numpy_errors(table, q0, q1, few) / few
-        yield (
-            f"M = {order}, NumPy",
-            f"{order / baseline:.2e} slots/s, error {rate:.4f} of {policy.error_probability:.4f}",
+        with closing(Threads(1)) as one_core, closing(Threads(2)) as two_cores:
+            walks = [(partial(numpy_errors, table, q0, q1, few), few)]
+            for threads in (one_core, two_cores):
+                threads.load(table, q0, q1)
+                walks.append((partial(_errors, threads, table, many), many))
+            rates = [walk() / symbols for walk, symbols in walks]
+            speeds = np.array(
+                [[order * n / best_seconds(walk, 1) for walk, n in walks] for _ in range(_ROUNDS)]
+            )
+        numpy, one, two = (
+            f"{speed:.2e} slots/s, error {rate:.4f}"
+            for speed, rate in zip(np.median(speeds, axis=0), rates, strict=True)
         )
-        yield "  ppmrx, one core", f"{order / one:.2e} slots/s, {baseline / one:.1f} times NumPy"
-        yield "  ppmrx, two cores", f"{order / two:.2e} slots/s, {one / two:.2f} times one core"
+        over_numpy, over_one = np.median(speeds[:, 1:] / speeds[:, :-1], axis=0)
+        yield f"M = {order}, NumPy", numpy
+        yield "  ppmrx, one core", f"{one}, {over_numpy:.1f} times NumPy"
+        yield "  ppmrx, two cores", f"{two}, {over_one:.2f} times one core"
 
 
-def _seconds(table: Table, q0: np.ndarray, q1: np.ndarray, symbols: int, cores: int) -> float:
-    with closing(Threads(cores)) as threads:
-        threads.load(table, q0, q1)
-        return best_seconds(lambda: deque(sample(threads, table.windows, (0,), symbols), 0))
+def _errors(threads: Threads, table: Table, symbols: int) -> int:
+    return max(sample(threads, table.windows, (0,), symbols)).errors

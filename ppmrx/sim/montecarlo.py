@@ -7,7 +7,7 @@ look-up.
 """
 
 from threading import Event
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,13 +28,13 @@ from ppmrx.sim.jumps import (
 )
 from ppmrx.typedefs import Floats, Integers
 
-BATCH = 512
+BATCH = 2048
+GENERATORS = 64
 # Compiled code cannot be interrupted, so one call covers at most this many count windows.
-_WINDOWS_PER_CALL = 2**23
+_WINDOWS_PER_CALL = 2**24
 
 # Numba turns a mix of signed and unsigned integers into floats, so every operand is unsigned.
 _U = np.uint64
-_State: TypeAlias = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 _WINDOW = _U(WINDOW_SHIFT)
 _TAKE_FIELD = _U((1 << WINDOW_SHIFT) - (1 << TAKE_SHIFT))
 _LANE_MASK = _U(BATCH - 1)
@@ -63,7 +63,8 @@ class _Lanes(NamedTuple):
         position: By lane.
         moving: Positions of the lanes that are still short of their goal, packed to the front.
         goal: Beside `moving`: the window to reach, with the lane in the low bits.
-        drawn: Beside `moving`: the landings just drawn.
+        drawn: Beside `moving`: random words, then the landings that they pick.
+        column: Beside `moving`: where in the tables each draw fell.
     """
 
     sent: Words
@@ -71,6 +72,7 @@ class _Lanes(NamedTuple):
     moving: Words
     goal: Words
     drawn: Words
+    column: Words
 
     @classmethod
     def empty(cls) -> "_Lanes":
@@ -97,7 +99,7 @@ class BatchWalker:
         Raises:
             InterruptedError: Soon after `cancel` is set.
         """
-        state, lanes = _generator_state(stream), _Lanes.empty()
+        state, lanes = generator_states(stream), _Lanes.empty()
         stride = BATCH * max(1, _WINDOWS_PER_CALL // (BATCH * self._table.windows))
         errors = 0
         for first in range(0, stop, stride):
@@ -111,7 +113,7 @@ class BatchWalker:
         """Return the first batch of a stream, with every outcome."""
         table, lanes = self._table, _Lanes.empty()
         landed = np.full((BATCH, table.windows), -1)
-        _walk_batch(*self._model, _generator_state(stream), lanes, landed)
+        _walk_batch(*self._model, generator_states(stream), lanes, landed)
         node: Integers = np.zeros(BATCH, dtype=np.int32)
         for outcome in landed.T:
             jumped_over = outcome < 0
@@ -121,21 +123,26 @@ class BatchWalker:
         return Trace(lanes.sent.astype(int), decided, landed)
 
 
-def _generator_state(stream: np.random.SeedSequence) -> Words:
-    return np.array(np.random.SFC64(stream).state["state"]["state"], dtype=np.uint64)
+def generator_states(stream: np.random.SeedSequence) -> Words:
+    """Return the states of a stream's generators, as the rows a, b, c and counter of SFC64."""
+    seeds = np.random.SFC64(stream).random_raw((3, GENERATORS))
+    return np.vstack([seeds, np.ones(GENERATORS, dtype=np.uint64)]).reshape(-1)
 
 
 @jit
-def sfc64(state: _State) -> tuple[np.uint64, _State]:
-    """Return the next word of NumPy's SFC64 generator. Calling NumPy for it would cost more."""
-    a, b, c, counter = state
-    word = a + b + counter
-    return word, (
-        b ^ b >> _U(11),
-        c + (c << _U(3)),
-        (c << _U(24) | c >> _U(40)) + word,
-        counter + _U(1),
-    )
+def fill_random(states: Words, out: Words, count: np.uint64) -> None:
+    """Write at least `count` words, from SFC64 generators that step side by side in SIMD."""
+    width = _U(GENERATORS)
+    for first in range(_U(0), count, width):
+        for k in range(width):
+            a, b, c = states[k], states[k + width], states[k + _U(2) * width]
+            counter = states[k + _U(3) * width]
+            word = a + b + counter
+            states[k] = b ^ b >> _U(11)
+            states[k + width] = c + (c << _U(3))
+            states[k + _U(2) * width] = (c << _U(24) | c >> _U(40)) + word
+            states[k + _U(3) * width] = counter + _U(1)
+            out[first + k] = word
 
 
 @jit
@@ -161,46 +168,49 @@ def _walk_batch(
     landed: Integers | None,
 ) -> None:
     words, root, pulsed_bits = tables
-    sent, position, moving, goal, drawn = lanes
+    sent, position, moving, goal, drawn, column = lanes
     batch = _U(BATCH)
-    state = (random[0], random[1], random[2], random[3])
 
+    fill_random(random, drawn, batch)
     for lane in range(batch):
-        word, state = sfc64(state)
-        sent[lane] = (word >> _U(12)) * _U(order) >> _U(52)
-    for lane in range(batch):
+        sent[lane] = (drawn[lane] >> _U(12)) * _U(order) >> _U(52)
         moving[lane], goal[lane] = root, sent[lane] * _U(slices) << _WINDOW | lane
-    state = _jump_to_goals(words, state, lanes, landed)
+    _jump_to_goals(words, random, lanes, landed)
     # A jump that would have passed the pulse was on the usual path until there.
     for lane in range(batch):
         distance = sent[lane] * _U(slices) - (position[lane] >> _WINDOW)
-        drawn[lane] = words[(_row(position[lane]) + distance) * _U(4) + _U(USUAL)]
+        column[lane] = (_row(position[lane]) + distance) * _U(4) + _U(USUAL)
+    for lane in range(batch):
+        drawn[lane] = words[column[lane]]
     for lane in range(batch):
         moving[lane] = _advance(position[lane], drawn[lane])
 
     for _ in range(slices):
+        fill_random(random, drawn, batch)
         for lane in range(batch):
-            word, state = sfc64(state)
             row = _row(moving[lane]) - (_U(1) << pulsed_bits)
-            drawn[lane] = _draw(words, row, _U(64) - pulsed_bits, word)
-            _record(landed, _U(lane), drawn[lane])
+            column[lane], drawn[lane] = _split(drawn[lane], row, _U(64) - pulsed_bits)
+        _look_up(words, column, drawn, batch)
         for lane in range(batch):
             moving[lane] = _advance(moving[lane], drawn[lane])
+            _record(landed, _U(lane), drawn[lane])
 
     for lane in range(batch):
         goal[lane] = _U(order * slices) << _WINDOW | lane
-    random[0], random[1], random[2], random[3] = _jump_to_goals(words, state, lanes, landed)
+    _jump_to_goals(words, random, lanes, landed)
 
 
 @jit
-def _jump_to_goals(words: Words, state: _State, lanes: _Lanes, landed: Integers | None) -> _State:
+def _jump_to_goals(words: Words, random: Words, lanes: _Lanes, landed: Integers | None) -> None:
     """Jump across empty windows until each lane is at its goal, or a jump would pass it."""
-    _, position, moving, goal, drawn = lanes
+    _, position, moving, goal, drawn, column = lanes
     count = _U(BATCH)
     while count:
+        fill_random(random, drawn, count)
         for index in range(count):
-            word, state = sfc64(state)
-            drawn[index] = _draw(words, _row(moving[index]), moving[index] & _U(63), word)
+            here = moving[index]
+            column[index], drawn[index] = _split(drawn[index], _row(here), here & _U(63))
+        _look_up(words, column, drawn, count)
         for index in range(count):
             here, landing, stop = moving[index], drawn[index], goal[index] >> _WINDOW
             under_way, reached = here >> _WINDOW < stop, landing >> _WINDOW
@@ -217,7 +227,6 @@ def _jump_to_goals(words: Words, state: _State, lanes: _Lanes, landed: Integers 
             goal[kept] = own_goal
             kept += goes_on
         count = kept
-    return state
 
 
 @jit
@@ -226,11 +235,16 @@ def _row(landing: np.uint64) -> np.uint64:
 
 
 @jit
-def _draw(words: Words, row: np.uint64, shift: np.uint64, word: np.uint64) -> np.uint64:
-    """Sample an alias row: the word's top bits pick the column, and the rest one of its two."""
-    column = (row + (word >> shift)) * _U(4)
-    below = word << (_U(0) - shift & _U(63)) < words[column + _U(THRESHOLD)]
-    return _U(words[column + _U(ALIAS) + _U(below)])
+def _split(word: np.uint64, row: np.uint64, shift: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """Return the column that a random word's top bits pick in an alias row, and its other bits."""
+    return (row + (word >> shift)) * _U(4), word << (_U(0) - shift & _U(63))
+
+
+@jit
+def _look_up(words: Words, column: Words, drawn: Words, count: np.uint64) -> None:
+    for index in range(count):
+        below = drawn[index] < words[column[index] + _U(THRESHOLD)]
+        drawn[index] = words[column[index] + _U(ALIAS) + _U(below)]
 
 
 @jit

@@ -6,7 +6,7 @@ import pytest
 import ppmrx
 from ppmrx.policies.evaluation import symbol_errors
 from ppmrx.sim import jumps
-from ppmrx.sim.montecarlo import BATCH, BatchWalker, sfc64
+from ppmrx.sim.montecarlo import BATCH, GENERATORS, BatchWalker, fill_random, generator_states
 from ppmrx.statistics import binomial_interval
 from tests.helpers import Replay, config, random_table
 
@@ -41,7 +41,7 @@ def test_walker_and_controller_decide_identically(shape):
 def test_each_symbols_error_rate_is_the_exact_one(shape):
     table, q0, q1 = random_case(*shape)
     walker = BatchWalker(table, q0, q1)
-    traces = [walker.trace(stream) for stream in np.random.SeedSequence(2).spawn(100)]
+    traces = [walker.trace(stream) for stream in np.random.SeedSequence(2).spawn(25)]
     sent, decided, _ = (np.concatenate(part) for part in zip(*traces, strict=True))
     for symbol, exact in enumerate(symbol_errors(table, q0, q1)):
         decisions = decided[sent == symbol]
@@ -57,12 +57,16 @@ def test_a_stream_is_one_fixed_sequence():
     assert sum(parts) == walker.count_errors(stream, 0, 300_000)
 
 
-def test_the_generator_is_numpys_sfc64():
-    generator = np.random.SFC64(7)
-    state = generator.state["state"]["state"]
-    for expected in generator.random_raw(100):
-        word, state = sfc64(tuple(np.array(state, dtype=np.uint64)))
-        assert word == expected
+def test_each_generator_is_numpys_sfc64():
+    states = generator_states(np.random.SeedSequence(7))
+    first_states = states.reshape(4, GENERATORS).T.copy()
+    words = np.empty((20, GENERATORS), dtype=np.uint64)
+    fill_random(states, words.reshape(-1), np.uint64(words.size))
+    for state, stream in zip(first_states, words.T, strict=True):
+        generator = np.random.SFC64()
+        generator.state = {**generator.state, "state": {"state": state}}
+        np.testing.assert_array_equal(stream, generator.random_raw(20))
+    assert len(np.unique(words)) == words.size
 
 
 @pytest.mark.usefixtures("budget")
