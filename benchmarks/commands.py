@@ -25,18 +25,18 @@ def run() -> Iterator[tuple[str, str]]:
             "compile, M = 1024, 16-bit DAC": (*compile_, *_LARGE, *_DAC),
             "compile, M = 16, 16 slices": (*compile_, "--set", "receiver.slices=16"),
             "sweep configs/paper.yaml": ("sweep", _CONFIGS / "paper.yaml", "-o", folder),
-            "sweep, N = 9.1, 1e7 symbols": (
+            "sweep, N = 9.5, 1e7 symbols": (
                 "sweep",
                 "-o",
                 folder,
-                "--photons=9.1",
+                "--photons=9.5",
                 "--symbols=1e7",
             ),
-            "sweep, N = 9.1, 1e10 symbols": (
+            "sweep, N = 9.5, 1e10 symbols": (
                 "sweep",
                 "-o",
                 folder,
-                "--photons=9.1",
+                "--photons=9.5",
                 "--symbols=1e10",
             ),
         }.items():

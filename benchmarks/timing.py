@@ -1,10 +1,17 @@
 """Timing a call, or a whole process."""
 
-import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+
+# A child's peak memory starts at its parent's, so a small process in between starts the command.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.check_call(sys.argv[1:])
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
@@ -19,13 +26,7 @@ def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 def run_command(*arguments: object) -> tuple[float, float, str]:
     """Run ppmrx in a new process; return its seconds, peak megabytes and output. POSIX only."""
-    started = time.perf_counter()
-    command = [sys.executable, "-m", "ppmrx", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
-        raise subprocess.CalledProcessError(process.returncode, command, output)
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return time.perf_counter() - started, peak_bytes / 1e6, output
+    command = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "ppmrx", *map(str, arguments)]
+    *output, usage = subprocess.check_output(command, text=True).splitlines()
+    seconds, peak = map(float, usage.split())
+    return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6, "\n".join(output)

@@ -1,5 +1,7 @@
 """The `ppmrx` command. A subcommand imports the numerical code only when it runs."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -34,6 +36,10 @@ def _options(
 
 def main() -> None:
     """Run the command line, turning each expected failure into a message and an exit status."""
+    # The libraries make millions of lasting objects. Searching those for garbage, while they load
+    # and again at exit, would be a quarter of a short command's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows may have a code page without the characters of a quoted value.
         if isinstance(stream, io.TextIOWrapper):
