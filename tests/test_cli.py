@@ -8,6 +8,7 @@ import sys
 import pytest
 
 import ppmrx
+from tests.helpers import DATA
 
 
 def test_help_loads_no_heavy_library():
@@ -67,9 +68,9 @@ def test_a_bad_config_is_one_message_and_status_2(cli, tmp_path):
     )
 
 
-def test_compile_does_not_overwrite_its_config(cli, tmp_path):
+def test_compile_does_not_overwrite_a_config(cli, tmp_path):
     (tmp_path / "a.yaml").write_text("signal: {}")
-    assert cli("compile", tmp_path / "a.yaml", "-o", tmp_path / "a.yaml").status == 2
+    assert cli("compile", "-o", tmp_path / "a.yaml").status == 2
     assert (tmp_path / "a.yaml").read_text() == "signal: {}"
 
 
@@ -99,3 +100,20 @@ def test_show_plots_a_tree_or_the_settings_in_use(cli, tmp_path, order, drawn):
 
 def test_every_public_name_resolves():
     assert [getattr(ppmrx, name).__name__ for name in ppmrx.__all__] == ppmrx.__all__
+
+
+def test_the_kind_of_a_compiled_policy_cannot_be_set(cli):
+    finished = cli(
+        "validate", "--policy", DATA / "policy-v1.ppmrx", "--set", "receiver.kind=direct"
+    )
+    assert finished.status == 2
+    assert "no effect" in finished.err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a closed pipe is another error there")
+def test_a_closed_pipe_is_quiet_and_not_a_verdict(tmp_path):
+    command = [sys.executable, "-m", "ppmrx", "init", tmp_path / "a.yaml"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 141

@@ -3,16 +3,37 @@
 import atexit
 import gc
 import io
+import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ppmrx.cli import calibrate, compile, emulate, export, init, report, run, show, sweep, validate
 from ppmrx.cli.common import ExitStatus, complain
 from ppmrx.errors import InputError, InstrumentError
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> None:
+        """Keep a failure of standard output from exiting 1, which would read as a verdict."""
+        try:
+            try:
+                super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except OSError as error:
+            # Python would try, and fail, to flush once more as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):
+                raise typer.Exit(ExitStatus.PIPE_CLOSED) from None
+            raise InputError(str(error)) from error
+
+
+app = typer.Typer(
+    cls=_Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
 for module in (init, compile, show, validate, sweep, run, report, emulate, calibrate, export):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ppmrx.errors import InputError
 from ppmrx.text import printable
 
 if TYPE_CHECKING:
@@ -21,12 +22,12 @@ if TYPE_CHECKING:
 
 
 class ExitStatus(IntEnum):
-    """How a command ended, other than well."""
+    """How a command ended, other than well. Typer itself turns Ctrl-C into 130."""
 
     DISAGREES = 1
     BAD_INPUT = 2
     INSTRUMENT_FAULT = 3
-    INTERRUPTED = 130
+    PIPE_CLOSED = 141
 
 
 def parse_count(text: object) -> int:
@@ -77,7 +78,10 @@ def read_config_and_policy(
 
     policy = None if policy_file is None else load_policy(policy_file)
     source = policy.config if policy and file is None else file
-    return load_config(source, parse_overrides(assignments or [])), policy
+    overrides = parse_overrides(assignments or [])
+    if policy and "receiver.kind" in overrides:
+        raise InputError("--set receiver.kind has no effect on a policy that is already compiled")
+    return load_config(source, overrides), policy
 
 
 def complain(message: str) -> None:

@@ -8,7 +8,6 @@ import typer
 
 from ppmrx.cli.common import AsJson, Assignments, ConfigFile, progress_bar, read_config
 from ppmrx.cli.show import print_summary
-from ppmrx.errors import InputError
 
 
 def command(
@@ -19,10 +18,10 @@ def command(
 ) -> None:
     """Find the best strategy for a config and write it as a policy file."""
     from ppmrx import compile, save_policy
+    from ppmrx.policies.policy_file import check_replaceable
 
     loaded = read_config(config, assignments)
-    if config is not None and output.exists() and output.samefile(config):
-        raise InputError(f"{output} is the config itself; choose another name for the policy")
+    check_replaceable(output)
     with progress_bar("compiling") as progress:
         started = time.perf_counter()
         policy = compile(loaded, progress=progress)

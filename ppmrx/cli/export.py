@@ -10,6 +10,7 @@ from ppmrx.cli.common import (
     AsJson,
     Assignments,
     PolicyArgument,
+    complain,
     print_json,
     print_rows,
     read_config_and_policy,
@@ -31,6 +32,8 @@ def command(
     from ppmrx.workflows.fpga.export import export
 
     result = export(policy, output, config=loaded)
+    for warning in result.warnings:
+        complain(f"warning: {warning}")
     if as_json:
         print_json(asdict(result))
         return

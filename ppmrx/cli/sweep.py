@@ -25,7 +25,7 @@ from ppmrx.errors import InputError
 from ppmrx.text import quoted
 
 if TYPE_CHECKING:
-    from ppmrx.workflows.sweep import Row, SweepResult
+    from ppmrx.workflows.sweep import SweepResult
 
 _VALUES = "Values between commas, or start:stop:points, with :log for equal ratios."
 
@@ -73,7 +73,14 @@ def command(
         read_config(config, assignments), {f"sweep.{key}": value for key, value in flags.items()}
     )
     from ppmrx import sweep
+    from ppmrx.config import parse_overrides
+    from ppmrx.workflows.sweep.grid import varied_keys
 
+    if idle := varied_keys(loaded) & parse_overrides(assignments or []).keys():
+        raise InputError(
+            f"--set {idle.pop()} has no effect, since the sweep varies that key; "
+            "give its value with --kinds, --orders, --photons or --vary"
+        )
     with progress_bar("sweeping") as progress:
         result = sweep(
             loaded,
@@ -94,12 +101,14 @@ def command(
 
 
 def _print_result(result: SweepResult) -> None:
+    from ppmrx.workflows.sweep.grid import describe
+
     points = result.points
     rows = [("points", f"{len(points):,}")]
     for kind in dict.fromkeys(point["kind"] for point in points):
         best = max((p for p in points if p["kind"] == kind), key=lambda p: p["gain_db"])
         if kind != "direct":
-            rows.append((kind, f"largest gain {best['gain_db']:.2f} dB, at {_place(best)}"))
+            rows.append(("largest gain", f"{best['gain_db']:.2f} dB, {describe(best)}"))
     rows += [("table", str(result.table)), ("figure", str(result.figure))]
     print_rows(rows)
     if result.consistent is None:
@@ -107,14 +116,9 @@ def _print_result(result: SweepResult) -> None:
     print()
     for point in points:
         if not point["consistent"]:
-            print(f"Inconsistent: {point['kind']} at {_place(point)}.")
+            print(f"Inconsistent: {describe(point)}.")
     unsure = sum(not point["conclusive"] for point in points)
     if result.consistent and unsure < len(points):
         print(f"Consistent: {len(points) - unsure} Monte Carlo points agree with the prediction.")
     if unsure:
         print(f"Too few errors to tell at {unsure} points; a larger budget adds to their counts.")
-
-
-def _place(point: Row) -> str:
-    keys = [key for key in point if key in ("order", "photons") or "." in key]
-    return ", ".join(f"{key} {point[key]:g}" for key in keys)

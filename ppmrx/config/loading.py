@@ -40,7 +40,8 @@ def load_config(source: ConfigSource = None, overrides: Mapping[str, Any] | None
 
     Args:
         source: A YAML file, nested dicts, another config, or None for the defaults.
-        overrides: Values by dotted key, such as `{"signal.photons": 1.5}`.
+        overrides: Values by dotted key, such as `{"signal.photons": 1.5}`. A dict changes only
+            the keys that it names, and None removes a section.
 
     Raises:
         InputError: With the file, line and key at fault.
@@ -56,6 +57,8 @@ def load_config(source: ConfigSource = None, overrides: Mapping[str, Any] | None
     else:
         tree = _plain_tree(source)
     changes = {_plain_key(key): value for key, value in (overrides or {}).items()}
+    if len(changes) < len(overrides or {}):
+        raise InputError(f"a key is overridden twice among {quoted(list(overrides or {}))}")
     for key, value in changes.items():
         tree = _with_value(tree, key.split("."), _plain_tree(value))
     _anchor_paths(tree, Path())
@@ -113,7 +116,9 @@ def _plain_tree(source: Any) -> Any:
 
 def _with_value(tree: Any, path: list[str], value: Any) -> Any:
     if not path:
-        return value
+        if not (isinstance(tree, dict) and isinstance(value, dict)):
+            return value
+        return tree | {key: _with_value(tree.get(key), [], new) for key, new in value.items()}
     if tree and not isinstance(tree, dict):
         raise InputError(f"cannot set {'.'.join(path)} inside {quoted(tree)}: it is not a section")
     branch = dict(tree or {})

@@ -13,7 +13,7 @@ from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.optics import DetectorConfig, ReceiverConfig, SignalConfig
 from ppmrx.config.section import BadKeyError, Section
 from ppmrx.config.sweep import SweepConfig
-from ppmrx.config.values import HERTZ, SECONDS, parse_quantity
+from ppmrx.config.values import SECONDS, parse_quantity, parse_rate
 from ppmrx.text import quoted
 
 FORMAT_VERSION = 1
@@ -115,8 +115,8 @@ class Config(Section):
         converted, rates = dict(given), []
         for section, key in _KEYS_TAKING_RATES:
             text = _given(given, section, key)
-            rate = parse_quantity(text, HERTZ)
-            if rate is None or parse_quantity(text, {}) is not None:
+            rate = parse_rate(text)
+            if rate is None:
                 continue
             slot_length = parse_quantity(_given(given, "signal", "slot_length"), SECONDS)
             if slot_length is None:

@@ -57,6 +57,11 @@ def parse_quantity(value: object, units: Units) -> Decimal | None:
     return None
 
 
+def parse_rate(value: object) -> Decimal | None:
+    """Return a rate in hertz, or None unless the value is written with a unit of rate."""
+    return parse_quantity(value, HERTZ) if parse_quantity(value, {}) is None else None
+
+
 def _same_prefix(unit: str, symbol: str) -> bool:
     return unit[0] not in "mM" or unit[0] == symbol[0]
 

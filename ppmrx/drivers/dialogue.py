@@ -63,6 +63,7 @@ class Dialogue:
         self._in_step = False
         if self._link.has_input():
             raise ReplyError(f"sent something unasked, before {command}")
+        asked = time.perf_counter()
         self.send(command)
         allowed = duration + self._timeout
         reply = self._line(time.monotonic() + allowed)
@@ -73,6 +74,9 @@ class Dialogue:
             raise ReplyError(f"timed out: no reply to {command} within {allowed:g} s{part}")
         if self._buffer or self._link.has_input():
             raise ReplyError(f"more than one reply to {command}, the first being {quoted(reply)}")
+        # The margin allows for the two clocks.
+        if time.perf_counter() - asked < 0.9 * duration:
+            raise ReplyError(f"{quoted(reply)} came sooner than {command} can be answered")
         self._in_step = True
         return reply
 

@@ -7,7 +7,7 @@ and 324. The commands are those that QCoDeS and PyMeasure send.
 import math
 
 from ppmrx.config.bench import OutputConfig
-from ppmrx.drivers.dialogue import require_channel, require_read_back
+from ppmrx.drivers.dialogue import parse_number, require_channel, require_read_back
 from ppmrx.drivers.protocols import Output
 from ppmrx.drivers.scpi import Scpi
 from ppmrx.errors import InputError, InstrumentError
@@ -26,35 +26,25 @@ class Keysight33500:
         self._settings = settings
         self._scpi = self._connect()
         self.identity = self._scpi.identity
+        self._was_on: dict[Output, bool] = {}  # Of each output that was touched, as it was found.
         self._live: set[Output] = set()
 
     def configure(self, output: Output) -> None:
         """Set an output up while it is off, then switch it on at its park voltage."""
         require_channel(output.channel, 2)
         _require_reach(output)
-        scpi, port, source = self._scpi, f"OUTP{output.channel}", f"SOUR{output.channel}"
-        # The load rescales the level, and cannot change while the limits are on.
-        scpi.apply(
-            "*CLS",
-            f"{port} OFF",
-            f"{source}:VOLT:LIM:STAT OFF",
-            f"{port}:LOAD {output.load or 'INF'}",
-            f"{source}:FUNC DC",
-        )
-        require_read_back("output state", 0, scpi.number(f"{port}?"))
-        require_read_back("load", output.load or _INFINITE_LOAD, scpi.number(f"{port}:LOAD?"))
+        self._scpi.apply("*CLS")
+        command = f"OUTP{output.channel}?;:SYST:ERR?"
+        state, _, entry = self._scpi.query(command).rpartition(";")
+        self._scpi.require_no_error(command, entry)
+        self._was_on[output] = parse_number(state) == 1
+        self._set_up_while_off(output)
         self._require_resolution(output)
-        scpi.apply(
-            _level(output, output.v_park),
-            f"{source}:VOLT:LIM:HIGH {output.v_max:.9g}",
-            f"{source}:VOLT:LIM:LOW {output.v_min:.9g}",
-            f"{source}:VOLT:LIM:STAT ON",
-        )
-        require_read_back("upper limit", output.v_max, scpi.number(f"{source}:VOLT:LIM:HIGH?"))
-        require_read_back("lower limit", output.v_min, scpi.number(f"{source}:VOLT:LIM:LOW?"))
-        self._live.add(output)
-        scpi.apply(f"{port} ON")
-        self._check_on(output)
+        self._set_park_and_limits(output)
+        limit = f"SOUR{output.channel}:VOLT:LIM"
+        require_read_back("upper limit", output.v_max, self._scpi.number(f"{limit}:HIGH?"))
+        require_read_back("lower limit", output.v_min, self._scpi.number(f"{limit}:LOW?"))
+        self._switch_on(output)
 
     def set_level(self, output: Output, volts: float) -> None:
         """Apply a level. It clips without refusing, so its error queue is read each time."""
@@ -67,8 +57,7 @@ class Keysight33500:
 
     def park(self, output: Output) -> None:
         """Go to the park voltage and confirm it, over a new connection if the old one fails."""
-        # An output that was never switched on is off, or as its owner left it.
-        if output not in self._live:
+        if output not in self._was_on:
             return
         try:
             self._park(output)
@@ -90,7 +79,41 @@ class Keysight33500:
     def _connect(self) -> Scpi:
         return Scpi(self._settings, _MODELS[self._settings.driver])
 
+    def _set_up_while_off(self, output: Output) -> None:
+        scpi, port, source = self._scpi, f"OUTP{output.channel}", f"SOUR{output.channel}"
+        # The load rescales the level, and cannot change while the limits are on.
+        scpi.apply(
+            f"{port} OFF",
+            f"{source}:VOLT:LIM:STAT OFF",
+            f"{port}:LOAD {output.load or 'INF'}",
+            f"{source}:FUNC DC",
+        )
+        require_read_back("output state", 0, scpi.number(f"{port}?"))
+        require_read_back("load", output.load or _INFINITE_LOAD, scpi.number(f"{port}:LOAD?"))
+
+    def _set_park_and_limits(self, output: Output) -> None:
+        limit = f"SOUR{output.channel}:VOLT:LIM"
+        self._scpi.apply(
+            _level(output, output.v_park),
+            f"{limit}:HIGH {output.v_max:.9g}",
+            f"{limit}:LOW {output.v_min:.9g}",
+            f"{limit}:STAT ON",
+        )
+
+    def _switch_on(self, output: Output) -> None:
+        self._live.add(output)
+        self._scpi.apply(f"OUTP{output.channel} ON")
+        self._check_on(output)
+
     def _park(self, output: Output) -> None:
+        if output not in self._live:
+            # Its set-up was refused or interrupted. Off is 0 V, which need not be dark.
+            self._scpi.resynchronise()
+            self._set_up_while_off(output)
+            self._set_park_and_limits(output)
+            if self._was_on[output] and not output.switch_off:
+                self._switch_on(output)
+            return
         # The commands go first, so that they act even if no reply ever comes.
         self._scpi.send(f"SOUR{output.channel}:FUNC DC", _level(output, output.v_park))
         if output.switch_off:

@@ -31,6 +31,8 @@ _AXIS_LABELS = {
     "signal.slot_length": "slot length (s)",
     "receiver.phase_jitter": "phase jitter (rad)",
     "receiver.slices": "slices per slot",
+    "signal.background_hz": "background (photons per second)",
+    "detector.dark_counts_hz": "dark rate (Hz)",
     "detector.dark_counts": "dark counts per slot",
 }
 _MARKERS_PER_CURVE = 8

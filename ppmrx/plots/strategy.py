@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from ppmrx.policies.evaluation import node_usage
 from ppmrx.policies.policy import Policy
+from ppmrx.policies.policy_file import PolicySource, as_policy
 from ppmrx.policies.table import OUTCOME_DIGITS
 from ppmrx.typedefs import Floats
 
@@ -16,8 +17,9 @@ _BINS = (256, 90)
 _SETTING_NAMES = {"projector": r"angle $\phi$ (rad)", "custom": "setting"}
 
 
-def plot_policy(policy: Policy) -> Figure:
+def plot_policy(policy: PolicySource) -> Figure:
     """Return a matplotlib figure of the strategy."""
+    policy = as_policy(policy)
     table, config = policy.table, policy.config
     name = _SETTING_NAMES.get(config.measurement, r"displacement $\beta$")
     leaves = table.outcomes**table.windows

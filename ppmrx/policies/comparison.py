@@ -33,7 +33,7 @@ def direct_detection_error(config: Config) -> float:
 
     Such a receiver has no modulator, so it loses nothing to blanking and has no slices.
     """
-    plain = {"receiver": {"kind": "direct"}, "modulator": None}
+    plain = {"receiver": {"kind": "direct", "slices": 1, "blanking": 0}, "modulator": None}
     return compile(load_config(config.optics(), plain)).error_probability
 
 

@@ -3,8 +3,9 @@
 import hashlib
 import json
 import math
+import os
 import re
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from ppmrx.policies.policy import Policy
 from ppmrx.policies.table import Table
 from ppmrx.typedefs import StrPath
 
+PolicySource: TypeAlias = Policy | StrPath
+
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 320 * 2**20
 
@@ -26,7 +29,8 @@ _FIRST_LINE_BYTES = 90
 
 
 def save_policy(policy: Policy, path: StrPath) -> None:
-    """Write a policy to one file, atomically."""
+    """Write a policy to one file, atomically. Only another policy is ever replaced."""
+    check_replaceable(path)
     table = policy.table
     sizes = {"nodes": table.nodes, "settings": len(table.settings), "outcomes": table.outcomes}
     header = json.dumps({**sizes, "config": policy.config.to_dict()})
@@ -50,6 +54,18 @@ def load_policy(path: StrPath) -> Policy:
         return _parse(_verified_body(content))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def as_policy(policy: PolicySource) -> Policy:
+    """Return the policy, reading it if it is a file."""
+    return policy if isinstance(policy, Policy) else load_policy(policy)
+
+
+def check_replaceable(path: StrPath) -> None:
+    """Refuse to write over a file that is not a policy, such as the config."""
+    is_file = os.path.isfile(path)  # noqa: PTH113 (unlike Path.is_file, it never raises)
+    if is_file and not _MAGIC.startswith(read_bytes(path, MAX_FILE_BYTES)[: len(_MAGIC)]):
+        raise InputError(f"{path} exists and is not a policy; choose another name")
 
 
 def _layout(

@@ -141,13 +141,8 @@ class Table:
         return None if self.take[window == self.slices - 1].all() else "slot 0 is not always taken"
 
 
-def format_outcomes(outcomes: Iterable[int]) -> str:
-    """Write outcomes as one digit each; letters follow 9."""
-    return "".join([OUTCOME_DIGITS[outcome] for outcome in outcomes])
-
-
 def parse_outcomes(digits: str) -> list[int]:
-    """Read what `format_outcomes` wrote."""
+    """Read outcomes written as one digit each; letters follow 9."""
     outcomes = [OUTCOME_DIGITS.find(digit) for digit in digits]
     if -1 in outcomes:
         raise InputError(f"outcomes must be digits, got {quoted(digits)}")

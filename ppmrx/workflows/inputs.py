@@ -1,20 +1,10 @@
 """Choosing the config and the policy of a job from what the caller gave."""
 
-from typing import TypeAlias
-
 from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.errors import InputError
 from ppmrx.policies.compiler import compile
 from ppmrx.policies.policy import Policy
-from ppmrx.policies.policy_file import load_policy
-from ppmrx.typedefs import StrPath
-
-PolicySource: TypeAlias = Policy | StrPath
-
-
-def as_policy(policy: PolicySource) -> Policy:
-    """Return the policy, reading it if it is a file."""
-    return policy if isinstance(policy, Policy) else load_policy(policy)
+from ppmrx.policies.policy_file import PolicySource, as_policy
 
 
 def config_and_policy(config: ConfigSource, policy: PolicySource | None) -> tuple[Config, Policy]:

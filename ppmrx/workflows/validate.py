@@ -6,15 +6,17 @@ from dataclasses import dataclass
 
 from ppmrx.checks import checked_confidence, checked_seed, checked_whole, checked_workers
 from ppmrx.config import ConfigSource
+from ppmrx.controller.levels import dac_codes
 from ppmrx.policies.bounds import helstrom_error
 from ppmrx.policies.comparison import direct_detection_error, gain_db
 from ppmrx.policies.evaluation import symbol_errors
+from ppmrx.policies.policy_file import PolicySource
 from ppmrx.sim.fock import agrees_exactly, rounding_floor
 from ppmrx.sim.optics import Optics
 from ppmrx.sim.sampling import Tally, Threads, sample
 from ppmrx.statistics import DEFAULT_CONFIDENCE, binomial_interval, symbols_needed
 from ppmrx.typedefs import Progress
-from ppmrx.workflows.inputs import PolicySource, config_and_policy
+from ppmrx.workflows.inputs import config_and_policy
 
 
 @dataclass(frozen=True)
@@ -75,16 +77,18 @@ def validate(
         seed: The same seed gives the same count, for any number of workers.
         confidence: Of the interval. A correct prediction fails with probability 1 - confidence.
         workers: Threads to use; by default one for each core.
-        progress: Called with the symbols done and the symbols in all.
+        progress: Called with the settings simulated and in all, then with the symbols.
     """
     started = time.perf_counter()
     symbols, seed = checked_whole("symbols", symbols, 1), checked_seed(seed)
     confidence = checked_confidence(confidence)
     workers = checked_workers(workers)
     optics, played = config_and_policy(config, policy)
+    if optics.modulator is not None:
+        dac_codes(played, optics.modulator)  # Refuses a table that this modulator cannot play.
     table, predicted = played.table, played.error_probability
 
-    q0, q1 = Optics(optics).table_probabilities(table)
+    q0, q1 = Optics(optics).table_probabilities(table, progress)
     simulated = float(symbol_errors(table, q0, q1).mean())
     tally = Tally()
     with closing(Threads(workers)) as threads:

@@ -152,3 +152,8 @@ def test_damage_gives_a_config_or_a_message(tmp_path_factory, content, place, cu
     except ppmrx.InputError as error:
         outcome = str(error)
     assert isinstance(outcome, ppmrx.Config) or outcome.startswith(str(path))
+
+
+def test_an_override_of_a_section_changes_only_the_keys_that_it_names(load):
+    detector = ppmrx.load_config(load(CLEAN), {"detector": {"efficiency": 0.5}}).detector
+    assert (detector.efficiency, detector.dark_counts) == (0.5, 0.001)

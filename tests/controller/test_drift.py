@@ -5,7 +5,7 @@ import pytest
 
 import ppmrx
 from ppmrx.controller import drift
-from ppmrx.workflows.run.model import model_of
+from ppmrx.workflows.prediction import model_of
 from tests.helpers import config
 
 LAB = {"order": 4, "photons": 1.5, "efficiency": 0.8, "dark_counts": 0.005, "visibility": 0.995}

@@ -42,7 +42,8 @@ def overhear(monkeypatch, emulator, changes=None):
     def listening(self, line):
         heard.append(line)
         change = (changes or {}).get(line, line)
-        return Reply(change) if isinstance(change, bytes) else execute(self, change)
+        # A canned count takes as long as the gates of SHORTEST_GATE.
+        return Reply(change, 0.001) if isinstance(change, bytes) else execute(self, change)
 
     monkeypatch.setattr(emulator, "execute", listening)
     return heard

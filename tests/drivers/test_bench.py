@@ -222,3 +222,28 @@ def test_each_instrument_has_one_key():
     keys = [{instrument_key(address) for address in spellings} for spellings in instruments]
     assert [len(each) for each in keys] == [1] * len(instruments)
     assert len(set.union(*keys)) == len(instruments)
+
+
+@pytest.mark.parametrize("way_out", [InputError, KeyboardInterrupt])
+def test_a_parked_output_is_parked_again_if_connecting_fails(monkeypatch, way_out):
+    def interrupted(self, output):
+        self._scpi.apply(f"SOUR{output.channel}:VOLT:OFFS 4")
+        raise KeyboardInterrupt
+
+    with emulate(bench_config()) as emulation:
+        open_and_close(emulation.config)
+        if way_out is KeyboardInterrupt:
+            driver = "ppmrx.drivers.keysight_33500.Keysight33500"
+            monkeypatch.setattr(f"{driver}._require_resolution", interrupted)
+        with pytest.raises(way_out):
+            open_and_close(emulation.config, **{"modulator.dac_bits": 16})
+        assert outputs(emulation) == PARKED
+        assert emulation.extremes("modulator") == (0.15, 0.15)
+
+
+def test_a_count_that_comes_before_its_gate_has_closed_is_not_used(monkeypatch):
+    overhear(monkeypatch, Keysight53200, {"READ?": b"+1.0E+000\n"})
+    with opened(**{"bench.counter.gate": "30 s"}) as (_, bench):
+        with pytest.raises(ReplyError, match="sooner than"):
+            bench.counter.count()
+        bench.resynchronise()

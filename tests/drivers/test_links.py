@@ -65,7 +65,8 @@ def test_no_part_of_a_late_reply_answers_a_later_query(connect, kind, early, lat
     with pytest.raises(ReplyError, match="not resynchronised"):
         dialogue.query("COUNT")
     dialogue.synchronise("ID?", lambda line: line == "ID", PATIENT)
-    assert dialogue.query("COUNT", PATIENT) == "7"
+    dialogue._timeout = PATIENT
+    assert dialogue.query("COUNT") == "7"
 
 
 @every_link
@@ -92,7 +93,8 @@ def test_a_line_that_nobody_asked_for_is_no_answer(connect, kind):
 def test_a_question_asked_twice_leaves_no_answer_behind(connect):
     dialogue = dialogue_on(connect("visa", answering(b"", b"ID\nID\n", b"7\n"))[1], 0.5)
     dialogue.synchronise("ID?", lambda line: line == "ID")
-    assert dialogue.query("COUNT", PATIENT) == "7"
+    dialogue._timeout = PATIENT
+    assert dialogue.query("COUNT") == "7"
 
 
 @pytest.mark.parametrize("kind", [PTY, "socket"])

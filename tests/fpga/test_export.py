@@ -138,6 +138,7 @@ def test_cycles_follow_the_optics(values, cycles):
     ("values", "message"),
     [
         ({"resolution": 3, "fpga": {"window": 4}}, "at least 5"),
+        ({"slot_length": "160 ns", "fpga": {"sync": "external"}}, "blanking take 20"),
         ({"slot_length": "1 s"}, "neither may pass"),
         ({"slot_length": "1 us", "fpga": {"window": 90}}, "makes a count window 100 cycles"),
         ({"blanking": 0.1, "fpga": {"window": 16, "blanking": 4}}, "lose 0.2 of a slot"),
@@ -150,3 +151,12 @@ def test_cycles_follow_the_optics(values, cycles):
 def test_a_core_that_would_not_match_the_prediction_is_refused(values, message):
     with pytest.raises(InputError, match=message):
         empty_image(config(modulator=MODULATOR, **values))
+
+
+def test_the_error_is_that_on_the_configs_optics(cli, tmp_path):
+    policy = saved(tmp_path, order=4, modulator=MODULATOR)
+    finished = cli("export", policy, "-o", tmp_path, "--set", "signal.photons=0.5", "--json")
+    exact = ppmrx.validate(config(order=4, photons=0.5), policy, symbols=1).simulated_exact
+    for text in (finished.out, (tmp_path / "ppmrx_core.json").read_text()):
+        assert json.loads(text)["error_probability"] == pytest.approx(exact)
+    assert "compiled for other optics" in finished.err

@@ -142,3 +142,16 @@ def test_nulling_is_refused_if_the_modulator_cannot_null():
 def test_a_menu_too_large_for_memory_is_refused():
     with pytest.raises(ppmrx.InputError, match=r"lower receiver\.menu_size"):
         error(menu_size=65536, resolution=31)
+
+
+@pytest.mark.parametrize("efficiency", [1, 0.3])
+def test_the_menu_reaches_as_far_as_a_resolving_detector_wants(efficiency):
+    optics = {
+        "order": 4,
+        "photons": 4,
+        "dark_counts": 5,
+        "resolution": 31,
+        "efficiency": efficiency,
+    }
+    wide = {"transfer": "linear", "v_pi": 1, "full_scale": 1, "v_min": -25, "v_max": 25}
+    assert error(**optics) == pytest.approx(error(modulator=wide, **optics), rel=1e-4)

@@ -86,3 +86,8 @@ def test_slices_play_dac_codes_only():
     modulator = {"transfer": "linear", "v_pi": 1, "full_scale": 1, "v_min": -4, "v_max": 3.5}
     table = ppmrx.compile(config(order=3, slices=3, modulator={**modulator, "dac_bits": 4})).table
     assert set(table.settings[:, 0]) <= set(np.arange(-4, 4, 0.5))
+
+
+def test_slices_use_a_strong_oscillator_against_noise():
+    optics = {"order": 3, "photons": 4, "dark_counts": 5, "resolution": 20}
+    assert error(slices=2, **optics) < error(**optics)

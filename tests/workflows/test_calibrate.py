@@ -80,7 +80,8 @@ def test_calibrate_compile_and_run_on_a_bench_whose_values_it_is_not_told(tmp_pa
         assert run.interval[0] < run.predicted < run.interval[1]
     assert adaptive.interval[1] < direct.interval[0]
     # Sharper than any count: the exact error of this table on the true optics.
-    exact = ppmrx.validate(truth.optics(), policy, symbols=1000).simulated_exact
+    light = load_config(truth.optics(), {"modulator": None})
+    exact = ppmrx.validate(light, policy, symbols=1000).simulated_exact
     assert policy.error_probability == pytest.approx(exact, rel=0.1)
     assert exact < 1.03 * ppmrx.compile(truth).error_probability
 

@@ -178,21 +178,22 @@ def test_a_folder_that_could_not_be_made_whole_is_not_in_the_way(tmp_path, monke
     assert ppmrx.run(SMALL, symbols=5, output=tmp_path).symbols == 5
 
 
-def test_a_cores_own_totals_are_kept_summed_and_shown(cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("dropped", "cause"), [(95, "overflowed"), (0, "not emptied")])
+def test_a_cores_own_totals_are_kept_summed_and_shown(cli, tmp_path, monkeypatch, dropped, cause):
     @contextmanager
     def core(config, policy, seed):
         symbol = SymbolRecord(0, policy.lookup("0000").decision, bytes(4))
         link = SimpleNamespace(instruments={"fpga": "core"}, totals={})
         link.records = lambda indices: (symbol for _ in indices)
         yield link
-        link.totals = {"symbols": 100, "errors": 70, "dropped": 95}
+        link.totals = {"symbols": 100, "errors": 70, "dropped": dropped}
 
     monkeypatch.setattr("ppmrx.workflows.run.open_link", core)
     ppmrx.run(SMALL, symbols=5, output=tmp_path)
     resumed = cli("run", "--resume", "--symbols", 10, "-o", tmp_path)
     for text in (resumed.out, cli("report", tmp_path).out, (tmp_path / "report.html").read_text()):
         assert "140 errors in 200 symbols" in text
-        assert "overflowed: 190" in text
+        assert f"{cause}: 190" in text
         assert "Inconsistent: the prediction is outside the core" in text
 
 

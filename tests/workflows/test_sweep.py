@@ -54,6 +54,15 @@ def test_any_numeric_key_varies_in_its_own_units(cli, tmp_path):
     assert points[0]["gain_db"] < points[1]["gain_db"] < points[2]["gain_db"]
 
 
+@pytest.mark.usefixtures("no_figure")
+def test_a_range_of_rates_follows_each_slot_length(tmp_path):
+    vary = {"detector.dark_counts": "100Hz:1kHz:2", "signal.slot_length": ["1us", "100us"]}
+    points = ppmrx.sweep({"sweep": {"vary": vary}}, output=tmp_path).points
+    assert [point["detector.dark_counts_hz"] for point in points] == [100, 100, 1000, 1000]
+    expected = [ppmrx.compile(config(dark_counts=mean)) for mean in (1e-4, 1e-2, 1e-3, 1e-1)]
+    assert [p["error_probability"] for p in points] == [p.error_probability for p in expected]
+
+
 def test_curves_differ_without_colour():
     kinds = [
         "direct",
@@ -87,6 +96,9 @@ def test_curves_differ_without_colour():
         (["--vary", "bench=1"], "numeric keys"),
         (["--kinds", "projector", "--vary", "receiver.visibility=0.9,1"], "cannot be modelled"),
         (["--photons", "0:1:9000", "--orders", "2,3"], "at most 10,000 points"),
+        (["--vary", "detector.dark_counts=0.1,5Hz"], "mixes rates"),
+        (["--vary", "Receiver.Slices=1", "--vary", "receiver.slices=2"], "twice"),
+        (["--set", "signal.photons=3"], "no effect"),
         (["--errors", "10"], "needs sweep.symbols"),
         (["--format", "gif"], "png, pdf or svg"),
     ],

@@ -88,3 +88,10 @@ def test_a_policy_that_does_not_fit_is_refused(optics, cause):
 def test_bad_arguments_are_named(name):
     with pytest.raises(ppmrx.InputError, match=f"{name} must be"):
         ppmrx.validate(**{name: -1})
+
+
+def test_a_policy_is_not_validated_for_a_modulator_that_cannot_play_it():
+    modulator = {"v_pi": 3, "full_scale": 3, "v_min": -3, "v_max": 3}
+    policy = ppmrx.compile(config(modulator=modulator))
+    with pytest.raises(ppmrx.InputError, match="between DAC codes"):
+        ppmrx.validate(config(modulator={**modulator, "dac_bits": 2}), policy)

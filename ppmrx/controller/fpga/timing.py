@@ -52,4 +52,13 @@ def window_and_blanking(config: Config, fpga: FpgaConfig) -> tuple[int, int]:
             f"fpga.blanking = {blanking} cycles lose {blanking / period / receiver.slices:.4g} of "
             "a slot at each settling; change the cycles, or compile the policy for that blanking"
         )
+    # An outside transmitter keeps its own slots, so even a small difference adds up along a symbol.
+    slot = period * receiver.slices
+    outside = slot_length * fpga.clock if slot_length and fpga.sync == "external" else slot
+    if abs(slot - outside) * config.signal.order > 1:
+        raise InputError(
+            f"with an external sync a slot must last signal.slot_length, {outside:.6g} cycles, but "
+            f"its windows and their blanking take {slot}; set receiver.blanking, fpga.window and "
+            "fpga.blanking to fill the slot"
+        )
     return window, blanking

@@ -17,9 +17,8 @@ from ppmrx.policies.measurements.displacement import displacement_grid, displace
 from ppmrx.policies.menu import Menu
 from ppmrx.typedefs import Floats, Integers, Progress
 
-_GRID_MENU_SIZE = 96
-_TABLE_MENU_SIZE = 512
-_REACH = 1.5
+_GRID_MENU_SIZE = 120
+_TABLE_MENU_SIZE = 640
 # One merge may add this share of a window's part of the total error.
 _MERGE_TOLERANCE = 1e-5
 
@@ -63,7 +62,7 @@ def solve(config: Config, progress: Progress) -> Strategy:
 
 def _menu(config: Config, size: int) -> Menu:
     direct = config.receiver.kind == "direct"
-    wanted = np.zeros(1) if direct else displacement_grid(config, size, _REACH)
+    wanted = np.zeros(1) if direct else displacement_grid(config, size, config.detector.resolution)
     return displacement_menu(config, playable(config, wanted))
 
 

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import gammainc
 
 from ppmrx.config import Config
+from ppmrx.config.optics import MAX_RESOLUTION
 from ppmrx.policies.menu import Menu
 from ppmrx.typedefs import Floats
 
-# How far a menu reaches past the nulls, in square-root counts per window.
-_REACH = 3.0
+# In square-root counts per window, past the nulls.
+_DENSE_REACH = 1.5
 _JITTER_DEVIATIONS = 12
 
 
@@ -41,29 +42,27 @@ def playable(config: Config, betas: Floats) -> Floats:
     return np.unique(betas)
 
 
-def displacement_grid(config: Config, size: int, reach: float = _REACH) -> Floats:
+def displacement_grid(config: Config, size: int, resolution: int = MAX_RESOLUTION) -> Floats:
     """Return at most `size` displacements that crowd around the nulls of both slots.
 
     The best offset from a null shrinks with the error rate, so an even grid fails at low rates.
-    The grid does not depend on the resolution, so a finer detector can never do worse.
+    Against noise a resolving detector wants a strong oscillator, so a sparse tail runs on until
+    a detector of this `resolution` is saturated. By default the grid is the same for every
+    detector, and then a finer one can never do worse.
     """
     receiver = config.receiver
     empty, pulsed = slot_amplitudes(config)
     coherence = receiver.visibility * math.exp(-(receiver.phase_jitter**2) / 2)
     low_null, high_null = coherence * empty, coherence * pulsed
-    outward = reach / math.sqrt(max(config.detector.efficiency * receiver.window_fraction, 1e-12))
-    inward = (high_null - low_null) / 2
-    inner_points = size // 8
-    inner = np.linspace(0, 1, inner_points + 1)[1:] ** 2
-    outer = np.linspace(0, 1, size // 2 - inner_points - 1) ** 2.5
-    parts = [
-        low_null - outward * outer,
-        low_null + inward * inner,
-        high_null - inward * inner,
-        high_null + outward * outer,
-        np.array([0.0, pulsed]),
-    ]
-    return np.unique(np.concatenate(parts))
+    inner_points, tail_points = size // 10, size // 8
+    inner = (high_null - low_null) / 2 * np.linspace(0, 1, inner_points + 1)[1:] ** 2
+    root_counts = np.append(
+        _DENSE_REACH * np.linspace(0, 1, size // 2 - inner_points - tail_points - 1) ** 2.5,
+        np.geomspace(_DENSE_REACH, math.sqrt(resolution) + 2.5, tail_points + 1)[1:],
+    )
+    gain = max(config.detector.efficiency * receiver.window_fraction, 1e-12)
+    offsets = np.append(root_counts / math.sqrt(gain), -inner)
+    return np.unique(np.concatenate([low_null - offsets, high_null + offsets, [0.0, pulsed]]))
 
 
 def _counts(config: Config, amplitude: float, betas: Floats) -> Floats:

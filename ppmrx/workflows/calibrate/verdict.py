@@ -97,9 +97,10 @@ def caveats(config: Config, fit: Fit) -> tuple[str, ...]:
         "cannot tell it from lost visibility.",
     ]
     if "leak" not in deviations:
+        remedy = " More windows or wider limits would." * ("v_pi" in deviations)
         notes.append(
-            "Extinction is taken as given: on a curve this straight, counts cannot tell leaked "
-            "signal from a shifted v_null."
+            "Extinction is taken as given, not measured: these counts cannot tell leaked signal "
+            f"from a shifted v_null.{remedy}"
         )
     elif not is_resolved(fit, "leak"):
         at_least = -20 * math.log10(min(values.leak + _RESOLVED * deviations["leak"], 1))

@@ -11,9 +11,11 @@ from ppmrx.controller.fpga.testbench import make_testbench
 from ppmrx.controller.levels import dac_codes
 from ppmrx.extras import require_extra
 from ppmrx.files import write_atomically
+from ppmrx.policies.policy_file import PolicySource
 from ppmrx.typedefs import StrPath
 from ppmrx.workflows.fpga.fit import fit_policy
-from ppmrx.workflows.inputs import PolicySource, config_and_policy
+from ppmrx.workflows.inputs import config_and_policy
+from ppmrx.workflows.prediction import model_of, optics_warnings
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ class Export:
         blanking: Clock cycles before each count window.
         symbol_rate: Symbols per second, when they follow each other.
         park_volts: What the park code plays; it is the code nearest to `modulator.v_park`.
-        error_probability: The policy's.
+        error_probability: The table's, under the config's optics.
+        warnings: What a reader of that number must know.
     """
 
     files: tuple[Path, ...]
@@ -43,6 +46,7 @@ class Export:
     symbol_rate: float
     park_volts: float
     error_probability: float
+    warnings: tuple[str, ...]
 
 
 def export(policy: PolicySource, output: StrPath, *, config: ConfigSource = None) -> Export:
@@ -63,9 +67,10 @@ def export(policy: PolicySource, output: StrPath, *, config: ConfigSource = None
     loaded, played = config_and_policy(config, policy)
     image = fit_policy(loaded, played)
     assert loaded.modulator is not None
+    error_probability = model_of(played, loaded).error_probability
     description: dict[str, Any] = describe(image) | {
         "modulator": loaded.modulator.model_dump(mode="json"),
-        "error_probability": played.error_probability,
+        "error_probability": error_probability,
     }
     codes = dac_codes(played, loaded.modulator)
     contents = {
@@ -87,5 +92,6 @@ def export(policy: PolicySource, output: StrPath, *, config: ConfigSource = None
         blanking=image.settings.blanking,
         symbol_rate=image.build.clock / image.symbol_cycles,
         park_volts=float(loaded.modulator.dac_volts()[image.settings.park]),
-        error_probability=played.error_probability,
+        error_probability=error_probability,
+        warnings=tuple(optics_warnings(played, loaded)),
     )

@@ -16,9 +16,9 @@ from ppmrx.controller.interrupts import Interrupts
 from ppmrx.controller.link import Link, SymbolRecord
 from ppmrx.controller.record import SymbolWriter
 from ppmrx.errors import InputError
+from ppmrx.policies.policy_file import PolicySource
 from ppmrx.text import printable
 from ppmrx.typedefs import StrPath
-from ppmrx.workflows.inputs import PolicySource
 from ppmrx.workflows.run.links import open_link
 from ppmrx.workflows.run.plan import plan_new, plan_resumed
 from ppmrx.workflows.run.tally import RunResult, RunTally

@@ -10,8 +10,9 @@ from ppmrx.controller.folder import RunFolder, check_unused, open_run
 from ppmrx.controller.levels import dac_codes
 from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
-from ppmrx.workflows.inputs import PolicySource, as_policy, config_and_policy
-from ppmrx.workflows.run.model import differences
+from ppmrx.policies.policy_file import PolicySource, as_policy
+from ppmrx.workflows.inputs import config_and_policy
+from ppmrx.workflows.prediction import differences
 
 
 def plan_new(path: Path, config: ConfigSource, policy: PolicySource | None, seed: int) -> RunFolder:

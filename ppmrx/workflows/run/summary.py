@@ -27,7 +27,8 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         rows.append(("counted in the core", f"{core.errors / core.symbols:.4e} ({counted})"))
         rows.append(("its 99.9 % interval", "{:.4e} to {:.4e}".format(*core.interval)))
         if core.dropped:
-            rows.append(("FIFO", f"overflowed: {core.dropped:,} of those symbols have no row"))
+            cause = "overflowed" if core.overflowed else "not emptied"
+            rows.append(("FIFO", f"{cause}: {core.dropped:,} of those symbols have no row"))
     if latency := result.latency:
         total = latency.percentiles["total"].items()
         rows.append(("window latency", ", ".join(f"{p} {1e3 * s:.3f} ms" for p, s in total)))

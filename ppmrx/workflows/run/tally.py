@@ -11,7 +11,7 @@ from ppmrx.controller.folder import RunFolder
 from ppmrx.controller.latency import Latency, LatencyMeter
 from ppmrx.drivers.wiring import gate_seconds
 from ppmrx.statistics import DEFAULT_CONFIDENCE, binomial_interval, symbols_needed
-from ppmrx.workflows.run.model import changed_optics, model_of
+from ppmrx.workflows.prediction import model_of, optics_warnings
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,15 @@ class CoreTotals:
     Attributes:
         symbols: Symbols decided.
         errors: Wrong decisions.
-        dropped: Symbols that have no row in the record, because the FIFO was full.
+        dropped: Symbols that have no row in the record.
+        overflowed: The FIFO was full at times. If not, those were left in it by a stopped run.
         interval: Exact 99.9 % interval of the error rate.
     """
 
     symbols: int
     errors: int
     dropped: int
+    overflowed: bool
     interval: tuple[float, float]
 
 
@@ -91,13 +93,7 @@ class RunTally:
             self.latency = LatencyMeter(config.bench.timing, table.slices, gate_seconds(config))
         self.drift = DriftMonitor(self.model)
         self._slot = np.arange(table.windows) // table.slices
-        self._warnings = []
-        if changes := changed_optics(run.policy, config):
-            self._warnings.append(
-                f"the policy was compiled for other optics ({'; '.join(changes)}), so it may not "
-                "be the best one. The prediction is for this run's optics; for its own it was "
-                f"{run.policy.error_probability:.4e}"
-            )
+        self._warnings = optics_warnings(run.policy, config)
         if config.calibration and not config.calibration.good:
             self._warnings.append(
                 "the config comes from a calibration whose fit was poor, so the prediction may "
@@ -126,7 +122,7 @@ class RunTally:
         """Return the totals so far, with what the folder now says about the instruments."""
         decided, predicted = self.symbols - self._erased, self.model.error_probability
         interval = binomial_interval(self._errors, decided, DEFAULT_CONFIDENCE)
-        core = _core_totals(run.totals)
+        core = _core_totals(run.totals, self.symbols)
         tested, (low, high) = (
             (core.symbols, core.interval) if core and core.dropped else (decided, interval)
         )
@@ -162,8 +158,10 @@ class RunTally:
         self._disagreements += len(rows)
 
 
-def _core_totals(totals: Mapping[str, int]) -> CoreTotals | None:
+def _core_totals(totals: Mapping[str, int], rows: int) -> CoreTotals | None:
     if not totals:
         return None
-    interval = binomial_interval(totals["errors"], totals["symbols"], DEFAULT_CONFIDENCE)
-    return CoreTotals(**totals, interval=interval)
+    symbols, errors = totals["symbols"], totals["errors"]
+    interval = binomial_interval(errors, symbols, DEFAULT_CONFIDENCE)
+    # After kill -9 the rows can be a moment newer than the totals.
+    return CoreTotals(symbols, errors, max(symbols - rows, 0), totals["dropped"] > 0, interval)

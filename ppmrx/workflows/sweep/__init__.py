@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from filelock import FileLock, Timeout
 
 from ppmrx.checks import checked_confidence, checked_seed, checked_workers
-from ppmrx.config import Config, ConfigSource, dump_config, load_config
+from ppmrx.config import ConfigSource, dump_config, load_config
 from ppmrx.config.sweep import SweepConfig
 from ppmrx.errors import InputError
 from ppmrx.files import write_atomically
@@ -26,12 +26,11 @@ from ppmrx.statistics import DEFAULT_CONFIDENCE
 from ppmrx.typedefs import Progress, StrPath
 from ppmrx.workflows.sweep.counting import PointCounter
 from ppmrx.workflows.sweep.counts import CountsFile
-from ppmrx.workflows.sweep.grid import Grid, expand
+from ppmrx.workflows.sweep.grid import Point, describe, expand
 
 Row: TypeAlias = dict[str, Any]
 
 _STEPS_PER_POINT = 1000
-_SHORT_COLUMNS = {"receiver.kind": "kind", "signal.order": "order", "signal.photons": "photons"}
 
 
 @dataclass(frozen=True)
@@ -103,25 +102,23 @@ def sweep(
                 progress(len(rows) * _STEPS_PER_POINT + done * _STEPS_PER_POINT // of, total)
 
         for point in grid.points:
-            rows.append(_row(grid, point, counter, report))
+            rows.append(_row(point, counter, report))
             report(0, 1)
         write_atomically(folder / "sweep-config.yaml", dump_config(loaded))
         write_atomically(folder / "sweep.csv", _as_csv(rows))
-        columns = [_column(key) for key in grid.keys[1:]]
-        save_figure(draw_curves(rows, _column(grid.abscissa), columns), figure)
+        columns = [column for column in grid.points[0].place if column != "kind"]
+        save_figure(draw_curves(rows, grid.abscissa, columns), figure)
     consistent = None if counter is None else all(row["consistent"] for row in rows)
     return SweepResult(rows, consistent, folder / "sweep.csv", figure)
 
 
-def _column(key: str) -> str:
-    return _SHORT_COLUMNS.get(key, key)
-
-
-def _row(grid: Grid, point: Config, counter: PointCounter | None, progress: Progress) -> Row:
-    policy = compile(point, progress=None if counter else progress)
-    row = {_column(key): point.value(key) for key in grid.keys}
-    row |= {**summarise(policy)._asdict(), "nodes": policy.nodes}
-    return row if counter is None else row | counter.count(policy, progress)._asdict()
+def _row(point: Point, counter: PointCounter | None, progress: Progress) -> Row:
+    try:
+        policy = compile(point.config, progress=None if counter else progress)
+        row = point.place | summarise(policy)._asdict() | {"nodes": policy.nodes}
+        return row if counter is None else row | counter.count(policy, progress)._asdict()
+    except InputError as error:
+        raise InputError(f"{describe(point.place)}: {error}") from error
 
 
 def _workers(threads: int | None, scheduler: str | None) -> Workers:

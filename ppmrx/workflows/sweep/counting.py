@@ -23,6 +23,8 @@ class Counted(NamedTuple):
     interval_high: float
     consistent: bool
     conclusive: bool
+    seed: int
+    confidence: float
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class PointCounter:
             streams = (self.seed, int.from_bytes(optics_digest(policy)[:16]))
             start = self.counts.tally(key)
             for tally in sample(self.workers, table.windows, streams, symbols, errors, start):
-                self.counts.append(key, tally)
+                self.counts.append(key, self.seed, tally)
                 progress(tally.symbols, symbols)
 
         tally = self.counts.tally(key)
@@ -64,4 +66,13 @@ class PointCounter:
         )
         enough = tally.symbols >= symbols_needed(predicted)
         resolved = simulated if simulated >= rounding_floor(table.windows) else None
-        return Counted(resolved, *tally, low, high, consistent, enough or not consistent)
+        return Counted(
+            resolved,
+            *tally,
+            low,
+            high,
+            consistent,
+            enough or not consistent,
+            self.seed,
+            self.confidence,
+        )

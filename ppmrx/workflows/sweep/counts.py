@@ -12,8 +12,8 @@ from ppmrx.sim.sampling import SAMPLER_VERSION, Tally
 
 FORMAT_VERSION = 1
 
-_HEADER = b"version,point,symbols,errors,crc32\n"
-_ROW = re.compile(rb"(1,([0-9a-f]{64}),(\d{1,18}),(\d{1,18})),(\d{1,10})\r?\n")
+_HEADER = b"version,point,symbols,errors,seed,crc32\n"
+_ROW = re.compile(rb"(1,([0-9a-f]{64}),(\d{1,18}),(\d{1,18}),\d{1,20}),(\d{1,10})\r?\n")
 _LONGEST_ROW = 200
 
 
@@ -59,9 +59,9 @@ class CountsFile:
         """Return what has been counted for a point."""
         return self._tallies.get(key, Tally())
 
-    def append(self, key: str, tally: Tally) -> None:
+    def append(self, key: str, seed: int, tally: Tally) -> None:
         """Store a point's new running tally."""
-        fields = f"{FORMAT_VERSION},{key},{tally.symbols},{tally.errors}".encode()
+        fields = f"{FORMAT_VERSION},{key},{tally.symbols},{tally.errors},{seed}".encode()
         try:
             with self._path.open("ab") as file:
                 file.write(b"%b,%d\n" % (fields, zlib.crc32(fields)))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,28 +10,35 @@ import numpy as np
 from ppmrx.checks import checked_whole
 from ppmrx.config import Config, load_config
 from ppmrx.config.sweep import MAX_POINTS, SweepConfig
+from ppmrx.config.values import parse_rate
 from ppmrx.errors import InputError
 from ppmrx.text import quoted
 
 KIND, ORDER, PHOTONS = "receiver.kind", "signal.order", "signal.photons"
 MAX_PANELS = 12
 
+_SHORT_COLUMNS = {KIND: "kind", ORDER: "order", PHOTONS: "photons"}
 _DEFAULT_PHOTONS = ("0.25:8:32",)
 _SECTIONS = ("signal", "receiver", "detector", "modulator")
 
 
-class Grid(NamedTuple):
-    """The points of a sweep.
+class Point(NamedTuple):
+    """One point of a sweep.
 
     Attributes:
-        keys: The dotted keys that tell points apart: kind, order, photons, then any others.
-        abscissa: The numeric key with the most values.
-        points: One config for each combination.
+        place: What tells it from the others, by column: kind, order, photons, any varied key.
+        config: Its optics.
     """
 
-    keys: list[str]
+    place: dict[str, Any]
+    config: Config
+
+
+class Grid(NamedTuple):
+    """The points of a sweep, and the column of the numeric axis with the most values."""
+
+    points: list[Point]
     abscissa: str
-    points: list[Config]
 
 
 def expand(config: Config) -> Grid:
@@ -46,14 +54,33 @@ def expand(config: Config) -> Grid:
             f"a sweep has at most {MAX_POINTS:,} points and {MAX_PANELS} panels (combinations of "
             f"the axes other than {abscissa}), got {count:,} and {panels:,}"
         )
-    points = [
-        _point(base, dict(zip(axes, values, strict=True)))
-        for values in itertools.product(*axes.values())
-    ]
-    keys = list(dict.fromkeys([KIND, ORDER, PHOTONS, *axes]))
-    # Ranges that meet share an end, and a point must not be counted twice.
-    distinct = {tuple(map(point.value, keys)): point for point in points}
-    return Grid(keys, abscissa, list(distinct.values()))
+    # A rate keeps its own column, since its mean per slot changes with the slot's length.
+    rates = {key for key, values in axes.items() if _are_rates(key, values)}
+    columns = _SHORT_COLUMNS | {
+        key: f"{key}_hz" if key in rates else key for key in axes if key not in _SHORT_COLUMNS
+    }
+    points = {}
+    for combination in itertools.product(*axes.values()):
+        texts = dict(zip(axes, combination, strict=True))
+        optics = _optics(base, texts)
+        place = {
+            column: _hertz(texts[key]) if key in rates else optics.value(key)
+            for key, column in columns.items()
+        }
+        # Ranges that meet share an end, and a point must not be counted twice.
+        points[tuple(place.values())] = Point(place, optics)
+    return Grid(list(points.values()), columns[abscissa])
+
+
+def varied_keys(config: Config) -> set[str]:
+    """Return the dotted keys whose values the sweep replaces."""
+    return set(_axes(config))
+
+
+def describe(place: Mapping[str, Any]) -> str:
+    """Name a point in words, from its place or from its row of the table."""
+    numeric = [column for column in place if column in ("order", "photons") or "." in column]
+    return f"{place['kind']} at " + ", ".join(f"{column} {place[column]:g}" for column in numeric)
 
 
 def _axes(config: Config) -> dict[str, tuple[str, ...]]:
@@ -89,16 +116,32 @@ def _range(base: Config, key: str, text: str) -> list[str]:
             f"the sweep of {key} has {quoted(text)}, but a range of numbers is "
             "start:stop:points or start:stop:points:log"
         )
-    start, stop = (_point(base, {key: end}).value(key) for end in parts[:2])
+    unit = "Hz" if _are_rates(key, parts[:2]) else ""
+    start, stop = (
+        _hertz(end) if unit else _optics(base, {key: end}).value(key) for end in parts[:2]
+    )
     count = checked_whole(f"the number of points in {quoted(text)}", parts[2], 2, MAX_POINTS)
     if parts[3:] and min(start, stop) <= 0:
         raise InputError(f"the log range {quoted(text)} of {key} must be above 0")
     spaced = np.geomspace(start, stop, count) if parts[3:] else np.linspace(start, stop, count)
     # Twelve digits give 0.3 for 0.30000000000000004, and 8 for a computed power of two.
-    return [f"{value:.12g}" for value in spaced]
+    return [f"{value:.12g}{unit}" for value in spaced]
 
 
-def _point(base: Config, values: dict[str, Any]) -> Config:
+def _hertz(text: str) -> Any:
+    """Return the rate that a value is, or None if it is not written as one."""
+    rate = parse_rate(text)
+    return None if rate is None else float(rate)
+
+
+def _are_rates(key: str, texts: list[str]) -> bool:
+    kinds = {_hertz(text) is not None for text in texts}
+    if len(kinds) > 1:
+        raise InputError(f"the sweep of {key} mixes rates with other values: {quoted(texts)}")
+    return kinds.pop()
+
+
+def _optics(base: Config, values: dict[str, Any]) -> Config:
     try:
         point = load_config(base, values)
     except InputError as error:

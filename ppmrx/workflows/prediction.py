@@ -23,6 +23,17 @@ def model_of(policy: Policy, config: Config) -> Policy:
     return Policy(config.optics(), policy.table, *Optics(config).table_probabilities(policy.table))
 
 
+def optics_warnings(policy: Policy, config: Config) -> list[str]:
+    """Return a warning if the policy was compiled for other optics than the config's."""
+    changes = changed_optics(policy, config)
+    warning = (
+        f"the policy was compiled for other optics ({'; '.join(changes)}), so it may not be the "
+        "best one. The prediction is for the config's optics; for its own it was "
+        f"{policy.error_probability:.4e}"
+    )
+    return [warning] if changes else []
+
+
 def changed_optics(policy: Policy, config: Config) -> list[str]:
     """Describe each way in which the config's optics are not those of the policy."""
     changes = differences(policy.config, config.optics())
