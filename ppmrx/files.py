@@ -12,15 +12,21 @@ from ppmrx.errors import InputError
 from ppmrx.typedefs import StrPath
 
 
+@contextmanager
+def explained(path: StrPath, verb: str) -> Iterator[None]:
+    """Turn the operating system's refusal to `verb` a file into an error that names both."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot {verb} it: {error.strerror}") from error
+
+
 def read_bytes(path: StrPath, limit: int) -> bytes:
     """Return a file's content, refusing a file of more than `limit` bytes."""
-    try:
-        with Path(path).open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > limit
-            # A pipe reports no size, so the read is bounded too.
-            content = b"" if too_large else file.read(limit + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}") from error
+    with explained(path, "read"), Path(path).open("rb") as file:
+        too_large = os.fstat(file.fileno()).st_size > limit
+        # A pipe reports no size, so the read is bounded too.
+        content = b"" if too_large else file.read(limit + 1)
     if too_large or len(content) > limit:
         raise InputError(f"{path}: larger than the limit of {limit:,} bytes for such a file")
     return content
@@ -35,7 +41,7 @@ def write_atomically(path: StrPath, content: bytes | str) -> None:
 @contextmanager
 def replacing(path: StrPath) -> Iterator[BinaryIO]:
     """Open a draft that takes the file's place if the block ends without an error."""
-    try:
+    with explained(path, "write"):
         target = Path(os.path.realpath(path))
         if target.exists() and not target.is_file():
             raise InputError(f"{path}: cannot write it: it exists and is not a regular file")
@@ -49,8 +55,6 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
             _replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from error
 
 
 def _replace(draft: Path, target: Path) -> None:

@@ -2,19 +2,17 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-
-from filelock import FileLock, Timeout
 
 from ppmrx.config import Config, dump_config, load_config
 from ppmrx.controller.link import TOTALS
 from ppmrx.controller.record import HEADER, SymbolReader
 from ppmrx.errors import InputError
-from ppmrx.files import read_bytes, write_atomically
+from ppmrx.files import explained, read_bytes, write_atomically
+from ppmrx.locking import LOCK_FILE
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import load_policy, save_policy
 from ppmrx.text import quoted
@@ -28,7 +26,6 @@ MANIFEST, CONFIG, POLICY, SYMBOLS = FILES = (
     "policy.ppmrx",
     "symbols.csv",
 )
-_LOCK = ".lock"
 _MAX_MANIFEST_BYTES = 2**16
 
 
@@ -85,7 +82,7 @@ def open_run(folder: StrPath) -> RunFolder:
     """Read and check everything in a run folder but its symbols."""
     path = Path(folder)
     for name in FILES:
-        with _explained(path, "read"):
+        with explained(path, "read"):
             found = (path / name).is_file()
         if not found:
             raise InputError(f"{path} is not a run folder, or not a whole one: it has no {name}")
@@ -105,9 +102,9 @@ def open_run(folder: StrPath) -> RunFolder:
 
 def check_unused(path: Path) -> None:
     """Refuse anything but an empty folder, or a name that is free."""
-    with _explained(path, "write"):
+    with explained(path, "write"):
         used = path.exists() and (
-            not path.is_dir() or any(entry.name != _LOCK for entry in path.iterdir())
+            not path.is_dir() or any(entry.name != LOCK_FILE for entry in path.iterdir())
         )
     if used:
         raise InputError(
@@ -116,32 +113,8 @@ def check_unused(path: Path) -> None:
         )
 
 
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """Be the only writer of a folder. The lock ends with the process, however that ends."""
-    lock = FileLock(path / _LOCK)
-    with _explained(path, "write"):
-        path.mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            raise InputError(f"{path} is being written by another run") from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-@contextmanager
-def _explained(path: Path, verb: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{path}: cannot {verb} it: {error.strerror}") from error
-
-
 def _digest(path: Path) -> str:
-    with _explained(path, "read"), path.open("rb") as file:
+    with explained(path, "read"), path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 

@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 from ppmrx.controller.link import STAGES, SymbolRecord
 from ppmrx.errors import InputError
+from ppmrx.files import explained
 from ppmrx.policies.table import OUTCOME_DIGITS, Table
 from ppmrx.text import printable, quoted
 
@@ -88,11 +89,8 @@ class SymbolReader:
         self.size, self.end, self.cut_short = 0, 0, False
 
     def __iter__(self) -> Iterator[SymbolRecord]:
-        try:
-            with self._path.open("rb") as file:
-                yield from self._records(file)
-        except OSError as error:
-            raise InputError(f"{self._path}: cannot read it: {error.strerror}") from error
+        with explained(self._path, "read"), self._path.open("rb") as file:
+            yield from self._records(file)
 
     def _records(self, file: BinaryIO) -> Iterator[SymbolRecord]:
         # A run that is still going could outpace us for ever.

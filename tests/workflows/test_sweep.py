@@ -167,7 +167,10 @@ def test_it_works_in_a_script_without_a_main_guard(tmp_path):
 
 
 def test_two_sweeps_do_not_share_a_folder(tmp_path):
-    with FileLock(tmp_path / ".sweep.lock"), pytest.raises(ppmrx.InputError, match="in use"):
+    with (
+        FileLock(tmp_path / ".lock"),
+        pytest.raises(ppmrx.InputError, match="being written by another"),
+    ):
         counted(tmp_path, 10)
 
 

@@ -11,11 +11,12 @@ from pathlib import Path
 from ppmrx.checks import checked_seed, checked_whole
 from ppmrx.config import ConfigSource
 from ppmrx.controller.batches import Batch, batch_size, batches
-from ppmrx.controller.folder import SYMBOLS, RunFolder, locked, open_run
+from ppmrx.controller.folder import SYMBOLS, RunFolder, open_run
 from ppmrx.controller.interrupts import Interrupts
 from ppmrx.controller.link import Link, SymbolRecord
 from ppmrx.controller.record import SymbolWriter
 from ppmrx.errors import InputError
+from ppmrx.locking import locked
 from ppmrx.policies.policy_file import PolicySource
 from ppmrx.text import printable
 from ppmrx.typedefs import StrPath

@@ -2,19 +2,17 @@
 
 import csv
 import io
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
-
-from filelock import FileLock, Timeout
 
 from ppmrx.checks import checked_confidence, checked_seed, checked_workers
 from ppmrx.config import ConfigSource, dump_config, load_config
 from ppmrx.config.sweep import SweepConfig
 from ppmrx.errors import InputError
 from ppmrx.files import write_atomically
+from ppmrx.locking import locked
 from ppmrx.plots.curves import draw_curves
 from ppmrx.plots.saving import figure_format as format_of
 from ppmrx.plots.saving import save_figure
@@ -85,7 +83,7 @@ def sweep(
     grid = expand(loaded)
     total = len(grid.points) * _STEPS_PER_POINT
 
-    with _locked(folder), ExitStack() as stack:
+    with locked(folder), ExitStack() as stack:
         counter = None
         if budget.symbols is not None:
             counter = PointCounter(
@@ -127,22 +125,6 @@ def _workers(threads: int | None, scheduler: str | None) -> Workers:
     if threads is not None:
         raise InputError("give a number of workers or a scheduler, not both")
     return Cluster(scheduler)
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    lock = FileLock(folder / ".sweep.lock", timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"{folder} is in use by another sweep") from None
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write there: {error.strerror}") from error
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def _as_csv(rows: list[Row]) -> str:
