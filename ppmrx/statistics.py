@@ -47,3 +47,8 @@ def sequential_interval(errors: int, symbols: int, confidence: float) -> tuple[f
 def symbols_needed(error_probability: float) -> int:
     """Return how many symbols are expected to give enough errors to test this prediction."""
     return math.ceil(ENOUGH_ERRORS / max(error_probability, 1e-300))
+
+
+def is_conclusive(consistent: bool, symbols: int, predicted: float) -> bool:
+    """Tell whether a verdict stands. Disagreement always does; agreement needs enough symbols."""
+    return not consistent or symbols >= symbols_needed(predicted)

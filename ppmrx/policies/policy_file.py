@@ -3,15 +3,15 @@
 import hashlib
 import json
 import math
-import os
 import re
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ppmrx.config import load_config
 from ppmrx.errors import InputError
-from ppmrx.files import read_bytes, write_atomically
+from ppmrx.files import explained, read_bytes, write_atomically
 from ppmrx.policies.menu import Menu
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.table import Table
@@ -63,8 +63,12 @@ def as_policy(policy: PolicySource) -> Policy:
 
 def check_replaceable(path: StrPath) -> None:
     """Refuse to write over a file that is not a policy, such as the config."""
-    is_file = os.path.isfile(path)  # noqa: PTH113 (unlike Path.is_file, it never raises)
-    if is_file and not _MAGIC.startswith(read_bytes(path, MAX_FILE_BYTES)[: len(_MAGIC)]):
+    with explained(path, "read"):
+        if not Path(path).is_file():
+            return
+        with Path(path).open("rb") as file:
+            start = file.read(len(_MAGIC))
+    if not _MAGIC.startswith(start):
         raise InputError(f"{path} exists and is not a policy; choose another name")
 
 

@@ -14,7 +14,11 @@ from ppmrx.typedefs import Floats, Progress
 
 
 class Optics:
-    """The configured light, receiver and detector. Each setting is computed once."""
+    """The configured light, receiver and detector. Each setting is computed once.
+
+    Attributes:
+        slot_amplitudes: Of an empty and of the pulsed slot, in square-root photons.
+    """
 
     def __init__(self, config: Config) -> None:
         if config.measurement == "custom":
@@ -26,7 +30,7 @@ class Optics:
         self._cache: dict[Setting, Floats] = {}
         pulse, extinction = config.signal.photons, config.signal.extinction_db
         leak = 0.0 if extinction is None else pulse / 10 ** (extinction / 10)
-        self._slot_amplitudes = (math.sqrt(leak), math.sqrt(pulse))
+        self.slot_amplitudes = (math.sqrt(leak), math.sqrt(pulse))
 
     def probabilities(self, setting: Setting) -> Floats:
         """Return outcome probabilities, shape (2, outcomes): the empty slot, then the pulsed."""
@@ -34,7 +38,7 @@ class Optics:
             if self._config.measurement == "projector":
                 self._cache[setting] = self._projected(setting.value)
             else:
-                self._cache[setting] = self.counts(self._slot_amplitudes, setting)
+                self._cache[setting] = self.counts(self.slot_amplitudes, setting)
         return self._cache[setting]
 
     def table_probabilities(
@@ -105,7 +109,7 @@ class Optics:
         return fock.converged(at_cutoff, largest)
 
     def _projected(self, angle: float) -> Floats:
-        alpha, efficiency = self._slot_amplitudes[1], self._config.detector.efficiency
+        alpha, efficiency = self.slot_amplitudes[1], self._config.detector.efficiency
 
         def at_cutoff(cutoff: int) -> Floats:
             x, y, slots = _qubit(cutoff, alpha, efficiency)

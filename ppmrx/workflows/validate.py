@@ -14,7 +14,7 @@ from ppmrx.policies.policy_file import PolicySource
 from ppmrx.sim.fock import agrees_exactly, rounding_floor
 from ppmrx.sim.optics import Optics
 from ppmrx.sim.sampling import Tally, Threads, sample
-from ppmrx.statistics import DEFAULT_CONFIDENCE, binomial_interval, symbols_needed
+from ppmrx.statistics import DEFAULT_CONFIDENCE, binomial_interval, is_conclusive, symbols_needed
 from ppmrx.typedefs import Progress
 from ppmrx.workflows.inputs import config_and_policy
 
@@ -110,7 +110,7 @@ def validate(
         interval=(low, high),
         confidence=confidence,
         consistent=consistent,
-        conclusive=not consistent or symbols >= symbols_needed(predicted),
+        conclusive=is_conclusive(consistent, symbols, predicted),
         symbols_needed=symbols_needed(predicted),
         direct=direct,
         helstrom=helstrom_error(optics.signal.order, optics.signal.photons),

@@ -74,8 +74,6 @@ class Light:
 
     def _signal(self, volts: float) -> float:
         """Return the amplitude from a Mach-Zehnder carver: a leak at v_empty, all at v_pulse."""
-        signal, carver = self._config.signal, self._transmitter
-        pulse = math.sqrt(signal.photons)
-        leak = 0.0 if signal.extinction_db is None else pulse / 10 ** (signal.extinction_db / 20)
+        (leak, pulse), carver = self._optics.slot_amplitudes, self._transmitter
         drive = (volts - carver.v_empty) / (carver.v_pulse - carver.v_empty)
         return leak + (pulse - leak) * math.sin(math.pi / 2 * drive)

@@ -10,7 +10,7 @@ from ppmrx.controller.drift import DriftMonitor
 from ppmrx.controller.folder import RunFolder
 from ppmrx.controller.latency import Latency, LatencyMeter
 from ppmrx.drivers.wiring import gate_seconds
-from ppmrx.statistics import DEFAULT_CONFIDENCE, binomial_interval, symbols_needed
+from ppmrx.statistics import DEFAULT_CONFIDENCE, binomial_interval, is_conclusive
 from ppmrx.workflows.prediction import model_of, optics_warnings
 
 
@@ -137,7 +137,7 @@ class RunTally:
             interval=interval,
             predicted=predicted,
             consistent=consistent,
-            conclusive=not consistent or tested >= symbols_needed(predicted),
+            conclusive=is_conclusive(consistent, tested, predicted),
             drifted=bool(alarms),
             disagreements=self._disagreements,
             latency=self.latency.summary() if self.latency else None,

@@ -8,7 +8,7 @@ from ppmrx.policies.policy import Policy
 from ppmrx.sim.fock import agrees_exactly, rounding_floor
 from ppmrx.sim.optics import Optics
 from ppmrx.sim.sampling import Workers, is_finished, sample
-from ppmrx.statistics import sequential_interval, symbols_needed
+from ppmrx.statistics import is_conclusive, sequential_interval
 from ppmrx.typedefs import Progress
 from ppmrx.workflows.sweep.counts import CountsFile, optics_digest, point_key
 
@@ -50,29 +50,26 @@ class PointCounter:
         table, predicted = policy.table, policy.error_probability
         q0, q1 = Optics(policy.config).table_probabilities(table)
         key, (symbols, errors) = point_key(policy, self.seed), self.budget
-        if not is_finished(self.counts.tally(key), table.windows, symbols, errors):
+        stored = tally = self.counts.tally(key)
+        if not is_finished(stored, table.windows, symbols, errors):
             self.workers.load(table, q0, q1)
             streams = (self.seed, int.from_bytes(optics_digest(policy)[:16]))
-            start = self.counts.tally(key)
-            for tally in sample(self.workers, table.windows, streams, symbols, errors, start):
+            for tally in sample(self.workers, table.windows, streams, symbols, errors, stored):
                 self.counts.append(key, self.seed, tally)
                 progress(tally.symbols, symbols)
 
-        tally = self.counts.tally(key)
         simulated = float(symbol_errors(table, q0, q1).mean())
         low, high = sequential_interval(tally.errors, tally.symbols, self.confidence)
-        consistent = low <= predicted <= high and agrees_exactly(
-            predicted, simulated, table.windows
-        )
-        enough = tally.symbols >= symbols_needed(predicted)
-        resolved = simulated if simulated >= rounding_floor(table.windows) else None
+        exact_agrees = agrees_exactly(predicted, simulated, table.windows)
+        consistent = exact_agrees and low <= predicted <= high
         return Counted(
-            resolved,
-            *tally,
-            low,
-            high,
-            consistent,
-            enough or not consistent,
-            self.seed,
-            self.confidence,
+            simulated_exact=simulated if simulated >= rounding_floor(table.windows) else None,
+            symbols=tally.symbols,
+            errors=tally.errors,
+            interval_low=low,
+            interval_high=high,
+            consistent=consistent,
+            conclusive=is_conclusive(consistent, tally.symbols, predicted),
+            seed=self.seed,
+            confidence=self.confidence,
         )

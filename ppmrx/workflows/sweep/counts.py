@@ -7,6 +7,7 @@ import zlib
 from pathlib import Path
 
 from ppmrx.errors import InputError
+from ppmrx.files import explained
 from ppmrx.policies.policy import Policy
 from ppmrx.sim.sampling import SAMPLER_VERSION, Tally
 
@@ -38,22 +39,19 @@ class CountsFile:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._tallies: dict[str, Tally] = {}
-        try:
-            with path.open("a+b") as file:
-                file.seek(0)
-                whole_bytes = 0
-                for number, line in enumerate(iter(lambda: file.readline(_LONGEST_ROW), b""), 1):
-                    # A last row without its newline was cut off; its chunk is drawn again.
-                    if line.endswith(b"\n") or len(line) == _LONGEST_ROW:
-                        self._read(number, line)
-                        whole_bytes += len(line)
-                    elif number == 1 and not _HEADER.startswith(line):
-                        self._read(number, line)
-                file.truncate(whole_bytes)
-                if whole_bytes == 0:
-                    file.write(_HEADER)
-        except OSError as error:
-            raise InputError(f"{path}: cannot open it: {error.strerror}") from error
+        with explained(path, "open"), path.open("a+b") as file:
+            file.seek(0)
+            whole_bytes = 0
+            for number, line in enumerate(iter(lambda: file.readline(_LONGEST_ROW), b""), 1):
+                # A last row without its newline was cut off; its chunk is drawn again.
+                if line.endswith(b"\n") or len(line) == _LONGEST_ROW:
+                    self._read(number, line)
+                    whole_bytes += len(line)
+                elif number == 1 and not _HEADER.startswith(line):
+                    self._read(number, line)
+            file.truncate(whole_bytes)
+            if whole_bytes == 0:
+                file.write(_HEADER)
 
     def tally(self, key: str) -> Tally:
         """Return what has been counted for a point."""
