@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import ppmrx
-from ppmrx.extras import require_extra
+from ppmrx.support.extras import require_extra
 from ppmrx.workflows.emulate import emulate
 
 CONFIG = Path(__file__).parent.parent / "configs" / "emulated-fpga.yaml"

@@ -15,7 +15,7 @@ from typer.main import get_command
 
 import ppmrx
 import ppmrx.drivers
-from ppmrx.cli import app, main
+from ppmrx.cli.app import app, main
 from tests.drivers.benches import bench_config
 
 CONSTRUCTED = (ppmrx.Menu, ppmrx.Controller, ppmrx.ReplyError, ppmrx.drivers.Output)

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from typer.main import get_command
 
 import ppmrx
-from ppmrx.cli import app
+from ppmrx.cli.app import app
 from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ppmrx.errors import InputError
-from ppmrx.text import printable
+from ppmrx.support.text import printable
 
 if TYPE_CHECKING:
     from ppmrx.config import Config
     from ppmrx.policies.policy import Policy
-    from ppmrx.typedefs import Progress
+    from ppmrx.support.typedefs import Progress
 
 
 class ExitStatus(IntEnum):
@@ -32,7 +32,7 @@ class ExitStatus(IntEnum):
 
 def parse_count(text: object) -> int:
     """Read a whole number from the command line by the rules of a config, so `1e6` is one."""
-    from ppmrx.checks import checked_whole
+    from ppmrx.config.checks import checked_whole
 
     try:
         return checked_whole("it", text, 0)

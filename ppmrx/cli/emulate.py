@@ -32,7 +32,7 @@ def command(
 ) -> None:
     """Serve emulated instruments until Ctrl-C, and write a config that points at them."""
     loaded = read_config(config, assignments)
-    from ppmrx.controller.interrupts import Interrupts
+    from ppmrx.support.interrupts import Interrupts
     from ppmrx.workflows.config_output import refuse_to_replace
     from ppmrx.workflows.emulate import emulate
 

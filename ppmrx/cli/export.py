@@ -29,7 +29,7 @@ def command(
     """Write a policy as an FPGA core: Verilog, memory image, description and test bench."""
     loaded, policy = read_config_and_policy(config, assignments, policy_file)
     assert policy is not None
-    from ppmrx.workflows.fpga.export import export
+    from ppmrx.workflows.export import export
 
     result = export(policy, output, config=loaded)
     for warning in result.warnings:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ppmrx.text import printable
+from ppmrx.support.text import printable
 
 
 def command(

@@ -21,7 +21,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Write a page about a run. Exits 1 if its decisions are not those of its policy."""
-    from ppmrx.workflows.report import PAGE, report
+    from ppmrx.workflows.report.job import PAGE, report
 
     with progress_bar("reading") as progress:
         result = report(run, output, likelihoods=likelihoods, progress=progress)

@@ -25,7 +25,7 @@ from ppmrx.cli.common import (
 from ppmrx.errors import PpmrxError
 
 if TYPE_CHECKING:
-    from ppmrx.workflows.run.tally import RunResult
+    from ppmrx.records.tally import RunResult
 
 
 def command(
@@ -44,7 +44,7 @@ def command(
 ) -> None:
     """Run the receiver on the config's bench, or a simulated one, and record every symbol."""
     if resume and config is None:
-        from ppmrx.controller.folder import CONFIG, open_run
+        from ppmrx.records.folder import CONFIG, open_run
 
         config = open_run(output).path / CONFIG
     loaded, policy = read_config_and_policy(config, assignments, policy_file)
@@ -79,7 +79,7 @@ def command(
 
 def print_result(result: RunResult, as_json: bool, *more_rows: tuple[str, str]) -> None:
     """Write a run's totals to standard output."""
-    from ppmrx.workflows.run.summary import summary_rows, verdict
+    from ppmrx.records.summary import summary_rows, verdict
 
     if as_json:
         print_json(asdict(result))

@@ -22,10 +22,10 @@ from ppmrx.cli.common import (
     read_config,
 )
 from ppmrx.errors import InputError
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 if TYPE_CHECKING:
-    from ppmrx.workflows.sweep import SweepResult
+    from ppmrx.workflows.sweep.job import SweepResult
 
 _VALUES = "Values between commas, or start:stop:points, with :log for equal ratios."
 

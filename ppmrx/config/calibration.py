@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from ppmrx.config.bench import Text
+from ppmrx.config.instruments import Text
 from ppmrx.config.section import Section
 from ppmrx.config.values import flag, number, whole
 

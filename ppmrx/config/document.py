@@ -12,7 +12,7 @@ import yaml
 
 from ppmrx.config.values import plain_name
 from ppmrx.errors import InputError
-from ppmrx.text import LEGACY_ENCODING, decode, quoted
+from ppmrx.support.text import LEGACY_ENCODING, decode, quoted
 
 MAX_VALUES = 20_000
 _MAX_DEPTH = 8

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator
 
 from ppmrx.config.section import Section
 from ppmrx.config.values import SECONDS, VOLTS, choice, flag, number, whole
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 Role: TypeAlias = Literal["counter", "modulator", "transmitter"]
 FaultKind: TypeAlias = Literal["drop", "late", "garble", "truncate", "double", "unplug"]

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, model_validator
 
 from ppmrx.config.section import BadKeyError, Section
 from ppmrx.config.values import HERTZ, SECONDS, choice, number, whole
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 MAX_CYCLES = 2**24 - 1
 MIN_BLANKING = 3

@@ -17,9 +17,9 @@ from ppmrx.config.schema import Config
 from ppmrx.config.section import BadKeyError, UnknownKeyError
 from ppmrx.config.values import plain_name
 from ppmrx.errors import InputError
-from ppmrx.files import read_bytes, write_atomically
-from ppmrx.text import quoted
-from ppmrx.typedefs import StrPath
+from ppmrx.support.files import read_bytes, write_atomically
+from ppmrx.support.text import quoted
+from ppmrx.support.typedefs import StrPath
 
 MAX_FILE_BYTES = 256 * 1024
 

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from ppmrx.config.section import BadKeyError, Section
 from ppmrx.config.values import VOLTS, choice, number, whole
-from ppmrx.typedefs import Floats, Integers
+from ppmrx.support.typedefs import Floats, Integers
 
 Volts = Annotated[float, number(-1000, 1000, VOLTS)]
 

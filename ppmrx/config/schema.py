@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
-from ppmrx.config.bench import BenchConfig
+from ppmrx.config.instruments import BenchConfig
 from ppmrx.config.calibration import CalibrationConfig
 from ppmrx.config.emulator import EmulatorConfig
 from ppmrx.config.fpga import FpgaConfig
@@ -14,7 +14,7 @@ from ppmrx.config.optics import DetectorConfig, ReceiverConfig, SignalConfig
 from ppmrx.config.section import BadKeyError, Section
 from ppmrx.config.sweep import SweepConfig
 from ppmrx.config.values import SECONDS, parse_quantity, parse_rate
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 FORMAT_VERSION = 1
 MAX_WINDOWS = 8192

@@ -6,7 +6,7 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from ppmrx.config.values import plain_name
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 
 class BadKeyError(ValueError):

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from ppmrx.config.section import BadKeyError, Section
 from ppmrx.config.values import MAX_SYMBOLS, plain_name, whole
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 MAX_POINTS = 10_000
 

@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from pydantic import BeforeValidator
 
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 Units: TypeAlias = Mapping[str, str]
 """Unit symbol to its factor. The factor is decimal text, so `10 us` equals `1e-5` exactly."""

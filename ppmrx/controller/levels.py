@@ -5,7 +5,7 @@ import numpy as np
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
-from ppmrx.typedefs import Integers
+from ppmrx.support.typedefs import Integers
 
 # Allows for another machine's sine, and is far below the step of a 16-bit DAC.
 _TOLERANCE = 1e-12

@@ -7,14 +7,14 @@ from numbers import Integral
 from typing import Any
 
 from ppmrx.config import ConfigSource, load_config
-from ppmrx.config.bench import InstrumentConfig
+from ppmrx.config.instruments import InstrumentConfig
 from ppmrx.drivers.lock import exclusive, instrument_key
 from ppmrx.drivers.protocols import CounterDriver, Driver, GeneratorDriver, Output
 from ppmrx.drivers.registry import COUNTERS, GENERATORS, find_driver
 from ppmrx.drivers.roles import ReplyError
 from ppmrx.drivers.wiring import check_shared_generator, wiring
 from ppmrx.errors import InputError, InstrumentError, PpmrxError
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 _MEMBERS = {
     COUNTERS: ("identity", "resynchronise", "close", "count"),

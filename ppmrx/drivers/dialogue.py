@@ -8,7 +8,7 @@ from typing import Protocol
 
 from ppmrx.drivers.roles import ReplyError
 from ppmrx.errors import InputError, InstrumentError
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 MAX_REPLY_BYTES = 1024
 _ATTEMPTS = 3
@@ -16,8 +16,8 @@ _QUIET_SECONDS = 0.05
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 
 
-class Link(Protocol):
-    """A byte stream: `SerialLink` or `VisaLink`."""
+class Transport(Protocol):
+    """A byte stream: `SerialTransport` or `VisaTransport`."""
 
     def write(self, data: bytes) -> None:
         """Send bytes."""
@@ -36,14 +36,14 @@ class Dialogue:
     """One query at a time. After a bad reply it refuses queries until it is synchronised.
 
     Args:
-        link: The open connection.
+        transport: The open connection.
         timeout: Seconds to wait for a reply.
         command_end: What ends a command.
         reply_end: The byte that ends a reply.
     """
 
-    def __init__(self, link: Link, timeout: float, command_end: bytes, reply_end: bytes) -> None:
-        self._link = link
+    def __init__(self, transport: Transport, timeout: float, command_end: bytes, reply_end: bytes) -> None:
+        self._transport = transport
         self._timeout = timeout
         self._command_end = command_end
         self._reply_end = reply_end
@@ -53,7 +53,7 @@ class Dialogue:
     def send(self, *commands: str) -> None:
         """Send commands that have no reply, each on a line of its own."""
         for command in commands:
-            self._link.write(command.encode("ascii") + self._command_end)
+            self._transport.write(command.encode("ascii") + self._command_end)
 
     def query(self, command: str, duration: float = 0.0) -> str:
         """Return the whole reply to a command whose work takes `duration` seconds."""
@@ -61,7 +61,7 @@ class Dialogue:
             raise ReplyError("not resynchronised since its last bad reply")
         # It stays false on every way out but a good reply, Ctrl-C included.
         self._in_step = False
-        if self._link.has_input():
+        if self._transport.has_input():
             raise ReplyError(f"sent something unasked, before {command}")
         asked = time.perf_counter()
         self.send(command)
@@ -72,7 +72,7 @@ class Dialogue:
                 raise ReplyError(f"the reply to {command} has no end: {quoted(self._buffer)}")
             part = f", only {quoted(self._buffer)}" if self._buffer else ""
             raise ReplyError(f"timed out: no reply to {command} within {allowed:g} s{part}")
-        if self._buffer or self._link.has_input():
+        if self._buffer or self._transport.has_input():
             raise ReplyError(f"more than one reply to {command}, the first being {quoted(reply)}")
         # The margin allows for the two clocks.
         if time.perf_counter() - asked < 0.9 * duration:
@@ -81,7 +81,7 @@ class Dialogue:
         return reply
 
     def garbled(self, command: str, reply: str) -> ReplyError:
-        """Return the error for a reply that makes no sense, after which the link is suspect."""
+        """Return the error for a reply that makes no sense, after which the transport is suspect."""
         self._in_step = False
         return ReplyError(f"garbled reply to {command}: {quoted(reply)}")
 
@@ -97,7 +97,7 @@ class Dialogue:
         """Drop input until the line is quiet, and return the end of it."""
         deadline = time.monotonic() + self._timeout + _QUIET_SECONDS
         dropped, self._buffer = self._buffer, b""
-        while data := self._link.read(time.monotonic() + _QUIET_SECONDS):
+        while data := self._transport.read(time.monotonic() + _QUIET_SECONDS):
             dropped = (dropped + data)[-MAX_REPLY_BYTES:]
             if time.monotonic() > deadline:
                 raise InstrumentError(f"it does not stop sending: {quoted(dropped)}")
@@ -132,15 +132,15 @@ class Dialogue:
         return answer
 
     def close(self) -> None:
-        """Close the link."""
-        self._link.close()
+        """Close the transport."""
+        self._transport.close()
 
     def _line(self, deadline: float) -> str | None:
         """Return the next line, or None if it is late or endless: half of 1234 is a count too."""
         while self._reply_end not in self._buffer:
             if len(self._buffer) > MAX_REPLY_BYTES or time.monotonic() > deadline:
                 return None
-            self._buffer += self._link.read(deadline)
+            self._buffer += self._transport.read(deadline)
         line, _, self._buffer = self._buffer.partition(self._reply_end)
         return line.decode("latin-1").strip(" \r\n")
 

@@ -6,7 +6,7 @@ and 324. The commands are those that QCoDeS and PyMeasure send.
 
 import math
 
-from ppmrx.config.bench import OutputConfig
+from ppmrx.config.instruments import OutputConfig
 from ppmrx.drivers.dialogue import parse_number, require_channel, require_read_back
 from ppmrx.drivers.protocols import Output
 from ppmrx.drivers.scpi import Scpi

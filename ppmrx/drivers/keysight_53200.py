@@ -5,7 +5,7 @@ Commands are from the 53220A/53230A User's Guide (53220-90001) and Programmer's 
 
 from contextlib import suppress
 
-from ppmrx.config.bench import CounterConfig
+from ppmrx.config.instruments import CounterConfig
 from ppmrx.drivers.dialogue import require_channel, require_read_back, whole_steps
 from ppmrx.drivers.roles import ReplyError
 from ppmrx.drivers.scpi import Scpi

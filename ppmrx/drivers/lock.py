@@ -11,7 +11,7 @@ from pathlib import Path
 
 import filelock
 
-from ppmrx.drivers.serial_link import socket_endpoint
+from ppmrx.drivers.serial_transport import socket_endpoint
 from ppmrx.errors import InstrumentError
 
 _SCPI_PORT = 5025

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
-from ppmrx.config.bench import InstrumentConfig
+from ppmrx.config.instruments import InstrumentConfig
 from ppmrx.config.values import plain_name
 from ppmrx.errors import InputError
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 COUNTERS = "ppmrx.counters"
 GENERATORS = "ppmrx.generators"

@@ -2,11 +2,11 @@
 
 import re
 
-from ppmrx.config.bench import InstrumentConfig
+from ppmrx.config.instruments import InstrumentConfig
 from ppmrx.drivers.dialogue import Dialogue
-from ppmrx.drivers.visa_link import VisaLink
+from ppmrx.drivers.visa_transport import VisaTransport
 from ppmrx.errors import InstrumentError
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 ERROR_REPLY = re.compile(r'([+-]?[0-9]{1,6}),"[ -~]*"')
 
@@ -23,8 +23,8 @@ class Scpi(Dialogue):
     """
 
     def __init__(self, settings: InstrumentConfig, models: str) -> None:
-        link = VisaLink(settings.address or "", library=settings.visa, timeout=settings.timeout)
-        super().__init__(link, settings.timeout, b"\n", b"\n")
+        transport = VisaTransport(settings.address or "", library=settings.visa, timeout=settings.timeout)
+        super().__init__(transport, settings.timeout, b"\n", b"\n")
         try:
             self.identity = self.query("*IDN?")
             if not re.match(rf"[^,]*, *({models}) *,", self.identity, re.IGNORECASE):

@@ -6,7 +6,7 @@ Commands are from the SR400 manual, revision 2.6, pages 37 to 48.
 import re
 from contextlib import suppress
 
-from ppmrx.config.bench import CounterConfig
+from ppmrx.config.instruments import CounterConfig
 from ppmrx.drivers.dialogue import (
     Dialogue,
     parse_number,
@@ -14,7 +14,7 @@ from ppmrx.drivers.dialogue import (
     require_read_back,
     whole_steps,
 )
-from ppmrx.drivers.serial_link import SerialLink
+from ppmrx.drivers.serial_transport import SerialTransport
 from ppmrx.errors import InputError, InstrumentError
 
 _TICK = 1e-7
@@ -37,13 +37,13 @@ class SR400:
         whole_steps("threshold", threshold, 2e-4, (-0.3, 0.3), "V")
         # FA replies as its period ends. Polling takes three round trips, and QA can be stale.
         self._count = "CR;FA" if settings.channel == 1 else "CR;FB"
-        link = SerialLink(
+        transport = SerialTransport(
             settings.address or "",
             baud_rate=settings.baud_rate,
             stop_bits=settings.stop_bits,
             timeout=settings.timeout,
         )
-        self._dialogue = Dialogue(link, settings.timeout, b"\r\n", b"\r")
+        self._dialogue = Dialogue(transport, settings.timeout, b"\r\n", b"\r")
         try:
             self._identify()
             self._check_against_clock()

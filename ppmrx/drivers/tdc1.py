@@ -6,7 +6,7 @@ Commands are from the vendor's Python library, S15lib 0.3.0.
 import re
 from contextlib import suppress
 
-from ppmrx.config.bench import CounterConfig
+from ppmrx.config.instruments import CounterConfig
 from ppmrx.drivers.dialogue import (
     Dialogue,
     parse_number,
@@ -14,7 +14,7 @@ from ppmrx.drivers.dialogue import (
     require_read_back,
     whole_steps,
 )
-from ppmrx.drivers.serial_link import SerialLink
+from ppmrx.drivers.serial_transport import SerialTransport
 from ppmrx.errors import InstrumentError
 
 _SINGLES = re.compile(r"[ \t]+".join(["([0-9]{1,10})"] * 4))
@@ -30,10 +30,10 @@ class TDC1:
         self._milliseconds = whole_steps("gate", self._gate, 1e-3, (1e-3, 65.535), "s")
         if settings.threshold is not None:
             whole_steps("threshold", settings.threshold, 1e-3, (-3.3, 3.3), "V")
-        link = SerialLink(
+        transport = SerialTransport(
             settings.address or "", baud_rate=settings.baud_rate, timeout=settings.timeout
         )
-        self._dialogue = Dialogue(link, settings.timeout, b"\r\n", b"\n")
+        self._dialogue = Dialogue(transport, settings.timeout, b"\r\n", b"\n")
         try:
             # It may have been left streaming timestamps.
             self._dialogue.send("", "ABORT")

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ppmrx.config import Config
-from ppmrx.config.bench import BenchConfig, CounterConfig, OutputConfig
+from ppmrx.config.instruments import BenchConfig, CounterConfig, OutputConfig
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.drivers.protocols import Output
 from ppmrx.errors import InputError

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from ppmrx.typedefs import Floats
+from ppmrx.support.typedefs import Floats
 
 _STYLES = (("#0072B2", "o"), ("#D55E00", "s"))
 

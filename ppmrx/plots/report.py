@@ -8,8 +8,8 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from scipy.special import ndtri
 from scipy.stats import binom
 
-from ppmrx.statistics import DEFAULT_CONFIDENCE, binomial_interval
-from ppmrx.typedefs import Floats, Integers
+from ppmrx.support.statistics import DEFAULT_CONFIDENCE, binomial_interval
+from ppmrx.support.typedefs import Floats, Integers
 
 _MAX_POINTS = 40
 _MAX_LABELLED_ORDER = 16

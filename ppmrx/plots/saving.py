@@ -7,9 +7,9 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ppmrx.errors import InputError
-from ppmrx.files import write_atomically
-from ppmrx.text import quoted
-from ppmrx.typedefs import StrPath
+from ppmrx.support.files import write_atomically
+from ppmrx.support.text import quoted
+from ppmrx.support.typedefs import StrPath
 
 # Without dates, the same data give the same file.
 _METADATA: dict[str, dict[str, None]] = {

@@ -9,7 +9,7 @@ from ppmrx.policies.evaluation import node_usage
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import PolicySource, as_policy
 from ppmrx.policies.table import OUTCOME_DIGITS
-from ppmrx.typedefs import Floats
+from ppmrx.support.typedefs import Floats
 
 _MOST_LEAVES = 32
 _RAREST_SHOWN = 1e-4

@@ -11,7 +11,7 @@ import numpy as np
 
 from ppmrx.config.optics import MAX_ORDER
 from ppmrx.errors import InputError
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 
 def helstrom_error(order: int, photons: float) -> float:

@@ -7,9 +7,9 @@ its digits. Here `q0` and `q1` have one row for each of the table's settings.
 import numpy as np
 
 from ppmrx.errors import InputError
-from ppmrx.jit import jit
+from ppmrx.support.jit import jit
 from ppmrx.policies.table import Table
-from ppmrx.typedefs import Flags, Floats, Integers
+from ppmrx.support.typedefs import Flags, Floats, Integers
 
 
 def symbol_errors(table: Table, q0: Floats, q1: Floats) -> Floats:

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from ppmrx.config.optics import MAX_MENU_SIZE, MAX_RESOLUTION
 from ppmrx.errors import InputError
-from ppmrx.files import read_bytes
-from ppmrx.text import decode, quoted
-from ppmrx.typedefs import Floats, Integers, StrPath
+from ppmrx.support.files import read_bytes
+from ppmrx.support.text import decode, quoted
+from ppmrx.support.typedefs import Floats, Integers, StrPath
 
 _SUM_TOLERANCE = 1e-9
 _MAX_FILE_BYTES = 64 * 2**20

@@ -9,7 +9,7 @@ from ppmrx.config import Config
 from ppmrx.errors import InputError
 from ppmrx.policies.evaluation import symbol_errors
 from ppmrx.policies.table import Table, parse_outcomes
-from ppmrx.typedefs import Floats
+from ppmrx.support.typedefs import Floats
 
 
 class Lookup(NamedTuple):

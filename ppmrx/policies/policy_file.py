@@ -11,11 +11,11 @@ import numpy as np
 
 from ppmrx.config import load_config
 from ppmrx.errors import InputError
-from ppmrx.files import explained, read_bytes, write_atomically
+from ppmrx.support.files import explained, read_bytes, write_atomically
 from ppmrx.policies.menu import Menu
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.table import Table
-from ppmrx.typedefs import StrPath
+from ppmrx.support.typedefs import StrPath
 
 PolicySource: TypeAlias = Policy | StrPath
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ppmrx.checks import checked_whole
+from ppmrx.config.checks import checked_whole
 from ppmrx.errors import InputError
 from ppmrx.policies.measurements.projector import dolinar_priors
 from ppmrx.policies.policy import Policy

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ppmrx.config.optics import MAX_ORDER, MAX_RESOLUTION, MAX_SLICES
 from ppmrx.config.schema import MAX_WINDOWS
 from ppmrx.errors import InputError
-from ppmrx.text import quoted
-from ppmrx.typedefs import Flags, Floats, Integers
+from ppmrx.support.text import quoted
+from ppmrx.support.typedefs import Flags, Floats, Integers
 
 MAX_EDGES = 2**25
 OUTCOME_DIGITS = "0123456789abcdefghijklmnopqrstuv"

@@ -3,12 +3,12 @@
 from typing import Any
 
 from ppmrx.errors import InputError
-from ppmrx.extras import require_extra
+from ppmrx.support.extras import require_extra
 from ppmrx.policies.table import Table
 from ppmrx.sim.montecarlo import BatchWalker
 from ppmrx.sim.sampling import SAMPLER_VERSION, Pending, Task
-from ppmrx.text import quoted
-from ppmrx.typedefs import Floats
+from ppmrx.support.text import quoted
+from ppmrx.support.typedefs import Floats
 
 _CONNECT_SECONDS = 10
 

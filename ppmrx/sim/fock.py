@@ -9,7 +9,7 @@ import qutip
 from threadpoolctl import ThreadpoolController
 
 from ppmrx.errors import InputError
-from ppmrx.typedefs import Floats
+from ppmrx.support.typedefs import Floats
 
 MAX_CUTOFF = 1200
 AMPLITUDE_NOISE = 1e-13

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmrx.jit import jit
+from ppmrx.support.jit import jit
 from ppmrx.policies.table import Table
 from ppmrx.sim.jumps import (
     ALIAS,
@@ -26,7 +26,7 @@ from ppmrx.sim.jumps import (
     build_jump_tables,
     usual_outcomes,
 )
-from ppmrx.typedefs import Floats, Integers
+from ppmrx.support.typedefs import Floats, Integers
 
 BATCH = 2048
 GENERATORS = 64

@@ -10,7 +10,7 @@ from ppmrx.config import Config
 from ppmrx.errors import InputError
 from ppmrx.policies.table import Setting, Table
 from ppmrx.sim import fock
-from ppmrx.typedefs import Floats, Progress
+from ppmrx.support.typedefs import Floats, Progress
 
 
 class Optics:

@@ -18,7 +18,7 @@ import numpy as np
 
 from ppmrx.policies.table import Table
 from ppmrx.sim.montecarlo import BatchWalker
-from ppmrx.typedefs import Floats
+from ppmrx.support.typedefs import Floats
 
 SAMPLER_VERSION = 1
 """Part of the key of stored counts. Raise it when a seed would come to draw other symbols."""

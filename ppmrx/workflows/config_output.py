@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ppmrx.config import Config, ConfigSource, dump_config
 from ppmrx.errors import InputError
-from ppmrx.files import write_atomically
-from ppmrx.typedefs import StrPath
+from ppmrx.support.files import write_atomically
+from ppmrx.support.typedefs import StrPath
 
 
 def write_config(path: StrPath, config: Config, comments: Iterable[str]) -> None:

@@ -5,14 +5,14 @@ from contextlib import ExitStack, contextmanager
 
 from pydantic import ValidationError
 
-from ppmrx.checks import checked_seed
+from ppmrx.config.checks import checked_seed
 from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.config.emulator import FaultConfig
 from ppmrx.errors import InputError, InstrumentError
-from ppmrx.sim.emulators.bench import Station, serve_bench
+from ppmrx.sim.emulators.stations import Station, serve_bench
 from ppmrx.sim.emulators.keysight_33500 import Keysight33500
-from ppmrx.text import quoted
-from ppmrx.typedefs import StrPath
+from ppmrx.support.text import quoted
+from ppmrx.support.typedefs import StrPath
 from ppmrx.workflows.config_output import refuse_to_replace, write_config
 
 _HEADER = "Written by `ppmrx emulate`. The addresses are valid only while it runs."
@@ -92,7 +92,7 @@ def emulate(
         stations = stack.enter_context(serve_bench(loaded, seed)) if loaded.bench else {}
         addresses = {f"bench.{role}.address": s.server.address for role, s in stations.items()}
         if loaded.fpga is not None:
-            from ppmrx.workflows.fpga.emulator import serve_fpga
+            from ppmrx.fpga.emulator.server import serve_fpga
 
             addresses |= stack.enter_context(serve_fpga(loaded, seed))
         emulation = Emulation(loaded, addresses, stations)

@@ -6,7 +6,7 @@ import pytest
 from ppmrx import InputError
 from ppmrx.config.timing import TimingConfig
 from ppmrx.controller import stepping
-from ppmrx.controller.latency import LatencyMeter
+from ppmrx.records.latency import LatencyMeter
 from ppmrx.controller.link import STAGES
 from tests.helpers import random_table
 

@@ -10,12 +10,12 @@ pytest.importorskip("amaranth")
 
 import ppmrx
 from ppmrx.config import dump_config
-from ppmrx.controller.fpga.host import Host
-from ppmrx.controller.fpga.protocol import Flag
-from ppmrx.drivers.serial_link import SerialLink
-from ppmrx.sim.fpga.board import Board
+from ppmrx.fpga.host import Host
+from ppmrx.fpga.protocol import Flag
+from ppmrx.drivers.serial_transport import SerialTransport
+from ppmrx.fpga.emulator.board import Board
 from ppmrx.workflows.emulate import emulate
-from ppmrx.workflows.fpga.link import open_link
+from ppmrx.fpga.connection import open_link
 from tests.fpga.rig import EMULATED
 
 SHORT = {"fpga.window": 5, "fpga.blanking": 3, "fpga.guard": 0, "fpga.timeout": "120 s"}
@@ -32,7 +32,7 @@ def served():
 
 
 def status_of(config):
-    port = SerialLink(config.fpga.address, baud_rate=config.fpga.baud_rate, timeout=60)
+    port = SerialTransport(config.fpga.address, baud_rate=config.fpga.baud_rate, timeout=60)
     try:
         return Host(port, 60, config.fpga.baud_rate).read(0)[0]
     finally:
@@ -136,5 +136,5 @@ def test_a_run_needs_an_address(cli, tmp_path):
 
 
 def test_driving_a_board_does_not_import_amaranth():
-    code = "import sys, ppmrx.workflows.fpga.link; sys.exit('amaranth' in sys.modules)"
+    code = "import sys, ppmrx.fpga.connection; sys.exit('amaranth' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], timeout=120, check=False).returncode == 0

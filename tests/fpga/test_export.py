@@ -9,8 +9,8 @@ import pytest
 
 import ppmrx
 from ppmrx import InputError
-from ppmrx.controller.fpga.image import empty_image
-from ppmrx.workflows.fpga.export import export
+from ppmrx.fpga.image import empty_image
+from ppmrx.workflows.export import export
 from tests.helpers import DATA, IMPERFECT, config
 
 pytest.importorskip("amaranth")

@@ -10,11 +10,11 @@ import pytest
 pytest.importorskip("amaranth")
 
 import ppmrx
-from ppmrx.controller.fpga.description import INPUTS, MEMORY_FILE, describe, memory_text
-from ppmrx.controller.fpga.gateware.core import to_verilog
-from ppmrx.sim.fpga.board import Board, with_fast_uart
-from ppmrx.sim.fpga.devices import SyncGenerator
-from ppmrx.workflows.fpga.export import export
+from ppmrx.fpga.description import INPUTS, MEMORY_FILE, describe, memory_text
+from ppmrx.fpga.gateware.core import to_verilog
+from ppmrx.fpga.emulator.board import Board, with_fast_uart
+from ppmrx.fpga.emulator.devices import SyncGenerator
+from ppmrx.workflows.export import export
 from tests.fpga.rig import MODULATOR, PINS, Rig, random_core
 from tests.helpers import IMPERFECT, config
 

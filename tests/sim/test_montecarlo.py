@@ -7,7 +7,7 @@ import ppmrx
 from ppmrx.policies.evaluation import symbol_errors
 from ppmrx.sim import jumps
 from ppmrx.sim.montecarlo import BATCH, GENERATORS, BatchWalker, fill_random, generator_states
-from ppmrx.statistics import binomial_interval
+from ppmrx.support.statistics import binomial_interval
 from tests.helpers import Replay, config, random_table
 
 SHAPES = [(2, 1, 2), (16, 1, 2), (37, 1, 3), (5, 3, 2), (3, 4, 5)]

@@ -6,9 +6,9 @@ import pytest
 
 import ppmrx
 from ppmrx import InstrumentError, load_config
-from ppmrx.workflows.calibrate import analyse, calibrate
+from ppmrx.workflows.calibrate.job import analyse, calibrate
 from ppmrx.workflows.calibrate.model import CountModel
-from ppmrx.workflows.calibrate.sweep import Sweep
+from ppmrx.workflows.calibrate.scan import Scan
 from ppmrx.workflows.emulate import emulate
 from tests.drivers.benches import SHIPPED, bench_config
 from tests.helpers import DATA
@@ -50,8 +50,8 @@ class PoissonBench:
 
 def calibrated(truth, told=WRONG_GUESSES, windows=10_000, **bench):
     config = load_config(truth, told)
-    sweep = Sweep(PoissonBench(truth, **bench), config.bench.timing, windows)
-    return analyse(config, sweep.measure(CountModel(config)))
+    scan = Scan(PoissonBench(truth, **bench), config.bench.timing, windows)
+    return analyse(config, scan.measure(CountModel(config)))
 
 
 def pulls(result, truth):

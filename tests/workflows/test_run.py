@@ -188,7 +188,7 @@ def test_a_cores_own_totals_are_kept_summed_and_shown(cli, tmp_path, monkeypatch
         yield link
         link.totals = {"symbols": 100, "errors": 70, "dropped": dropped}
 
-    monkeypatch.setattr("ppmrx.workflows.run.open_link", core)
+    monkeypatch.setattr("ppmrx.workflows.run.job.open_link", core)
     ppmrx.run(SMALL, symbols=5, output=tmp_path)
     resumed = cli("run", "--resume", "--symbols", 10, "-o", tmp_path)
     for text in (resumed.out, cli("report", tmp_path).out, (tmp_path / "report.html").read_text()):

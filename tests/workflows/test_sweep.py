@@ -29,7 +29,7 @@ def counted(folder, symbols, errors=None, photons=(1, 5), **options):
 @pytest.fixture
 def no_figure(monkeypatch):
     """Drawing takes longer than the counts that these tests compare."""
-    monkeypatch.setattr("ppmrx.workflows.sweep.save_figure", lambda figure, path: None)
+    monkeypatch.setattr("ppmrx.workflows.sweep.job.save_figure", lambda figure, path: None)
 
 
 def test_the_table_is_tidy_and_right(cli, tmp_path):
@@ -230,7 +230,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
 
 
 def test_a_missing_extra_is_one_line(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("ppmrx.extras.find_spec", lambda module: None)
+    monkeypatch.setattr("ppmrx.support.extras.find_spec", lambda module: None)
     finished = cli("sweep", "-o", tmp_path, "--symbols", 1, "--scheduler", "tcp://127.0.0.1:1")
     assert finished.status == 2
     assert finished.err.endswith('pip install ".[cluster]"\n')

@@ -9,7 +9,7 @@ from ppmrx.errors import InputError
 from ppmrx.policies.menu import Menu
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.table import MAX_EDGES, Table
-from ppmrx.typedefs import Flags, Integers
+from ppmrx.support.typedefs import Flags, Integers
 
 
 class Layer(NamedTuple):

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 from ppmrx.policies.compiler.assembly import Layer, Strategy
 from ppmrx.policies.compiler.exact import StateSpace
 from ppmrx.policies.menu import Menu
-from ppmrx.typedefs import Floats, Integers, Progress
+from ppmrx.support.typedefs import Floats, Integers, Progress
 
 
 def conditional_nulling(menu: Menu, order: int, probe: int) -> Strategy:

@@ -11,10 +11,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ppmrx.jit import jit
+from ppmrx.support.jit import jit
 from ppmrx.policies.compiler.assembly import Layer, Strategy
 from ppmrx.policies.menu import Menu
-from ppmrx.typedefs import Floats, Integers, Progress
+from ppmrx.support.typedefs import Floats, Integers, Progress
 
 # Choices beyond this many are recomputed from checkpoints instead of kept.
 _CHOICES_IN_MEMORY = 2**25

@@ -12,9 +12,9 @@ import math
 
 import numpy as np
 
-from ppmrx.jit import jit
+from ppmrx.support.jit import jit
 from ppmrx.policies.menu import Menu
-from ppmrx.typedefs import Floats, Integers
+from ppmrx.support.typedefs import Floats, Integers
 
 LATER, DROPPED, MISSED = range(3)
 

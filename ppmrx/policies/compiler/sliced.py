@@ -10,12 +10,12 @@ import math
 import numpy as np
 
 from ppmrx.config import Config
-from ppmrx.jit import jit
+from ppmrx.support.jit import jit
 from ppmrx.policies.compiler.assembly import Layer, Strategy
 from ppmrx.policies.compiler.slice_values import ValueGrid
 from ppmrx.policies.measurements.displacement import displacement_grid, displacement_menu, playable
 from ppmrx.policies.menu import Menu
-from ppmrx.typedefs import Floats, Integers, Progress
+from ppmrx.support.typedefs import Floats, Integers, Progress
 
 _GRID_MENU_SIZE = 120
 _TABLE_MENU_SIZE = 640

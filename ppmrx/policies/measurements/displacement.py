@@ -8,7 +8,7 @@ from scipy.special import gammainc
 from ppmrx.config import Config
 from ppmrx.config.optics import MAX_RESOLUTION
 from ppmrx.policies.menu import Menu
-from ppmrx.typedefs import Floats
+from ppmrx.support.typedefs import Floats
 
 # In square-root counts per window, past the nulls.
 _DENSE_REACH = 1.5

@@ -10,7 +10,7 @@ import numpy as np
 
 from ppmrx.config import Config
 from ppmrx.policies.menu import Menu
-from ppmrx.typedefs import Floats
+from ppmrx.support.typedefs import Floats
 
 
 def projector_menu(config: Config) -> Menu:

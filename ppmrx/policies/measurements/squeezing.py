@@ -9,7 +9,7 @@ import numpy as np
 from ppmrx.config import Config
 from ppmrx.policies.measurements.displacement import displacement_grid, slot_amplitudes
 from ppmrx.policies.menu import Menu
-from ppmrx.typedefs import Floats
+from ppmrx.support.typedefs import Floats
 
 MAX_SQUEEZING = 1.0
 

@@ -1,4 +1,4 @@
-"""The Poisson maximum-likelihood fit of a sweep."""
+"""The Poisson maximum-likelihood fit of a scan."""
 
 import math
 from dataclasses import dataclass
@@ -8,11 +8,11 @@ from scipy.optimize import least_squares
 from scipy.special import kl_div
 
 from ppmrx.config.optics import MAX_PHOTONS
-from ppmrx.typedefs import Floats
+from ppmrx.support.typedefs import Floats
 from ppmrx.workflows.calibrate.model import CountModel, Counts, Parameters
 
 COARSE_LEVELS = 41
-# A sweep that cannot tell 30 dB from perfect extinction has not measured it.
+# A scan that cannot tell 30 dB from perfect extinction has not measured it.
 _LOOSEST_LEAK = 0.03
 _NEVER_ZERO = 1e-12
 _LOWEST = Parameters(0, 0, 0, 0, 1e-6, -1000, -1000)

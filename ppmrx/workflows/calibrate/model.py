@@ -8,12 +8,12 @@ import numpy as np
 
 from ppmrx.config import Config
 from ppmrx.drivers.wiring import bench_sections
-from ppmrx.typedefs import Flags, Floats
+from ppmrx.support.typedefs import Flags, Floats
 
 
 @dataclass(frozen=True)
 class Counts:
-    """What a sweep counted, with an entry for each visit to a level, in order of time.
+    """What a scan counted, with an entry for each visit to a level, in order of time.
 
     Attributes:
         volts: On the modulator.

@@ -8,7 +8,7 @@ from scipy.special import chdtrc, ndtri
 from scipy.stats import poisson
 
 from ppmrx.config import Config
-from ppmrx.typedefs import Floats
+from ppmrx.support.typedefs import Floats
 from ppmrx.workflows.calibrate.fit import Fit
 from ppmrx.workflows.calibrate.model import CountModel, Counts
 
@@ -68,7 +68,7 @@ def judge(model: CountModel, counts: Counts, fit: Fit) -> Verdict:
     worst = max(trends, key=trends.__getitem__)
     if trends[worst] > _NOT_CHANCE:
         problems.append(
-            f"{_MAY_DRIFT[worst]} drifted during the sweep ({trends[worst]:.1f} deviations)."
+            f"{_MAY_DRIFT[worst]} drifted during the scan ({trends[worst]:.1f} deviations)."
         )
     if ratio := _wrong_scatter(counts, widening):
         cause = "more phase jitter than is given, or afterpulses"

@@ -20,7 +20,7 @@ from ppmrx.policies.table import Table
 def open_link(config: Config, policy: Policy, seed: int) -> Iterator[Link]:
     """Connect to what the config names. Leaving in any way parks its outputs."""
     if config.fpga is not None:
-        from ppmrx.workflows.fpga.link import open_link as open_core
+        from ppmrx.fpga.connection import open_link as open_core
 
         with open_core(config, policy, seed) as link:
             yield link
@@ -46,7 +46,7 @@ class SimulatedLink:
 
     def records(self, indices: range, /) -> Iterator[SymbolRecord]:
         """Send the run's symbols with these indices, and yield one record for each, in order."""
-        from ppmrx.sim.bench import SimulatedBench
+        from ppmrx.sim.link import SimulatedBench
 
         table, slices = self._table, self._table.slices
         # Each window draws one number, so a resumed run sees the same light too.

@@ -8,8 +8,8 @@ from ppmrx.policies.policy import Policy
 from ppmrx.sim.fock import agrees_exactly, rounding_floor
 from ppmrx.sim.optics import Optics
 from ppmrx.sim.sampling import Workers, is_finished, sample
-from ppmrx.statistics import is_conclusive, sequential_interval
-from ppmrx.typedefs import Progress
+from ppmrx.support.statistics import is_conclusive, sequential_interval
+from ppmrx.support.typedefs import Progress
 from ppmrx.workflows.sweep.counts import CountsFile, optics_digest, point_key
 
 

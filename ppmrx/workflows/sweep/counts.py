@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path
 
 from ppmrx.errors import InputError
-from ppmrx.files import explained
+from ppmrx.support.files import explained
 from ppmrx.policies.policy import Policy
 from ppmrx.sim.sampling import SAMPLER_VERSION, Tally
 

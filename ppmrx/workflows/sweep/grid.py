@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ppmrx.checks import checked_whole
+from ppmrx.config.checks import checked_whole
 from ppmrx.config import Config, load_config
 from ppmrx.config.sweep import MAX_POINTS, SweepConfig
 from ppmrx.config.values import parse_rate
 from ppmrx.errors import InputError
-from ppmrx.text import quoted
+from ppmrx.support.text import quoted
 
 KIND, ORDER, PHOTONS = "receiver.kind", "signal.order", "signal.photons"
 MAX_PANELS = 12

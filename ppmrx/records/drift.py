@@ -1,0 +1,113 @@
+"""Noticing when click rates leave the model, with a bound on false alarms.
+
+Count windows fall into four groups: empty or pulsed, and with the pulse nulled or not. For each
+group and each of `FACTORS`, a detector follows the log-likelihood ratio of "since symbol j, the
+mean count is that factor times the model's" against the model, for the best j so far. If the
+model holds, each ratio is a martingale of mean 1, which by Ville's inequality ever reaches T
+with probability 1/T at most. Start j is handicapped by 1 / (j (j + 1)), which sums to 1. So the
+chance of any false alarm is below `FALSE_ALARM`, however long the run and however often we look.
+"""
+
+import math
+
+import numpy as np
+
+from ppmrx.support.jit import jit
+from ppmrx.policies.policy import Policy
+from ppmrx.support.typedefs import Floats, Integers
+
+FALSE_ALARM = 1e-3
+FACTORS = (0.25, 0.7, 0.9, 1.1, 1.4, 4.0)
+"""None is closer to 1, so a calibration that is a few percent off raises no alarm."""
+
+_GROUPS = tuple(
+    f"{slots} slots with the pulse {nulled}"
+    for slots in ("empty", "pulsed")
+    for nulled in ("not nulled", "nulled")
+)
+_SCORE, _START, _CLICKS, _EXPECTED, _ALARM = range(5)
+_TINY = 1e-300
+
+
+class DriftMonitor:
+    """Watches the clicks of a run. Each group of windows raises its alarm once.
+
+    Args:
+        model: The table, with the outcome probabilities expected of the bench.
+    """
+
+    def __init__(self, model: Policy) -> None:
+        q = np.stack([model.q0, model.q1])
+        self.click_probability: Floats = q[..., 1:].sum(axis=-1)
+        nulled = self.click_probability[1] < self.click_probability[0]
+        self._group = 2 * np.arange(2)[:, None] + nulled
+        # The mean of the Poisson count that would click as often, accurate at both ends.
+        mean = np.where(
+            q[..., 0] < 0.5,
+            -np.log(q[..., 0].clip(_TINY)),
+            -np.log1p(-self.click_probability.clip(_TINY, 0.5)),
+        )[..., None]
+        shifted = mean * FACTORS
+        click = np.log(np.expm1(-shifted) / np.expm1(-mean))
+        self._log_ratio = np.stack([mean - shifted, click], axis=2)
+        self._detectors = np.zeros((len(_GROUPS), len(FACTORS), 5))
+        self._detectors[..., _SCORE] = -np.inf
+
+    def add(
+        self, symbols: Integers, pulsed: Integers, settings: Integers, clicks: Integers
+    ) -> None:
+        """Take the next symbols: their indices, and three arrays of shape (symbols, windows)."""
+        threshold = math.log(len(_GROUPS) * len(FACTORS) / FALSE_ALARM)
+        model = (self._group, self.click_probability, self._log_ratio)
+        _advance(self._detectors, threshold, *model, symbols, pulsed, settings, clicks)
+
+    def alarms(self) -> list[str]:
+        """Describe the alarms so far, earliest first."""
+        best = [group[np.argmax(group[:, _SCORE])] for group in self._detectors]
+        return [
+            f"click rates have left the model, as when phase or bias drifts: in symbols "
+            f"{state[_START]:,.0f} to {state[_ALARM] - 1:,.0f}, {name} gave "
+            f"{state[_CLICKS]:,.0f} clicks where {state[_EXPECTED]:,.1f} were expected"
+            for name, state in sorted(zip(_GROUPS, best, strict=True), key=lambda p: p[1][_ALARM])
+            if state[_ALARM]
+        ]
+
+
+@jit
+def _advance(
+    detectors: Floats,
+    threshold: float,
+    group_of: Integers,
+    click_probability: Floats,
+    log_ratio: Floats,
+    symbols: Integers,
+    pulsed: Integers,
+    settings: Integers,
+    clicks: Integers,
+) -> None:
+    """Update the detectors in place. A group that has raised its alarm keeps that state."""
+    groups, factors, _ = detectors.shape
+    evidence, seen, expected = np.zeros((groups, factors)), np.zeros(groups), np.zeros(groups)
+    for row, symbol in enumerate(symbols):
+        evidence[:] = seen[:] = expected[:] = 0.0
+        for window in range(settings.shape[1]):
+            lit, setting, click = pulsed[row, window], settings[row, window], clicks[row, window]
+            group = group_of[lit, setting]
+            seen[group] += click
+            expected[group] += click_probability[lit, setting]
+            for factor in range(factors):
+                evidence[group, factor] += log_ratio[lit, setting, click, factor]
+        handicap = -math.log((symbol + 1.0) * (symbol + 2.0))
+        for group in range(groups):
+            if detectors[group, 0, _ALARM]:
+                continue
+            for factor in range(factors):
+                state = detectors[group, factor]
+                if state[_SCORE] < handicap:
+                    state[_SCORE], state[_START] = handicap, symbol
+                    state[_CLICKS] = state[_EXPECTED] = 0.0
+                state[_SCORE] += evidence[group, factor]
+                state[_CLICKS] += seen[group]
+                state[_EXPECTED] += expected[group]
+                if state[_SCORE] >= threshold:
+                    detectors[group, :, _ALARM] = symbol + 1

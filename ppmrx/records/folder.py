@@ -1,0 +1,161 @@
+"""The run folder. docs/runs.md gives the layout."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ppmrx.config import Config, dump_config, load_config
+from ppmrx.controller.link import TOTALS
+from ppmrx.records.symbols import HEADER, SymbolReader
+from ppmrx.errors import InputError
+from ppmrx.support.files import explained, read_bytes, write_atomically
+from ppmrx.support.locking import LOCK_FILE
+from ppmrx.policies.policy import Policy
+from ppmrx.policies.policy_file import load_policy, save_policy
+from ppmrx.support.text import quoted
+from ppmrx.support.typedefs import StrPath
+
+FORMAT_VERSION = 1
+
+MANIFEST, CONFIG, POLICY, SYMBOLS = FILES = (
+    "run.json",
+    "config.yaml",
+    "policy.ppmrx",
+    "symbols.csv",
+)
+_MAX_MANIFEST_BYTES = 2**16
+
+
+@dataclass(frozen=True)
+class RunFolder:
+    """What defines a run, and where its symbols are.
+
+    Attributes:
+        path: The folder.
+        config: The bench and its optics.
+        policy: What was played, with the optics that it was compiled for.
+        seed: Of the sent symbols.
+        instruments: The name of the instrument in each role; empty for a simulation.
+        totals: What an FPGA core counted by itself; else empty.
+    """
+
+    path: Path
+    config: Config
+    policy: Policy
+    seed: int
+    instruments: Mapping[str, str] = field(default_factory=dict)
+    totals: Mapping[str, int] = field(default_factory=dict)
+
+    def reader(self) -> SymbolReader:
+        """Return the symbols recorded so far."""
+        return SymbolReader(self.path / SYMBOLS, self.policy.table)
+
+    def create(self) -> None:
+        """Write a run of no symbols, whole or not at all. The caller holds the lock."""
+        check_unused(self.path)
+        try:
+            write_atomically(self.path / CONFIG, dump_config(self.config))
+            save_policy(self.policy, self.path / POLICY)
+            write_atomically(self.path / SYMBOLS, HEADER)
+            self.write_manifest()
+        except InputError:
+            for name in FILES:
+                (self.path / name).unlink(missing_ok=True)
+            raise
+
+    def write_manifest(self) -> None:
+        """Write run.json. The caller holds the lock."""
+        manifest = {
+            "version": FORMAT_VERSION,
+            "seed": self.seed,
+            "instruments": dict(self.instruments),
+            "totals": dict(self.totals),
+            "sha256": {name: _digest(self.path / name) for name in (CONFIG, POLICY)},
+        }
+        write_atomically(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
+
+
+def open_run(folder: StrPath) -> RunFolder:
+    """Read and check everything in a run folder but its symbols."""
+    path = Path(folder)
+    for name in FILES:
+        with explained(path, "read"):
+            found = (path / name).is_file()
+        if not found:
+            raise InputError(f"{path} is not a run folder, or not a whole one: it has no {name}")
+    manifest = _read_manifest(path / MANIFEST)
+    for name in (CONFIG, POLICY):
+        if _digest(path / name) != manifest["sha256"].get(name):
+            raise InputError(
+                f"{path / name} is not the file that the run began with: "
+                f"its checksum is not the one in {MANIFEST}"
+            )
+    config, policy = load_config(path / CONFIG), load_policy(path / POLICY)
+    policy.check_fits(config)
+    return RunFolder(
+        path, config, policy, manifest["seed"], manifest["instruments"], manifest["totals"]
+    )
+
+
+def check_unused(path: Path) -> None:
+    """Refuse anything but an empty folder, or a name that is free."""
+    with explained(path, "write"):
+        used = path.exists() and (
+            not path.is_dir() or any(entry.name != LOCK_FILE for entry in path.iterdir())
+        )
+    if used:
+        raise InputError(
+            f"{path} exists already, and a run is never overwritten; "
+            "choose another folder, or continue a run with --resume"
+        )
+
+
+def _digest(path: Path) -> str:
+    with explained(path, "read"), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _read_manifest(path: Path) -> dict[str, Any]:
+    content = read_bytes(path, _MAX_MANIFEST_BYTES)
+    try:
+        manifest = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+    version = manifest.get("version") if isinstance(manifest, dict) else None
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: the format version must be {FORMAT_VERSION}, got {quoted(version)} "
+            "(a newer run needs a newer ppmrx)"
+        )
+    for key, sound in _MANIFEST_KEYS.items():
+        if not sound(manifest.get(key)):
+            raise InputError(f"{path} is damaged: {key} is {quoted(manifest.get(key))}")
+    return dict(manifest)
+
+
+def _is_count(value: object) -> bool:
+    return type(value) is int and 0 <= value < 2**64
+
+
+def _is_names(value: object) -> bool:
+    return isinstance(value, dict) and all(isinstance(name, str) for name in value.values())
+
+
+def _is_totals(value: object) -> bool:
+    return value == {} or (
+        isinstance(value, dict)
+        and set(value) == set(TOTALS)
+        and all(map(_is_count, value.values()))
+        and value["symbols"] == max(value.values())
+    )
+
+
+_MANIFEST_KEYS = {
+    "seed": _is_count,
+    "instruments": _is_names,
+    "totals": _is_totals,
+    "sha256": _is_names,
+}

@@ -1,0 +1,56 @@
+"""Soft output for an outer decoder: the likelihood of each symbol's outcomes, slot by slot."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from ppmrx.records.batches import Batch
+from ppmrx.errors import InputError
+from ppmrx.support.files import replacing
+from ppmrx.policies.policy import Policy
+from ppmrx.support.text import quoted
+from ppmrx.support.typedefs import Floats
+
+
+def log_likelihoods(model: Policy, batch: Batch) -> Floats:
+    """Return ln P(outcomes | pulse in slot m), shape (records, order); zeros where erased."""
+    table = model.table
+    shape = (-1, table.order, table.slices)
+    with np.errstate(divide="ignore"):
+        empty, pulsed = (
+            np.log(q[batch.settings, batch.outcomes]).reshape(shape).sum(axis=2)
+            for q in (model.q0, model.q1)
+        )
+    # Sums from both ends, since a term of -inf cannot be taken back out of a total.
+    pulsed[:, 1:] += empty.cumsum(axis=1)[:, :-1]
+    pulsed[:, :-1] += empty[:, ::-1].cumsum(axis=1)[:, -2::-1]
+    rows = np.zeros((len(batch.records), table.order))
+    rows[batch.symbols - batch.first] = pulsed
+    return rows
+
+
+def check_likelihoods_name(path: Path) -> None:
+    """Refuse a file name that asks for no format that we write."""
+    if path.suffix.lower() not in (".csv", ".npy"):
+        raise InputError(f"log-likelihoods are written as csv or npy, got {quoted(path.name)}")
+
+
+def write_likelihoods(path: Path, model: Policy, symbols: int, batches: Iterable[Batch]) -> int:
+    """Write a row for each of `symbols`; return how many the model calls impossible."""
+    order, as_text, impossible = model.table.order, path.suffix.lower() == ".csv", 0
+    with replacing(path) as file:
+        if as_text:
+            file.write(",".join(["symbol", *(f"slot_{m}" for m in range(order))]).encode() + b"\n")
+        else:
+            header = {"descr": "<f8", "fortran_order": False, "shape": (symbols, order)}
+            np.lib.format.write_array_header_1_0(file, header)
+        for batch in batches:
+            rows = log_likelihoods(model, batch)
+            impossible += int(np.isneginf(rows).all(axis=1).sum())
+            if as_text:
+                for index, row in enumerate(rows.tolist(), batch.first):
+                    file.write(f"{index},{','.join(map(repr, row))}\n".encode())
+            else:
+                file.write(rows.astype("<f8").tobytes())
+    return impossible

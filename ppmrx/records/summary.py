@@ -1,0 +1,54 @@
+"""A run's totals in words, for the terminal and for the report."""
+
+from ppmrx.support.statistics import symbols_needed
+from ppmrx.records.tally import RunResult
+
+
+def summary_rows(result: RunResult) -> list[tuple[str, str]]:
+    """Return labels and values."""
+    rate = (
+        "none: no symbol was decided" if result.error_rate is None else f"{result.error_rate:.4e}"
+    )
+    rows = [
+        (
+            "counted by",
+            result.instruments.get("counter") or result.instruments.get("fpga") or "the simulator",
+        ),
+        ("symbols", f"{result.symbols:,}"),
+        ("errors", f"{result.errors:,}"),
+        ("erased", f"{result.erased:,}"),
+        ("error rate", rate + (" (erased symbols left out)" if result.erased else "")),
+        ("99.9 % interval", "{:.4e} to {:.4e}".format(*result.interval)),
+        ("predicted", f"{result.predicted:.4e}"),
+        ("click rates", "have left the model" if result.drifted else "no drift found"),
+    ]
+    if (core := result.core) and core.symbols:
+        counted = f"{core.errors:,} errors in {core.symbols:,} symbols"
+        rows.append(("counted in the core", f"{core.errors / core.symbols:.4e} ({counted})"))
+        rows.append(("its 99.9 % interval", "{:.4e} to {:.4e}".format(*core.interval)))
+        if core.dropped:
+            cause = "overflowed" if core.overflowed else "not emptied"
+            rows.append(("FIFO", f"{cause}: {core.dropped:,} of those symbols have no row"))
+    if latency := result.latency:
+        total = latency.percentiles["total"].items()
+        rows.append(("window latency", ", ".join(f"{p} {1e3 * s:.3f} ms" for p, s in total)))
+        if latency.deadline is not None:
+            missed = f"missed in {latency.missed:,} of {latency.windows:,} count windows"
+            rows.append(("deadline", f"{1e3 * latency.deadline:g} ms, {missed}"))
+        for stage, count in latency.late.items():
+            if count:
+                rows.append(("late", f"{result.instruments.get(stage, stage)}: {count:,}"))
+    return rows
+
+
+def verdict(result: RunResult) -> str:
+    """Say whether the measured error rate agrees with the prediction."""
+    interval = "the core's interval" if result.core and result.core.dropped else "the interval"
+    if not result.conclusive:
+        return (
+            f"Too few errors to tell: the prediction is inside {interval}, but testing it "
+            f"needs at least {symbols_needed(result.predicted):,.9g} decided symbols."
+        )
+    if result.consistent:
+        return f"Consistent: the prediction is inside {interval}."
+    return f"Inconsistent: the prediction is outside {interval}."

@@ -1,1 +1,0 @@
-"""Jobs on the FPGA core: exporting it, running it and emulating it."""
