@@ -1,4 +1,4 @@
-"""The `ppmrx` command. A subcommand imports the numerical code only when it runs."""
+"""The commands, and how an expected failure becomes an exit status."""
 
 import atexit
 import gc

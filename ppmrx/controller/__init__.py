@@ -1,1 +1,1 @@
-"""Walking a table in real time, and recording what happened."""
+"""Real time only: the slot loop, pacing, and the links that it plays on."""

@@ -1,1 +1,1 @@
-"""The table walker as FPGA logic, and the host's side of it. Only `gateware` needs Amaranth."""
+"""The FPGA core: its gateware, image and protocol, the host that talks to it, and its emulator."""

@@ -1,4 +1,4 @@
-"""The compiler: a config in, the best table of its kind out."""
+"""Choosing the menu and the solver for each kind of receiver."""
 
 import math
 

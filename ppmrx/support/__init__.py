@@ -1,0 +1,1 @@
+"""Helpers that know nothing of optics: files, locks, text, statistics and compiled loops."""

@@ -1,0 +1,1 @@
+"""Calibration: the scan, the model of its counts, the fit and the verdict."""

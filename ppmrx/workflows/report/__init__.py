@@ -1,0 +1,1 @@
+"""A run read back, as totals and as one HTML page."""
