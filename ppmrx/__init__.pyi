@@ -1,6 +1,5 @@
 from .config import Config as Config
 from .config import load_config as load_config
-from .records.latency import Latency as Latency
 from .controller.loop import Controller as Controller
 from .drivers.bench import Bench as Bench
 from .drivers.bench import open_bench as open_bench
@@ -20,6 +19,9 @@ from .policies.menu import Menu as Menu
 from .policies.policy import Policy as Policy
 from .policies.policy_file import load_policy as load_policy
 from .policies.policy_file import save_policy as save_policy
+from .records.latency import Latency as Latency
+from .records.tally import CoreTotals as CoreTotals
+from .records.tally import RunResult as RunResult
 from .workflows.calibrate.job import Calibration as Calibration
 from .workflows.calibrate.job import calibrate as calibrate
 from .workflows.emulate import Emulation as Emulation
@@ -28,8 +30,6 @@ from .workflows.export import Export as Export
 from .workflows.export import export as export
 from .workflows.report.job import report as report
 from .workflows.run.job import run as run
-from .records.tally import CoreTotals as CoreTotals
-from .records.tally import RunResult as RunResult
 from .workflows.sweep.job import SweepResult as SweepResult
 from .workflows.sweep.job import sweep as sweep
 from .workflows.validate import Validation as Validation

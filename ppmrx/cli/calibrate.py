@@ -9,6 +9,7 @@ from ppmrx.cli.common import (
     AsJson,
     Assignments,
     ExitStatus,
+    Seed,
     complain,
     parse_count,
     print_json,
@@ -17,7 +18,7 @@ from ppmrx.cli.common import (
     read_config,
 )
 
-_JSON_FIELDS = "good values uncertainties p_value problems notes windows faults"
+_JSON_FIELDS = "good values uncertainties p_value problems notes windows faults simulated"
 
 
 def command(
@@ -32,6 +33,7 @@ def command(
     keep_poor: Annotated[
         bool, typer.Option("--keep-poor", help="Write the config even if the fit is poor.")
     ] = False,
+    seed: Seed = 0,
     assignments: Assignments = None,
     as_json: AsJson = False,
 ) -> None:
@@ -44,7 +46,13 @@ def command(
     plot = plot or output.parent / f"{output.stem}.png"
     with progress_bar("calibrating") as progress:
         result = calibrate(
-            loaded, output, windows=windows, plot=plot, keep_poor=keep_poor, progress=progress
+            loaded,
+            output,
+            windows=windows,
+            plot=plot,
+            keep_poor=keep_poor,
+            seed=seed,
+            progress=progress,
         )
     written = output if result.good or keep_poor else None
     if as_json:

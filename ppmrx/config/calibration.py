@@ -28,6 +28,7 @@ class CalibrationConfig(Section):
         measured: When, in ISO 8601.
         windows: Count windows in the fit.
         good: Whether the model fitted the counts.
+        simulated: Whether they came from the simulator.
         p_value: Chance of a fit at least this bad if the model is right.
         uncertainty: Of each value.
     """
@@ -35,5 +36,6 @@ class CalibrationConfig(Section):
     measured: Text
     windows: Annotated[int, whole(1, 10**15)]
     good: Annotated[bool, flag()]
+    simulated: Annotated[bool, flag()] = False
     p_value: Annotated[float, number(0, 1)]
     uncertainty: Uncertainties = Uncertainties()

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
-from ppmrx.config.instruments import BenchConfig
 from ppmrx.config.calibration import CalibrationConfig
 from ppmrx.config.emulator import EmulatorConfig
 from ppmrx.config.fpga import FpgaConfig
+from ppmrx.config.instruments import BenchConfig
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.optics import DetectorConfig, ReceiverConfig, SignalConfig
 from ppmrx.config.section import BadKeyError, Section

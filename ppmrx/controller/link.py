@@ -1,4 +1,4 @@
-"""A link sends known symbols through a receiver and tells what became of each."""
+"""The one seam to hardware. A link plays known symbols through a receiver, and it probes."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, Protocol
@@ -33,8 +33,28 @@ class SymbolRecord(NamedTuple):
     microseconds: Sequence[Sequence[int]] = ()
 
 
+class Probe(NamedTuple):
+    """Steady light, held for some count windows.
+
+    Attributes:
+        pulse: Whether the transmitter lets the pulse through.
+        volts: On the modulator; those of one of its DAC codes.
+        windows: How many count windows.
+        phase_volts: On the phase shifter; None leaves it as it is.
+    """
+
+    pulse: bool
+    volts: float
+    windows: int
+    phase_volts: float | None = None
+
+
 class Link(Protocol):
     """A transmitter and a receiver, ready to run."""
+
+    @property
+    def faults(self) -> int:
+        """Replies that were lost so far."""
 
     @property
     def instruments(self) -> Mapping[str, str]:
@@ -46,6 +66,9 @@ class Link(Protocol):
 
     def records(self, indices: range, /) -> Iterator[SymbolRecord]:
         """Send the run's symbols with these indices, and yield one record for each, in order."""
+
+    def probe(self, probe: Probe, /) -> Sequence[int]:
+        """Return how many of the probe's windows had 0, 1, 2, ... counts."""
 
 
 def known_symbols(order: int, seed: int, indices: range) -> Iterator[int]:

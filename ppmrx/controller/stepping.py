@@ -1,15 +1,20 @@
 """The link that the host steps, count window by count window, on real instruments."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from time import perf_counter_ns, sleep, time
-from typing import Protocol
+from typing import Protocol, TypeVar
+
+import numpy as np
 
 from ppmrx.config.timing import TimingConfig
-from ppmrx.controller.link import STAGES, SymbolRecord, known_symbols
+from ppmrx.controller.link import STAGES, Probe, SymbolRecord, known_symbols
 from ppmrx.controller.loop import Controller
 from ppmrx.drivers.roles import Counter, Modulator, ReplyError, Transmitter
 from ppmrx.errors import InstrumentError
 from ppmrx.policies.table import Table
+
+_Result = TypeVar("_Result")
 
 
 class Bench(Protocol):
@@ -36,29 +41,28 @@ class Bench(Protocol):
 
 
 class SteppedLink:
-    """Sends known symbols through a bench, and outlasts a set number of faults.
+    """Steps a bench, and outlasts a set number of faults.
 
     Args:
-        table: The strategy.
-        volts: For each row of `table.settings`.
         bench: The instruments.
         timing: The pace, and the number of faults.
         seed: Of the sent symbols.
     """
 
-    def __init__(
-        self, table: Table, volts: Sequence[float], bench: Bench, timing: TimingConfig, seed: int
-    ) -> None:
+    def __init__(self, bench: Bench, timing: TimingConfig, seed: int) -> None:
         self.instruments = bench.names
         self.totals: Mapping[str, int] = {}
-        self._bench, self._order, self._seed = bench, table.order, seed
-        self._max_faults = timing.max_faults
-        self._pacer = pacer = _Pacer(bench, timing, table.slices)
+        self.faults = 0
+        self._bench, self._timing, self._seed = bench, timing, seed
+
+    def load(self, table: Table, volts: Sequence[float]) -> None:
+        """Take the strategy to play, with the volts for each row of `table.settings`."""
+        self._order = table.order
+        self._pacer = pacer = _Pacer(self._bench, self._timing, table.slices)
         self._controller = Controller(table, volts, pacer, pacer, pacer.start_window)
 
     def records(self, indices: range, /) -> Iterator[SymbolRecord]:
         """Send the run's symbols with these indices, and yield one record for each, in order."""
-        faults = 0
         self._pacer.restart()
         for sent in known_symbols(self._order, self._seed, indices):
             times = self._pacer.start_symbol(sent)
@@ -67,17 +71,36 @@ class SteppedLink:
             except ReplyError as fault:
                 # That window's light is gone, so nothing can make up for its count.
                 yield SymbolRecord(sent, None, b"", str(fault), time())
-                faults += 1
-                if faults > self._max_faults:
-                    raise InstrumentError(
-                        f"more faults than bench.timing.max_faults = {self._max_faults} allows; "
-                        f"the last: {fault}"
-                    ) from fault
-                self._bench.resynchronise()
+                self._recover(fault)
                 self._pacer.restart()
             else:
                 stages = [times[stage :: len(STAGES)] for stage in range(len(STAGES))]
                 yield SymbolRecord(sent, decided, bytes(outcomes), "", time(), stages)
+
+    def probe(self, probe: Probe, /) -> Sequence[int]:
+        """Return how many of the probe's windows had 0, 1, 2, ... counts."""
+        self._despite_faults(partial(self._bench.transmitter.set_pulse, probe.pulse))
+        self._despite_faults(partial(self._bench.modulator.set_level, probe.volts))
+        sleep(self._timing.settling)
+        counts = [self._despite_faults(self._bench.counter.count) for _ in range(probe.windows)]
+        return list(map(int, np.bincount(counts)))
+
+    def _despite_faults(self, exchange: Callable[[], _Result]) -> _Result:
+        """A probe's light is steady, so a fresh window can stand in for one that was lost."""
+        while True:
+            try:
+                return exchange()
+            except ReplyError as fault:
+                self._recover(fault)
+
+    def _recover(self, fault: ReplyError) -> None:
+        self.faults += 1
+        if self.faults > self._timing.max_faults:
+            raise InstrumentError(
+                f"more faults than bench.timing.max_faults = {self._timing.max_faults} allows; "
+                f"the last: {fault}"
+            ) from fault
+        self._bench.resynchronise()
 
 
 class _Pacer:

@@ -42,7 +42,9 @@ class Dialogue:
         reply_end: The byte that ends a reply.
     """
 
-    def __init__(self, transport: Transport, timeout: float, command_end: bytes, reply_end: bytes) -> None:
+    def __init__(
+        self, transport: Transport, timeout: float, command_end: bytes, reply_end: bytes
+    ) -> None:
         self._transport = transport
         self._timeout = timeout
         self._command_end = command_end
@@ -81,7 +83,7 @@ class Dialogue:
         return reply
 
     def garbled(self, command: str, reply: str) -> ReplyError:
-        """Return the error for a reply that makes no sense, after which the transport is suspect."""
+        """Return the error for a reply that makes no sense, after which the stream is suspect."""
         self._in_step = False
         return ReplyError(f"garbled reply to {command}: {quoted(reply)}")
 

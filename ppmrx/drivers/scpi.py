@@ -23,7 +23,9 @@ class Scpi(Dialogue):
     """
 
     def __init__(self, settings: InstrumentConfig, models: str) -> None:
-        transport = VisaTransport(settings.address or "", library=settings.visa, timeout=settings.timeout)
+        transport = VisaTransport(
+            settings.address or "", library=settings.visa, timeout=settings.timeout
+        )
         super().__init__(transport, settings.timeout, b"\n", b"\n")
         try:
             self.identity = self.query("*IDN?")

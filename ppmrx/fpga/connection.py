@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from ppmrx.config import Config
-from ppmrx.fpga.host import Host
-from ppmrx.fpga.image import Build
-from ppmrx.fpga.link import CoreLink
-from ppmrx.fpga.protocol import Status
 from ppmrx.drivers.lock import exclusive
 from ppmrx.drivers.serial_transport import SerialTransport
 from ppmrx.errors import InputError, InstrumentError
-from ppmrx.policies.policy import Policy
 from ppmrx.fpga.fit import fit_policy
+from ppmrx.fpga.host import Host
+from ppmrx.fpga.image import Build, empty_image
+from ppmrx.fpga.link import CoreLink
+from ppmrx.fpga.protocol import Status
+from ppmrx.policies.policy import Policy
 
 
 @contextmanager
-def open_link(config: Config, policy: Policy, seed: int) -> Iterator[CoreLink]:
+def open_link(config: Config, policy: Policy | None, seed: int) -> Iterator[CoreLink]:
     """Stop the core, check it and load the policy. Leaving in any way stops and parks it."""
     fpga = config.fpga
     if fpga is None or fpga.address is None:
@@ -24,7 +24,7 @@ def open_link(config: Config, policy: Policy, seed: int) -> Iterator[CoreLink]:
             "fpga.address is needed for a run: the core's serial port, "
             "or the one in the config that `ppmrx emulate` writes"
         )
-    image = fit_policy(config, policy)
+    image = empty_image(config) if policy is None else fit_policy(config, policy)
     name = f"fpga (ppmrx core at {fpga.address})"
     with exclusive([fpga.address]), _blaming(name):
         port = SerialTransport(fpga.address, baud_rate=fpga.baud_rate, timeout=fpga.timeout)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from ppmrx.config import Config, load_config
 from ppmrx.config.fpga import MAX_TABLE_WORDS
+from ppmrx.controller.levels import dac_codes
+from ppmrx.errors import InputError
 from ppmrx.fpga.image import (
     Image,
     TableTooLargeError,
@@ -12,8 +14,6 @@ from ppmrx.fpga.image import (
     with_table,
     words_needed,
 )
-from ppmrx.controller.levels import dac_codes
-from ppmrx.errors import InputError
 from ppmrx.policies.compiler import compile
 from ppmrx.policies.policy import Policy
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import starmap
 from typing import Protocol
 
+from ppmrx.errors import InstrumentError
 from ppmrx.fpga.protocol import (
     CHECKSUM_BYTES,
     FIFO_WORD_BITS,
@@ -21,7 +22,6 @@ from ppmrx.fpga.protocol import (
     sealed,
     table_checksum,
 )
-from ppmrx.errors import InstrumentError
 from ppmrx.support.text import quoted
 
 # One exchange stays well inside the shortest watchdog, even at the lowest baud rate.

@@ -6,9 +6,9 @@ import numpy as np
 
 from ppmrx.config import Config
 from ppmrx.config.fpga import FpgaConfig
+from ppmrx.errors import InputError
 from ppmrx.fpga.protocol import Settings, record_words
 from ppmrx.fpga.timing import window_and_blanking
-from ppmrx.errors import InputError
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Integers
 

@@ -1,10 +1,12 @@
 """A run on the core, as a link."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from ppmrx.controller.link import Probe, SymbolRecord
+from ppmrx.errors import InputError, InstrumentError
 from ppmrx.fpga.host import Host
 from ppmrx.fpga.protocol import (
     FIFO_WORD_BITS,
@@ -15,8 +17,6 @@ from ppmrx.fpga.protocol import (
     outcome_bits,
     record_words,
 )
-from ppmrx.controller.link import SymbolRecord
-from ppmrx.errors import InstrumentError
 
 
 class CoreLink:
@@ -40,6 +40,7 @@ class CoreLink:
         self._patience = patience
         self._status: Status | None = None
         self.instruments = {"fpga": name}
+        self.faults = 0
 
     @property
     def totals(self) -> Mapping[str, int]:
@@ -67,6 +68,10 @@ class CoreLink:
                 yield record
             pending = pending[whole:]
         self._check_end(len(indices), captured, errors)
+
+    def probe(self, probe: Probe, /) -> Sequence[int]:
+        """Refuse: the core plays symbols only."""
+        raise InputError("the FPGA core cannot hold a level and count, so it cannot be calibrated")
 
     def stop(self) -> None:
         """Stop and park the core."""

@@ -5,9 +5,9 @@ from importlib.resources import files
 import jinja2
 import numpy as np
 
+from ppmrx.controller.loop import Controller
 from ppmrx.fpga.description import INPUTS, MODULE, OUTPUTS
 from ppmrx.fpga.image import Image
-from ppmrx.controller.loop import Controller
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Integers
 

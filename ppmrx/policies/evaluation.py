@@ -7,8 +7,8 @@ its digits. Here `q0` and `q1` have one row for each of the table's settings.
 import numpy as np
 
 from ppmrx.errors import InputError
-from ppmrx.support.jit import jit
 from ppmrx.policies.table import Table
+from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Flags, Floats, Integers
 
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from ppmrx.config import load_config
 from ppmrx.errors import InputError
-from ppmrx.support.files import explained, read_bytes, write_atomically
 from ppmrx.policies.menu import Menu
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.table import Table
+from ppmrx.support.files import explained, read_bytes, write_atomically
 from ppmrx.support.typedefs import StrPath
 
 PolicySource: TypeAlias = Policy | StrPath

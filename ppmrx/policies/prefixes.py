@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ppmrx.config.checks import checked_whole
 from ppmrx.errors import InputError
+from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.measurements.projector import dolinar_priors
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.table import OUTCOME_DIGITS
@@ -30,7 +31,7 @@ def prefix_rows(policy: Policy, depth: int | None = None) -> Iterator[tuple[obje
     values, squeezing = table.settings.T
     extra = {}
     if policy.config.measurement == "projector":
-        extra["dolinar_prior"] = dolinar_priors(policy.config, values).tolist()
+        extra["dolinar_prior"] = dolinar_priors(WindowLight.of(policy.config), values).tolist()
     elif policy.config.measurement == "squeezed":
         extra["squeezing"] = squeezing.tolist()
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ppmrx.controller.link import SymbolRecord
 from ppmrx.errors import InstrumentError
-from ppmrx.support.jit import jit
 from ppmrx.policies.table import Table
+from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Flags, Integers
 
 _BATCH_WINDOWS = 2**16

@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from ppmrx.support.jit import jit
 from ppmrx.policies.policy import Policy
+from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
 
 FALSE_ALARM = 1e-3

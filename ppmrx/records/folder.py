@@ -9,12 +9,12 @@ from typing import Any
 
 from ppmrx.config import Config, dump_config, load_config
 from ppmrx.controller.link import TOTALS
-from ppmrx.records.symbols import HEADER, SymbolReader
 from ppmrx.errors import InputError
-from ppmrx.support.files import explained, read_bytes, write_atomically
-from ppmrx.support.locking import LOCK_FILE
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import load_policy, save_policy
+from ppmrx.records.symbols import HEADER, SymbolReader
+from ppmrx.support.files import explained, read_bytes, write_atomically
+from ppmrx.support.locking import LOCK_FILE
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import StrPath
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ppmrx.records.batches import Batch
 from ppmrx.errors import InputError
-from ppmrx.support.files import replacing
 from ppmrx.policies.policy import Policy
+from ppmrx.records.batches import Batch
+from ppmrx.support.files import replacing
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import Floats
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from ppmrx.config import Config
 from ppmrx.policies.measurements.displacement import displacement_menu
+from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.policy import Policy
 
 # These choose among settings or convert units. They do not alter what a given setting does.
@@ -16,7 +17,7 @@ def model_of(policy: Policy, config: Config) -> Policy:
     if not changed_optics(policy, config):
         return policy
     if config.measurement == "displacement":
-        menu = displacement_menu(config, policy.table.settings[:, 0])
+        menu = displacement_menu(WindowLight.of(config), policy.table.settings[:, 0])
         return Policy(config.optics(), policy.table, menu.q0, menu.q1)
     from ppmrx.sim.optics import Optics
 

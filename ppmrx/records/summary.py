@@ -1,7 +1,7 @@
 """A run's totals in words, for the terminal and for the report."""
 
-from ppmrx.support.statistics import symbols_needed
 from ppmrx.records.tally import RunResult
+from ppmrx.support.statistics import symbols_needed
 
 
 def summary_rows(result: RunResult) -> list[tuple[str, str]]:

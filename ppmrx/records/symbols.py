@@ -9,8 +9,8 @@ from typing import BinaryIO
 
 from ppmrx.controller.link import STAGES, SymbolRecord
 from ppmrx.errors import InputError
-from ppmrx.support.files import explained
 from ppmrx.policies.table import OUTCOME_DIGITS, Table
+from ppmrx.support.files import explained
 from ppmrx.support.text import printable, quoted
 
 _COLUMNS = ("symbol", "sent", "decided", "outcomes", "time", *(f"{s}_us" for s in STAGES), "fault")

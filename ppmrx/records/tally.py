@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ppmrx.drivers.wiring import gate_seconds
 from ppmrx.records.batches import Batch
 from ppmrx.records.drift import DriftMonitor
 from ppmrx.records.folder import RunFolder
 from ppmrx.records.latency import Latency, LatencyMeter
-from ppmrx.drivers.wiring import gate_seconds
-from ppmrx.support.statistics import DEFAULT_CONFIDENCE, binomial_interval, is_conclusive
 from ppmrx.records.prediction import model_of, optics_warnings
+from ppmrx.support.statistics import DEFAULT_CONFIDENCE, binomial_interval, is_conclusive
 
 
 @dataclass(frozen=True)

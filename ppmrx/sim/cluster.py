@@ -3,10 +3,10 @@
 from typing import Any
 
 from ppmrx.errors import InputError
-from ppmrx.support.extras import require_extra
 from ppmrx.policies.table import Table
 from ppmrx.sim.montecarlo import BatchWalker
 from ppmrx.sim.sampling import SAMPLER_VERSION, Pending, Task
+from ppmrx.support.extras import require_extra
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import Floats
 

@@ -13,8 +13,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ppmrx.support.jit import jit
 from ppmrx.policies.table import Table
+from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Flags, Floats, Integers
 
 Words: TypeAlias = NDArray[np.uint64]

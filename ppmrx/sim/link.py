@@ -1,10 +1,14 @@
-"""A bench made of QuTiP optics, filling every role."""
+"""The link made of QuTiP optics."""
 
 from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ppmrx.policies.table import Setting
+from ppmrx.config import Config
+from ppmrx.controller.link import Probe, SymbolRecord, known_symbols
+from ppmrx.controller.loop import Controller
+from ppmrx.policies.table import Setting, Table
 from ppmrx.sim.optics import Optics
 
 
@@ -32,3 +36,40 @@ class SimulatedBench:
             cumulative = np.cumsum(self._optics.probabilities(self._setting), axis=1)
             self._thresholds[self._setting] = (cumulative[:, :-1] / cumulative[:, -1:]).tolist()
         return bisect_right(self._thresholds[self._setting][self._pulse], self._random.random())
+
+
+class SimulatedLink:
+    """The controller on QuTiP's optics, as fast as it will go."""
+
+    def __init__(self, config: Config, seed: int) -> None:
+        self.instruments: Mapping[str, str] = {}
+        self.totals: Mapping[str, int] = {}
+        self.faults = 0
+        self._optics, self._modulator, self._seed = Optics(config), config.modulator, seed
+        self._probe_light = np.random.default_rng([seed, 2])
+
+    def load(self, table: Table) -> None:
+        """Take the strategy to play."""
+        self._table = table
+
+    def records(self, indices: range, /) -> Iterator[SymbolRecord]:
+        """Send the run's symbols with these indices, and yield one record for each, in order."""
+        table, slices = self._table, self._table.slices
+        # Each window draws one number, so a resumed run sees the same light too.
+        light = np.random.PCG64([self._seed, 1]).advance(indices.start * table.windows)
+        bench = SimulatedBench(self._optics, np.random.Generator(light))
+
+        def transmit(window: int) -> None:
+            bench.set_pulse(window // slices == sent)
+
+        controller = Controller(table, table.setting_list(), bench, bench, transmit)
+        for sent in known_symbols(table.order, self._seed, indices):
+            decided, outcomes = controller.receive()
+            yield SymbolRecord(sent, decided, bytes(outcomes))
+
+    def probe(self, probe: Probe, /) -> Sequence[int]:
+        """Return how many of the probe's windows had 0, 1, 2, ... counts."""
+        assert self._modulator is not None
+        signal = self._optics.slot_amplitudes[probe.pulse]
+        counts = self._optics.all_counts(signal, float(self._modulator.amplitude(probe.volts)))
+        return list(map(int, self._probe_light.multinomial(probe.windows, counts)))

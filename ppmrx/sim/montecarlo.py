@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmrx.support.jit import jit
 from ppmrx.policies.table import Table
 from ppmrx.sim.jumps import (
     ALIAS,
@@ -26,6 +25,7 @@ from ppmrx.sim.jumps import (
     build_jump_tables,
     usual_outcomes,
 )
+from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
 
 BATCH = 2048

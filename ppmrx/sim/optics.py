@@ -12,6 +12,8 @@ from ppmrx.policies.table import Setting, Table
 from ppmrx.sim import fock
 from ppmrx.support.typedefs import Floats, Progress
 
+MAX_WINDOW_PHOTONS = 200
+
 
 class Optics:
     """The configured light, receiver and detector. Each setting is computed once.
@@ -84,6 +86,21 @@ class Optics:
                 source = _coherent_counts(amplitude, efficiency, top)
                 rows = np.array([fock.add_counts(row, source) for row in rows])
         return rows
+
+    def all_counts(self, signal: float, beta: float) -> Floats:
+        """Return the probabilities of 0, 1, 2, ... counts in a window, with no top outcome."""
+        config = self._config
+        noise = config.signal.background + config.detector.dark_counts
+        photons = config.receiver.window_fraction * ((abs(signal) + abs(beta)) ** 2 + noise)
+        if photons > MAX_WINDOW_PHOTONS:
+            raise InputError(
+                f"the simulator holds at most {MAX_WINDOW_PHOTONS} photons in a count window, but "
+                f"a displacement of {beta:.4g} can give {photons:.4g}; narrow its limits"
+            )
+        # Far enough out that no draw reaches it; multiples of 32 share QuTiP's operators.
+        top = 32 * math.ceil((photons + 10 * math.sqrt(photons) + 15) / 32)
+        probabilities = self.counts((signal,), Setting(beta), top)[0]
+        return np.asarray(probabilities / probabilities.sum())
 
     def _signal_mode(
         self, amplitudes: list[float], oscillator: float, squeezing: float, resolution: int

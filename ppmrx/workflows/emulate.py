@@ -5,12 +5,12 @@ from contextlib import ExitStack, contextmanager
 
 from pydantic import ValidationError
 
-from ppmrx.config.checks import checked_seed
 from ppmrx.config import Config, ConfigSource, load_config
+from ppmrx.config.checks import checked_seed
 from ppmrx.config.emulator import FaultConfig
 from ppmrx.errors import InputError, InstrumentError
-from ppmrx.sim.emulators.stations import Station, serve_bench
 from ppmrx.sim.emulators.keysight_33500 import Keysight33500
+from ppmrx.sim.emulators.stations import Station, serve_bench
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import StrPath
 from ppmrx.workflows.config_output import refuse_to_replace, write_config

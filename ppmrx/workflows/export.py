@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from ppmrx.config import ConfigSource
-from ppmrx.fpga.description import MEMORY_FILE, MODULE, describe, memory_text
-from ppmrx.fpga.testbench import make_testbench
 from ppmrx.controller.levels import dac_codes
+from ppmrx.fpga.description import MEMORY_FILE, MODULE, describe, memory_text
+from ppmrx.fpga.fit import fit_policy
+from ppmrx.fpga.testbench import make_testbench
+from ppmrx.policies.policy_file import PolicySource
+from ppmrx.records.prediction import model_of, optics_warnings
 from ppmrx.support.extras import require_extra
 from ppmrx.support.files import write_atomically
-from ppmrx.policies.policy_file import PolicySource
 from ppmrx.support.typedefs import StrPath
-from ppmrx.fpga.fit import fit_policy
 from ppmrx.workflows.inputs import config_and_policy
-from ppmrx.records.prediction import model_of, optics_warnings
 
 
 @dataclass(frozen=True)

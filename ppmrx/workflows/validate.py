@@ -4,8 +4,8 @@ import time
 from contextlib import closing
 from dataclasses import dataclass
 
-from ppmrx.config.checks import checked_confidence, checked_seed, checked_whole, checked_workers
 from ppmrx.config import ConfigSource
+from ppmrx.config.checks import checked_confidence, checked_seed, checked_whole, checked_workers
 from ppmrx.controller.levels import dac_codes
 from ppmrx.policies.bounds import helstrom_error
 from ppmrx.policies.comparison import direct_detection_error, gain_db
@@ -14,7 +14,12 @@ from ppmrx.policies.policy_file import PolicySource
 from ppmrx.sim.fock import agrees_exactly, rounding_floor
 from ppmrx.sim.optics import Optics
 from ppmrx.sim.sampling import Tally, Threads, sample
-from ppmrx.support.statistics import DEFAULT_CONFIDENCE, binomial_interval, is_conclusive, symbols_needed
+from ppmrx.support.statistics import (
+    DEFAULT_CONFIDENCE,
+    binomial_interval,
+    is_conclusive,
+    symbols_needed,
+)
 from ppmrx.support.typedefs import Progress
 from ppmrx.workflows.inputs import config_and_policy
 

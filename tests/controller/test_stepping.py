@@ -6,8 +6,8 @@ import pytest
 from ppmrx import InputError
 from ppmrx.config.timing import TimingConfig
 from ppmrx.controller import stepping
-from ppmrx.records.latency import LatencyMeter
 from ppmrx.controller.link import STAGES
+from ppmrx.records.latency import LatencyMeter
 from tests.helpers import random_table
 
 GATE_US = 1000
@@ -52,7 +52,9 @@ def step(monkeypatch):
         monkeypatch.setattr(stepping, "perf_counter_ns", bench.perf_counter_ns)
         monkeypatch.setattr(stepping, "sleep", bench.sleep)
         table = random_table(np.random.default_rng(0), order=4, slices=slices)
-        records = stepping.SteppedLink(table, [0.0] * 5, bench, timing, 0).records(range(3))
+        link = stepping.SteppedLink(bench, timing, 0)
+        link.load(table, [0.0] * 5)
+        records = link.records(range(3))
         meter = LatencyMeter(timing, slices, GATE_US / 1e6)
         meter.add([0, 1, 2], np.array([record.microseconds for record in records]))
         return bench, meter

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ppmrx.fpga.description import INPUTS, OUTPUTS
+from ppmrx.fpga.emulator.board import Board
 from ppmrx.fpga.host import Host
 from ppmrx.fpga.image import empty_image, with_table
 from ppmrx.fpga.link import CoreLink
-from ppmrx.fpga.emulator.board import Board
 from tests.helpers import ROOT, config, random_table
 
 EMULATED = ROOT / "configs" / "emulated-fpga.yaml"

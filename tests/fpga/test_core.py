@@ -7,8 +7,8 @@ from scipy.stats import chisquare
 pytest.importorskip("amaranth")
 
 from ppmrx import Controller, InstrumentError
-from ppmrx.fpga.protocol import Flag, table_checksum
 from ppmrx.fpga.emulator.devices import SyncGenerator
+from ppmrx.fpga.protocol import Flag, table_checksum
 from tests.fpga.rig import PARK, Rig, random_core
 from tests.helpers import Replay
 

@@ -10,12 +10,12 @@ pytest.importorskip("amaranth")
 
 import ppmrx
 from ppmrx.config import dump_config
+from ppmrx.drivers.serial_transport import SerialTransport
+from ppmrx.fpga.connection import open_link
+from ppmrx.fpga.emulator.board import Board
 from ppmrx.fpga.host import Host
 from ppmrx.fpga.protocol import Flag
-from ppmrx.drivers.serial_transport import SerialTransport
-from ppmrx.fpga.emulator.board import Board
 from ppmrx.workflows.emulate import emulate
-from ppmrx.fpga.connection import open_link
 from tests.fpga.rig import EMULATED
 
 SHORT = {"fpga.window": 5, "fpga.blanking": 3, "fpga.guard": 0, "fpga.timeout": "120 s"}

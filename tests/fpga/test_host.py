@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 pytest.importorskip("amaranth")
 
 from ppmrx import InstrumentError
+from ppmrx.fpga.emulator.circuit import Circuit
 from ppmrx.fpga.gateware.core import Core
 from ppmrx.fpga.host import Host
 from ppmrx.fpga.protocol import FIRST_SETTING, FRAME_BYTES, Command, Flag, frame, sealed
-from ppmrx.fpga.emulator.circuit import Circuit
 from tests.fpga.rig import PARK, Rig, random_core
 
 

@@ -11,9 +11,9 @@ pytest.importorskip("amaranth")
 
 import ppmrx
 from ppmrx.fpga.description import INPUTS, MEMORY_FILE, describe, memory_text
-from ppmrx.fpga.gateware.core import to_verilog
 from ppmrx.fpga.emulator.board import Board, with_fast_uart
 from ppmrx.fpga.emulator.devices import SyncGenerator
+from ppmrx.fpga.gateware.core import to_verilog
 from ppmrx.workflows.export import export
 from tests.fpga.rig import MODULATOR, PINS, Rig, random_core
 from tests.helpers import IMPERFECT, config

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import ppmrx
 from ppmrx.policies.compiler import baselines
 from ppmrx.policies.measurements.displacement import displacement_menu
+from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.measurements.squeezing import squeezed_probabilities
 from tests.helpers import IMPERFECT, config
 
@@ -26,7 +27,7 @@ def test_squeezed_is_just_under_a_coarse_menus_error(order, photons, coarse):
 def test_the_curve_of_squeezed_settings_does_as_well_as_the_plane():
     optics = {"order": 4, "photons": 1, "efficiency": 0.8, "dark_counts": 0.01, "extinction_db": 20}
     plane = np.stack(np.meshgrid(np.linspace(-1, 2, 400), np.linspace(-0.3, 0.6, 150)), axis=-1)
-    menu = squeezed_probabilities(config(kind="squeezed", **optics), plane.reshape(-1, 2))
+    menu = squeezed_probabilities(WindowLight.of(config(**optics)), plane.reshape(-1, 2))
     searched = ppmrx.compile(config(order=4), menu=menu).error_probability
     assert 0.999 * searched < error(kind="squeezed", **optics) <= searched
 
@@ -62,7 +63,7 @@ def test_closed_forms_refuse_bad_arguments(arguments):
 
 def test_the_probe_is_the_best_for_the_configured_optics():
     optics = config(order=6, **IMPERFECT)
-    menu = displacement_menu(optics, np.linspace(0, 2.5, 126))
+    menu = displacement_menu(WindowLight.of(optics), np.linspace(0, 2.5, 126))
     errors = [
         baselines.conditional_nulling(menu, 6, row).to_policy(optics).error_probability
         for row in range(len(menu))

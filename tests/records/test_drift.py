@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ppmrx
-from ppmrx.controller import drift
+from ppmrx.records import drift
 from ppmrx.records.prediction import model_of
 from tests.helpers import config
 

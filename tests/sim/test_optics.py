@@ -3,6 +3,7 @@ import pytest
 
 import ppmrx
 from ppmrx.policies.measurements.displacement import displacement_menu
+from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.measurements.projector import projector_menu
 from ppmrx.policies.measurements.squeezing import squeezed_probabilities
 from ppmrx.policies.table import Setting
@@ -35,14 +36,14 @@ def test_displacement_probabilities_equal_qutips(imperfections):
     optics = config(**imperfections)
     alpha = optics.signal.photons**0.5
     betas = np.array([-0.7, 0, 0.3, alpha, alpha + 0.9])
-    assert_qutip_agrees(optics, displacement_menu(optics, betas))
+    assert_qutip_agrees(optics, displacement_menu(WindowLight.of(optics), betas))
 
 
 @pytest.mark.parametrize("efficiency", [1, 0.6])
 @pytest.mark.parametrize("photons", [0, 1e-6, 2, 50])
 def test_projector_probabilities_equal_qutips(photons, efficiency):
-    optics = config(kind="projector", photons=photons, efficiency=efficiency, menu_size=16)
-    assert_qutip_agrees(optics, projector_menu(optics))
+    optics = config(kind="projector", photons=photons, efficiency=efficiency)
+    assert_qutip_agrees(optics, projector_menu(WindowLight.of(optics), 16))
 
 
 @pytest.mark.parametrize(
@@ -53,7 +54,7 @@ def test_projector_probabilities_equal_qutips(photons, efficiency):
 def test_squeezed_probabilities_equal_qutips(imperfections):
     optics = config(kind="squeezed", **imperfections)
     settings = np.array([[-0.4, 0.3], [0, 0.05], [1.6, 0.2], [2, 1], [0.5, -0.2]])
-    assert_qutip_agrees(optics, squeezed_probabilities(optics, settings))
+    assert_qutip_agrees(optics, squeezed_probabilities(WindowLight.of(optics), settings))
 
 
 def test_a_cutoff_that_starts_too_small_is_raised():

@@ -6,6 +6,7 @@ import pytest
 
 import ppmrx
 from ppmrx import InstrumentError, load_config
+from ppmrx.controller.stepping import SteppedLink
 from ppmrx.workflows.calibrate.job import analyse, calibrate
 from ppmrx.workflows.calibrate.model import CountModel
 from ppmrx.workflows.calibrate.scan import Scan
@@ -29,6 +30,7 @@ class PoissonBench:
 
     def __init__(self, config, seed=0, distort=lambda counts: counts, drift=0.0):
         self.modulator = self.transmitter = self.counter = self
+        self.names = {}
         self._config, self._distort, self._drift = config, distort, drift
         self._random = np.random.default_rng(seed)
 
@@ -50,7 +52,7 @@ class PoissonBench:
 
 def calibrated(truth, told=WRONG_GUESSES, windows=10_000, **bench):
     config = load_config(truth, told)
-    scan = Scan(PoissonBench(truth, **bench), config.bench.timing, windows)
+    scan = Scan(SteppedLink(PoissonBench(truth, **bench), config.bench.timing, 0), windows)
     return analyse(config, scan.measure(CountModel(config)))
 
 
@@ -211,7 +213,7 @@ def test_a_calibration_that_cannot_go_on_ends_parked():
         with pytest.raises(InstrumentError, match="counted nothing at any level"):
             calibrate(load_config(emulation.config, {"bench.counter.channel": 2}), windows=1000)
         emulation.inject("counter", "garble")
-        with pytest.raises(InstrumentError, match=r"max_faults, 0; the last was counter"):
+        with pytest.raises(InstrumentError, match=r"max_faults = 0 allows; the last: counter"):
             calibrate(emulation.config)
         assert emulation.volts("modulator") == 0.15
 
@@ -239,3 +241,15 @@ def test_a_calibrated_config_of_version_1_opens():
     config = load_config(DATA / "calibrated-v1.yaml")
     assert (config.calibration.good, config.calibration.uncertainty.v_pi) == (True, 0.014)
     assert (config.bench.counter.gate, config.signal.slot_length) == (0.001, 0.001)
+
+
+def test_with_no_hardware_the_simulator_is_calibrated_and_that_is_said(cli, tmp_path):
+    written = tmp_path / "rehearsed.yaml"
+    finished = cli("calibrate", SHIPPED, "--set", "bench=null", "-o", written, "--json")
+    fields = json.loads(finished.out)
+    assert (finished.status, fields["simulated"]) == (0, True)
+    assert fields["values"]["photons"] == pytest.approx(1.5, abs=0.06)
+    assert "# These counts were simulated" in written.read_text()
+    assert load_config(written).calibration.simulated
+    with pytest.raises(ppmrx.InputError, match="needs a modulator section"):
+        calibrate(None)

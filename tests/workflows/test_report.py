@@ -13,13 +13,13 @@ from hypothesis import strategies as st
 
 import ppmrx
 from ppmrx import report
-from ppmrx.records.batches import Batch, batches
-from ppmrx.records.folder import FILES, open_run
 from ppmrx.controller.link import SymbolRecord
+from ppmrx.records.batches import Batch, batches
+from ppmrx.records.error_map import ErrorMap
+from ppmrx.records.folder import FILES, open_run
+from ppmrx.records.likelihoods import log_likelihoods
 from ppmrx.records.symbols import SymbolWriter
 from ppmrx.workflows import report as reporting
-from ppmrx.records.error_map import ErrorMap
-from ppmrx.records.likelihoods import log_likelihoods
 from tests.helpers import DATA, IMPERFECT, config
 from tests.runs import rows
 

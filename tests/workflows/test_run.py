@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 import ppmrx
-from ppmrx.controller import batches, folder
 from ppmrx.controller.link import SymbolRecord
+from ppmrx.records import batches, folder
 from tests.helpers import IMPERFECT, ROOT, config
 from tests.runs import rows, running
 

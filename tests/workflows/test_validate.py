@@ -6,6 +6,7 @@ from scipy.stats import binomtest
 import ppmrx
 from ppmrx.policies.evaluation import symbol_errors
 from ppmrx.policies.measurements.displacement import displacement_menu
+from ppmrx.policies.measurements.light import WindowLight
 from tests.helpers import IMPERFECT, config
 
 
@@ -51,7 +52,7 @@ def test_wrong_optics_fail_and_say_by_how_much(cli, tmp_path):
     finished = cli("validate", "--policy", tmp_path / "p", "--set", "signal.photons=1.6")
     assert finished.status == 1
     policy = ppmrx.load_policy(tmp_path / "p")
-    dimmer = displacement_menu(config(photons=1.6), policy.table.settings[:, 0])
+    dimmer = displacement_menu(WindowLight.of(config(photons=1.6)), policy.table.settings[:, 0])
     ratio = symbol_errors(policy.table, dimmer.q0, dimmer.q1).mean() / policy.error_probability
     assert f"Inconsistent: the exact simulated error is {ratio:.6g} times" in finished.out
 

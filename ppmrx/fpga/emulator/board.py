@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
+from ppmrx.fpga.emulator.circuit import Circuit
 from ppmrx.fpga.gateware.core import Core
 from ppmrx.fpga.image import Image
-from ppmrx.fpga.emulator.circuit import Circuit
 
 CYCLES_PER_BIT = 4
 """The fastest UART that the core allows. At a real baud rate little else would be simulated."""

@@ -4,9 +4,9 @@ import numpy as np
 
 from ppmrx.config import Config, load_config
 from ppmrx.config.optics import MAX_RESOLUTION
+from ppmrx.fpga.emulator.board import Board
 from ppmrx.policies.table import Setting
 from ppmrx.sim.link import SimulatedBench
-from ppmrx.fpga.emulator.board import Board
 from ppmrx.sim.optics import Optics
 
 

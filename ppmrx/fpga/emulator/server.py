@@ -7,10 +7,10 @@ from contextlib import closing, contextmanager
 import numpy as np
 
 from ppmrx.config import Config
-from ppmrx.fpga.image import empty_image
 from ppmrx.errors import InstrumentError
-from ppmrx.support.extras import require_extra
+from ppmrx.fpga.image import empty_image
 from ppmrx.sim.emulators.servers import Stream, serve_serial
+from ppmrx.support.extras import require_extra
 
 
 @contextmanager

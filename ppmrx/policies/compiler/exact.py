@@ -11,9 +11,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ppmrx.support.jit import jit
 from ppmrx.policies.compiler.assembly import Layer, Strategy
 from ppmrx.policies.menu import Menu
+from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers, Progress
 
 # Choices beyond this many are recomputed from checkpoints instead of kept.

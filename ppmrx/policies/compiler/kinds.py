@@ -1,24 +1,25 @@
 """Choosing the menu and the solver for each kind of receiver."""
 
-import math
-
 import numpy as np
 
 from ppmrx.config import Config, ConfigSource, load_config
+from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.optics import MAX_MENU_SIZE
 from ppmrx.errors import InputError
 from ppmrx.policies.compiler import baselines, exact, sliced
 from ppmrx.policies.compiler.assembly import Strategy
 from ppmrx.policies.measurements.displacement import (
-    candidate_displacements,
+    dac_displacements,
+    displacement_grid,
     displacement_menu,
     playable,
 )
+from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.measurements.projector import projector_menu
 from ppmrx.policies.measurements.squeezing import squeezed_menu
 from ppmrx.policies.menu import Menu, read_menu
 from ppmrx.policies.policy import Policy
-from ppmrx.support.typedefs import Progress
+from ppmrx.support.typedefs import Floats, Progress
 
 MAX_STATES = 2**19
 
@@ -40,16 +41,17 @@ def compile(
 
 
 def _strategy(config: Config, menu: Menu | None, progress: Progress) -> Strategy:
-    if config.receiver.slices > 1:
-        return sliced.solve(config, progress)
-    kind, order = config.receiver.kind, config.signal.order
+    light = WindowLight.of(config)
+    kind, order, slices = config.receiver.kind, config.signal.order, config.receiver.slices
+    if slices > 1:
+        coarse, fine = (_thinned_menu(config, light, size) for size in sliced.MENU_SIZES)
+        return sliced.solve(light, coarse, fine, order, slices, progress)
     if menu is None:
-        menu = _menu(config)
+        menu = _menu(config, light)
     if config.measurement == "custom":
         _check_size(*menu.q0.shape)
     if kind == "nulling":
-        alpha = math.sqrt(config.signal.photons)
-        return baselines.conditional_nulling(menu, order, menu.nearest(alpha))
+        return baselines.conditional_nulling(menu, order, menu.nearest(light.pulsed))
     if kind in ("type1", "type2"):
         return baselines.conditional_nulling(menu, order, baselines.best_probe(menu, order))
     if kind == "greedy":
@@ -57,33 +59,41 @@ def _strategy(config: Config, menu: Menu | None, progress: Progress) -> Strategy
     return exact.solve(menu, order, progress)
 
 
-def _menu(config: Config) -> Menu:
+def _menu(config: Config, light: WindowLight) -> Menu:
+    receiver, modulator = config.receiver, config.modulator
     if config.measurement == "projector":
-        return projector_menu(config)
+        return projector_menu(light, receiver.menu_size)
     if config.measurement == "squeezed":
-        return squeezed_menu(config)
+        return squeezed_menu(light, receiver.menu_size)
     if config.measurement == "custom":
-        if config.receiver.menu_file is None:
+        if receiver.menu_file is None:
             raise InputError("the kind custom needs receiver.menu_file, or in Python a Menu")
-        return read_menu(config.receiver.menu_file)
-    if config.receiver.kind == "direct":
-        betas = playable(config, np.zeros(1))
-    elif config.receiver.kind == "nulling":
-        betas = playable(config, np.array([0.0, _nulling_amplitude(config)]))
+        return read_menu(receiver.menu_file)
+    if receiver.kind == "direct":
+        betas = playable(modulator, np.zeros(1))
+    elif receiver.kind == "nulling":
+        betas = _nulling_displacements(modulator, light.pulsed)
+    elif modulator is not None:
+        betas = dac_displacements(modulator)
     else:
-        betas = candidate_displacements(config)
-    _check_size(len(betas), config.detector.resolution + 1)
-    return displacement_menu(config, betas)
+        betas = displacement_grid(light, receiver.menu_size)
+    _check_size(len(betas), light.resolution + 1)
+    return displacement_menu(light, betas)
 
 
-def _nulling_amplitude(config: Config) -> float:
-    alpha = math.sqrt(config.signal.photons)
-    if config.modulator is not None and alpha > (most := candidate_displacements(config).max()):
+def _thinned_menu(config: Config, light: WindowLight, size: int) -> Menu:
+    direct = config.receiver.kind == "direct"
+    wanted = np.zeros(1) if direct else displacement_grid(light, size, light.resolution)
+    return displacement_menu(light, playable(config.modulator, wanted))
+
+
+def _nulling_displacements(modulator: ModulatorConfig | None, alpha: float) -> Floats:
+    if modulator is not None and alpha > (most := dac_displacements(modulator).max()):
         raise InputError(
             f"the kind nulling needs a displacement of {alpha:.4g}, "
             f"but the modulator reaches {most:.4g}"
         )
-    return alpha
+    return playable(modulator, np.array([0.0, alpha]))
 
 
 def _check_size(settings: int, outcomes: int) -> None:

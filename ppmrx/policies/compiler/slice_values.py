@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from ppmrx.support.jit import jit
 from ppmrx.policies.menu import Menu
+from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
 
 LATER, DROPPED, MISSED = range(3)

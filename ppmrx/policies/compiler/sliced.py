@@ -9,27 +9,28 @@ import math
 
 import numpy as np
 
-from ppmrx.config import Config
-from ppmrx.support.jit import jit
 from ppmrx.policies.compiler.assembly import Layer, Strategy
 from ppmrx.policies.compiler.slice_values import ValueGrid
-from ppmrx.policies.measurements.displacement import displacement_grid, displacement_menu, playable
+from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.menu import Menu
+from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers, Progress
 
-_GRID_MENU_SIZE = 120
-_TABLE_MENU_SIZE = 640
+MENU_SIZES = (120, 640)
+"""Displacements for the value grid, and for the table."""
+
 # One merge may add this share of a window's part of the total error.
 _MERGE_TOLERANCE = 1e-5
 
 _TO_COME, _HELD, _HERE = range(3)
 
 
-def solve(config: Config, progress: Progress) -> Strategy:
-    """Return a strategy that picks a displacement for every window of every slot."""
-    order, slices = config.signal.order, config.receiver.slices
-    menu = _menu(config, _TABLE_MENU_SIZE)
-    grid = ValueGrid(_menu(config, _GRID_MENU_SIZE), _log_reach(config))
+def solve(
+    light: WindowLight, coarse: Menu, menu: Menu, order: int, slices: int, progress: Progress
+) -> Strategy:
+    """Return a strategy that picks from `menu` in every window. The value grid uses `coarse`."""
+    # The log likelihood ratio beyond which nothing changes the best setting much.
+    grid = ValueGrid(coarse, 5 + 1.5 * light.photons * light.efficiency + math.log(order) / 2)
 
     # Only slot starts are kept; the forward pass computes each slot's windows again.
     slot_starts = [grid.symbol_end()]
@@ -58,21 +59,6 @@ def solve(config: Config, progress: Progress) -> Strategy:
             strategy.add(Layer(choice, child.reshape(take.shape), take))
         progress(order + slot + 1, 2 * order)
     return strategy
-
-
-def _menu(config: Config, size: int) -> Menu:
-    direct = config.receiver.kind == "direct"
-    wanted = np.zeros(1) if direct else displacement_grid(config, size, config.detector.resolution)
-    return displacement_menu(config, playable(config, wanted))
-
-
-def _log_reach(config: Config) -> float:
-    """Return the log likelihood ratio beyond which nothing changes the best setting much."""
-    return (
-        5
-        + 1.5 * config.signal.photons * config.detector.efficiency
-        + math.log(config.signal.order) / 2
-    )
 
 
 @jit

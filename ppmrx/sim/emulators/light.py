@@ -9,11 +9,8 @@ import numpy as np
 
 from ppmrx.config import Config
 from ppmrx.drivers.wiring import bench_sections, gate_seconds
-from ppmrx.errors import InputError
-from ppmrx.policies.table import Setting
 from ppmrx.sim.optics import Optics
 
-MAX_WINDOW_PHOTONS = 200
 _CACHED_LEVELS = 8192
 _WARM_UP_LEVELS = 25
 
@@ -28,7 +25,6 @@ class Light:
     def __init__(self, config: Config, seed: int) -> None:
         bench, self._curve = bench_sections(config)
         self.sources: dict[str, Callable[[], float]] = {}
-        self._config = config
         self._transmitter = bench.transmitter
         self._optics = Optics(config)
         self._window = gate_seconds(config)
@@ -58,19 +54,8 @@ class Light:
 
     def _cumulative_at(self, carving: float, displacing: float) -> list[float]:
         """Return the probabilities of at most 0, 1, 2, ... counts in one window."""
-        config = self._config
         signal, beta = self._signal(carving), float(self._curve.amplitude(displacing))
-        noise = config.signal.background + config.detector.dark_counts
-        photons = config.receiver.window_fraction * ((abs(signal) + abs(beta)) ** 2 + noise)
-        if photons > MAX_WINDOW_PHOTONS:
-            raise InputError(
-                f"the emulator holds at most {MAX_WINDOW_PHOTONS} photons in a count window, but "
-                f"{displacing:g} V on the modulator can give {photons:.4g}; narrow its limits"
-            )
-        # Far enough out that no draw reaches it; multiples of 32 share QuTiP's operators.
-        top = 32 * math.ceil((photons + 10 * math.sqrt(photons) + 15) / 32)
-        cumulative = np.cumsum(self._optics.counts((signal,), Setting(beta), top)[0])
-        return list(map(float, cumulative[:-1] / cumulative[-1]))
+        return list(map(float, np.cumsum(self._optics.all_counts(signal, beta))[:-1]))
 
     def _signal(self, volts: float) -> float:
         """Return the amplitude from a Mach-Zehnder carver: a leak at v_empty, all at v_pulse."""

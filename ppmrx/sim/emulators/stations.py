@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from ppmrx.config import Config
-from ppmrx.config.instruments import CounterConfig, InstrumentConfig
 from ppmrx.config.emulator import EmulatorConfig
+from ppmrx.config.instruments import CounterConfig, InstrumentConfig
 from ppmrx.drivers.wiring import check_shared_generator, wiring
 from ppmrx.errors import InputError
 from ppmrx.sim.emulators.instrument import Instrument

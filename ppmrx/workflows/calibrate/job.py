@@ -10,24 +10,27 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ppmrx.config.checks import checked_whole
 from ppmrx.config import Config, ConfigSource, load_config
-from ppmrx.support.interrupts import Interrupts
-from ppmrx.drivers.bench import open_bench
-from ppmrx.drivers.wiring import bench_sections, gate_seconds
+from ppmrx.config.checks import checked_seed, checked_whole
+from ppmrx.drivers.wiring import gate_seconds
 from ppmrx.errors import InputError
 from ppmrx.plots.calibration import Trace, calibration_figure
 from ppmrx.plots.saving import figure_format, save_figure
+from ppmrx.support.interrupts import Interrupts
 from ppmrx.support.typedefs import Progress, StrPath
 from ppmrx.workflows.calibrate.fit import Fit, fit_counts
 from ppmrx.workflows.calibrate.model import CountModel, Counts
 from ppmrx.workflows.calibrate.scan import Scan
 from ppmrx.workflows.calibrate.verdict import Verdict, caveats, is_resolved, judge
 from ppmrx.workflows.config_output import refuse_to_replace, write_config
+from ppmrx.workflows.links import open_link
 
 MIN_WINDOWS = 1000
 _MIN_DAC_BITS = 4
 _NO_LEAK = 1e-6
+_SIMULATED = (
+    "These counts were simulated from the config, which names no hardware. Nothing was measured."
+)
 _SECTION_OF = {
     "photons": "signal",
     "extinction_db": "signal",
@@ -53,6 +56,7 @@ class Calibration:
         notes: What was taken as given, and what the counts only bound.
         windows: Count windows in the fit.
         faults: Replies that were lost on the way.
+        simulated: The counts came from the simulator, so nothing was measured.
         counts: The measurements.
         figure: The counts, the fitted curves and the residuals.
     """
@@ -66,6 +70,7 @@ class Calibration:
     notes: tuple[str, ...]
     windows: int
     faults: int
+    simulated: bool
     counts: Counts = field(repr=False)
     figure: Figure = field(repr=False)
 
@@ -77,32 +82,34 @@ def calibrate(
     windows: int = 40_000,
     plot: StrPath | None = None,
     keep_poor: bool = False,
+    seed: int = 0,
     progress: Progress | None = None,
 ) -> Calibration:
     """Scan the modulator with the signal off and on, and fit the counts by Poisson likelihood.
 
     Args:
-        config: The bench. Its efficiency, background and phase jitter are taken as given.
+        config: The bench. Its efficiency, background and phase jitter are taken as given. If it
+            names no hardware, its own values are simulated, as a rehearsal.
         output: Where to write the calibrated config. A poor fit is not written.
         windows: Count windows to spend. Uncertainties fall as its square root.
         plot: Where to save the figure, also of a poor fit: a png, pdf or svg file.
         keep_poor: Write the config of a poor fit too, marked as such.
+        seed: Of simulated counts.
         progress: Called with the windows done and the windows in all.
     """
     loaded, windows = load_config(config), checked_whole("windows", windows, MIN_WINDOWS)
-    bench, curve = bench_sections(loaded)
-    if curve.dac_bits < _MIN_DAC_BITS:
+    model, seed = CountModel(loaded), checked_seed(seed)
+    if model.curve.dac_bits < _MIN_DAC_BITS:
         raise InputError(
             f"modulator.dac_bits must be at least {_MIN_DAC_BITS} to trace a curve, "
-            f"got {curve.dac_bits}"
+            f"got {model.curve.dac_bits}"
         )
     _check_destinations(config, output, plot)
-    model = CountModel(loaded)
     # In this order, a signal can stop the connecting and the scan, but not the parking.
     with Interrupts() as interrupts, ExitStack() as stack, interrupts.allowed():
-        scan = Scan(stack.enter_context(open_bench(loaded)), bench.timing, windows, progress)
-        counts = scan.measure(model)
-    result = analyse(loaded, counts, scan.faults)
+        link = stack.enter_context(open_link(loaded, None, seed))
+        counts = Scan(link, windows, progress).measure(model)
+    result = analyse(loaded, counts, link.faults)
     if output is not None and (result.good or keep_poor):
         heading = "Written by `ppmrx calibrate`." + " THE FIT IS POOR." * (not result.good)
         write_config(output, result.config, [heading, *result.problems, *result.notes])
@@ -119,13 +126,15 @@ def analyse(config: Config, counts: Counts, faults: int = 0) -> Calibration:
     values, uncertainties = _in_config_units(config, fit)
     good, windows = not verdict.problems, int(counts.windows.sum())
     changes: dict[str, object] = {f"{_SECTION_OF[key]}.{key}": values[key] for key in values}
-    # Photons per slot hold for this slot length only; recording it makes another gate an error.
-    slot_length = gate_seconds(config) / config.receiver.window_fraction
-    changes["signal.slot_length"] = config.signal.slot_length or slot_length
+    simulated = config.bench is None and config.fpga is None
+    if config.bench and not config.signal.slot_length:
+        # Photons per slot hold for this slot length only; recording it makes another gate an error.
+        changes["signal.slot_length"] = gate_seconds(config) / config.receiver.window_fraction
     changes["calibration"] = {
         "measured": datetime.now(UTC).isoformat(timespec="seconds"),
         "windows": windows,
         "good": good,
+        "simulated": simulated,
         "p_value": _rounded(verdict.p_value, 3),
         "uncertainty": uncertainties,
     }
@@ -136,11 +145,12 @@ def analyse(config: Config, counts: Counts, faults: int = 0) -> Calibration:
         good=good,
         p_value=verdict.p_value,
         problems=verdict.problems,
-        notes=caveats(config, fit),
+        notes=(_SIMULATED,) * simulated + caveats(config, fit),
+        simulated=simulated,
         windows=windows,
         faults=faults,
         counts=counts,
-        figure=_figure(model, counts, fit, verdict),
+        figure=_figure(model, counts, fit, verdict, simulated),
     )
 
 
@@ -180,7 +190,9 @@ def _rounded(value: float | None, digits: int) -> float | None:
     return None if value is None else float(f"{value:.{digits}g}")
 
 
-def _figure(model: CountModel, counts: Counts, fit: Fit, verdict: Verdict) -> Figure:
+def _figure(
+    model: CountModel, counts: Counts, fit: Fit, verdict: Verdict, simulated: bool
+) -> Figure:
     grid = np.linspace(model.curve.v_min, model.curve.v_max, 2001)
     traces = {}
     for label, pulse in (("signal off", False), ("signal on", True)):
@@ -194,4 +206,4 @@ def _figure(model: CountModel, counts: Counts, fit: Fit, verdict: Verdict) -> Fi
         )
     quality = "POOR FIT" if verdict.problems else "Good fit"
     title = f"{quality}: {counts.windows.sum():,.0f} count windows, p = {verdict.p_value:.2g}"
-    return calibration_figure(traces, title)
+    return calibration_figure(traces, title + " (simulated)" * simulated)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmrx.config import Config
-from ppmrx.drivers.wiring import bench_sections
+from ppmrx.errors import InputError
 from ppmrx.support.typedefs import Flags, Floats
 
 
@@ -59,7 +59,11 @@ class CountModel:
     """
 
     def __init__(self, config: Config) -> None:
-        self.curve = bench_sections(config)[1]
+        if config.modulator is None:
+            raise InputError(
+                "a calibration traces a modulator's curve, so the config needs a modulator section"
+            )
+        self.curve = config.modulator
         self._fraction = config.receiver.window_fraction
         self._background = config.signal.background
         self.gain = self._fraction * config.detector.efficiency

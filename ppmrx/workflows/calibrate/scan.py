@@ -1,16 +1,10 @@
 """Stepping the modulator with the signal off and on, and counting."""
 
 import math
-import time
-from collections.abc import Callable
-from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
-from ppmrx.config.timing import TimingConfig
-from ppmrx.drivers.bench import Bench
-from ppmrx.drivers.roles import ReplyError
+from ppmrx.controller.link import Link, Probe
 from ppmrx.errors import InstrumentError
 from ppmrx.support.typedefs import Progress
 from ppmrx.workflows.calibrate.fit import COARSE_LEVELS, fit_counts
@@ -21,22 +15,12 @@ _FINE_ROUNDS = 4
 # From each null, in square-root counts per window: the floor, and the walls that place it.
 _FINE_OFFSETS = (0, 0, 0, -0.1, 0.1, -0.3, 0.3)
 
-_Result = TypeVar("_Result")
-
 
 class Scan:
-    """Spends half its windows on the whole curve, and half at the nulls, where a receiver works.
+    """Spends half its windows on the whole curve, and half at the nulls, where a receiver works."""
 
-    Attributes:
-        faults: Replies that were lost. Their windows are left out.
-    """
-
-    def __init__(
-        self, bench: Bench, timing: TimingConfig, windows: int, progress: Progress | None = None
-    ) -> None:
-        self.faults = 0
-        self._bench = bench
-        self._timing = timing
+    def __init__(self, link: Link, windows: int, progress: Progress | None = None) -> None:
+        self._link = link
         self._windows = windows
         self._progress = progress or (lambda done, total: None)
         self._done = 0
@@ -51,8 +35,9 @@ class Scan:
         self._visit_all(coarse, _COARSE_ROUNDS, self._windows // 2)
         counts = self._counts()
         if not counts.total.any():
+            counter = self._link.instruments.get("counter", "the detector")
             raise InstrumentError(
-                f"{self._bench.names['counter']} counted nothing at any level: check its channel "
+                f"{counter} counted nothing at any level: check its channel "
                 "and threshold, and that the detector and the light are on"
             )
         fine = _around_nulls(model, fit_counts(model, counts).values)
@@ -68,29 +53,11 @@ class Scan:
             self._visit(volts, pulse, share + (stop < spare))
 
     def _visit(self, volts: float, pulse: bool, windows: int) -> None:
-        self._despite_faults(partial(self._bench.transmitter.set_pulse, pulse))
-        self._despite_faults(partial(self._bench.modulator.set_level, volts))
-        time.sleep(self._timing.settling)
-        total = squares = 0
-        for _ in range(windows):
-            counts = self._despite_faults(self._bench.counter.count)
-            total, squares, self._done = total + counts, squares + counts**2, self._done + 1
-            self._progress(self._done, self._windows)
-        self._visits.append((volts, pulse, windows, total, squares))
-
-    def _despite_faults(self, exchange: Callable[[], _Result]) -> _Result:
-        """The light is steady here, so a fresh window can stand in for one that was lost."""
-        while True:
-            try:
-                return exchange()
-            except ReplyError as error:
-                self.faults += 1
-                if self.faults > self._timing.max_faults:
-                    raise InstrumentError(
-                        f"more faults than bench.timing.max_faults, {self._timing.max_faults}; "
-                        f"the last was {error}"
-                    ) from error
-                self._bench.resynchronise()
+        histogram = np.array(self._link.probe(Probe(pulse, volts, windows)))
+        counts = np.arange(len(histogram))
+        self._visits.append((volts, pulse, windows, histogram @ counts, histogram @ counts**2))
+        self._done += windows
+        self._progress(self._done, self._windows)
 
     def _counts(self) -> Counts:
         volts, pulse, windows, total, squares = np.array(self._visits, dtype=np.float64).T

@@ -6,15 +6,15 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from ppmrx.records.batches import Batch, batches
-from ppmrx.records.folder import FILES, SYMBOLS, RunFolder, open_run
 from ppmrx.errors import InputError
+from ppmrx.records.batches import Batch, batches
+from ppmrx.records.error_map import ErrorMap
+from ppmrx.records.folder import FILES, SYMBOLS, RunFolder, open_run
+from ppmrx.records.likelihoods import check_likelihoods_name, write_likelihoods
+from ppmrx.records.tally import RunResult, RunTally
 from ppmrx.support.files import write_atomically
 from ppmrx.support.typedefs import Progress, StrPath
-from ppmrx.records.error_map import ErrorMap
-from ppmrx.records.likelihoods import check_likelihoods_name, write_likelihoods
 from ppmrx.workflows.report.page import page
-from ppmrx.records.tally import RunResult, RunTally
 
 PAGE = "report.html"
 

@@ -8,16 +8,16 @@ import jinja2
 from matplotlib.figure import Figure
 
 from ppmrx.config import dump_config
-from ppmrx.records.drift import FALSE_ALARM
-from ppmrx.records.folder import RunFolder
-from ppmrx.records.latency import BIN_TOPS, ROWS
 from ppmrx.plots import report as plots
 from ppmrx.plots.saving import render
 from ppmrx.policies.comparison import summarise
-from ppmrx.support.text import printable
+from ppmrx.records.drift import FALSE_ALARM
 from ppmrx.records.error_map import ErrorMap
+from ppmrx.records.folder import RunFolder
+from ppmrx.records.latency import BIN_TOPS, ROWS
 from ppmrx.records.summary import summary_rows, verdict
 from ppmrx.records.tally import RunResult, RunTally
+from ppmrx.support.text import printable
 
 
 def page(run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap) -> str:

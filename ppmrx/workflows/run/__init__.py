@@ -1,1 +1,1 @@
-"""A run: its plan, its link and its recording."""
+"""A run: its plan and its recording."""

@@ -8,21 +8,21 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
-from ppmrx.config.checks import checked_seed, checked_whole
 from ppmrx.config import ConfigSource
+from ppmrx.config.checks import checked_seed, checked_whole
+from ppmrx.controller.link import Link, SymbolRecord
+from ppmrx.errors import InputError
+from ppmrx.policies.policy_file import PolicySource
 from ppmrx.records.batches import Batch, batch_size, batches
 from ppmrx.records.folder import SYMBOLS, RunFolder, open_run
-from ppmrx.support.interrupts import Interrupts
-from ppmrx.controller.link import Link, SymbolRecord
 from ppmrx.records.symbols import SymbolWriter
-from ppmrx.errors import InputError
+from ppmrx.records.tally import RunResult, RunTally
+from ppmrx.support.interrupts import Interrupts
 from ppmrx.support.locking import locked
-from ppmrx.policies.policy_file import PolicySource
 from ppmrx.support.text import printable
 from ppmrx.support.typedefs import StrPath
-from ppmrx.workflows.run.links import open_link
+from ppmrx.workflows.links import open_link
 from ppmrx.workflows.run.plan import plan_new, plan_resumed
-from ppmrx.records.tally import RunResult, RunTally
 
 _UPDATE_SECONDS = 0.25
 _log = logging.getLogger(__name__)

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from ppmrx.config import Config, ConfigSource, load_config
-from ppmrx.records.folder import RunFolder, check_unused, open_run
 from ppmrx.controller.levels import dac_codes
 from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import PolicySource, as_policy
-from ppmrx.workflows.inputs import config_and_policy
+from ppmrx.records.folder import RunFolder, check_unused, open_run
 from ppmrx.records.prediction import differences
+from ppmrx.workflows.inputs import config_and_policy
 
 
 def plan_new(path: Path, config: ConfigSource, policy: PolicySource | None, seed: int) -> RunFolder:

@@ -7,9 +7,9 @@ import zlib
 from pathlib import Path
 
 from ppmrx.errors import InputError
-from ppmrx.support.files import explained
 from ppmrx.policies.policy import Policy
 from ppmrx.sim.sampling import SAMPLER_VERSION, Tally
+from ppmrx.support.files import explained
 
 FORMAT_VERSION = 1
 

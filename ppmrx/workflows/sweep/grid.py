@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ppmrx.config.checks import checked_whole
 from ppmrx.config import Config, load_config
+from ppmrx.config.checks import checked_whole
 from ppmrx.config.sweep import MAX_POINTS, SweepConfig
 from ppmrx.config.values import parse_rate
 from ppmrx.errors import InputError

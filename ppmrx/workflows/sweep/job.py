@@ -7,12 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ppmrx.config.checks import checked_confidence, checked_seed, checked_workers
 from ppmrx.config import ConfigSource, dump_config, load_config
+from ppmrx.config.checks import checked_confidence, checked_seed, checked_workers
 from ppmrx.config.sweep import SweepConfig
 from ppmrx.errors import InputError
-from ppmrx.support.files import write_atomically
-from ppmrx.support.locking import locked
 from ppmrx.plots.curves import draw_curves
 from ppmrx.plots.saving import figure_format as format_of
 from ppmrx.plots.saving import save_figure
@@ -20,6 +18,8 @@ from ppmrx.policies.comparison import summarise
 from ppmrx.policies.compiler import compile
 from ppmrx.sim.cluster import Cluster
 from ppmrx.sim.sampling import Threads, Workers
+from ppmrx.support.files import write_atomically
+from ppmrx.support.locking import locked
 from ppmrx.support.statistics import DEFAULT_CONFIDENCE
 from ppmrx.support.typedefs import Progress, StrPath
 from ppmrx.workflows.sweep.counting import PointCounter
