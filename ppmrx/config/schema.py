@@ -1,6 +1,7 @@
 """The whole config, and the rules that span its sections."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, ModelWrapValidatorHandler, PrivateAttr, model_validator
@@ -10,10 +11,11 @@ from ppmrx.config.emulator import EmulatorConfig
 from ppmrx.config.fpga import FpgaConfig
 from ppmrx.config.instruments import BenchConfig
 from ppmrx.config.modulator import ModulatorConfig
-from ppmrx.config.optics import DetectorConfig, ReceiverConfig, SignalConfig
+from ppmrx.config.optics import DetectorConfig, Pace, ReceiverConfig, SignalConfig
+from ppmrx.config.phase import DriftConfig, PhaseShifterConfig, TrackingConfig
 from ppmrx.config.section import BadKeyError, Section
 from ppmrx.config.sweep import SweepConfig
-from ppmrx.config.values import SECONDS, parse_quantity, parse_rate
+from ppmrx.config.values import PERCENT, SECONDS, parse_quantity, parse_rate
 from ppmrx.support.text import quoted
 
 FORMAT_VERSION = 1
@@ -46,6 +48,8 @@ _NOT_MODELLED: dict[Measurement, tuple[str, ...]] = {
     "custom": (*_NOT_UNDER_PROJECTORS, "detector.efficiency"),
 }
 _SLICEABLE_KINDS = ("displacement", "direct")
+_FIXED_KINDS = ("nulling", "type1", "type2", "greedy")
+_NEEDS_A_CLOCK = "needs a time to compare with: signal.slot_length, or bench.counter.gate"
 _KEYS_TAKING_RATES = (("detector", "dark_counts"), ("signal", "background"))
 
 
@@ -72,19 +76,33 @@ class Config(Section):
     receiver: ReceiverConfig = ReceiverConfig()
     detector: DetectorConfig = DetectorConfig()
     modulator: Annotated[ModulatorConfig | None, _Optional] = None
+    phase_shifter: Annotated[PhaseShifterConfig | None, _Optional] = None
+    tracking: Annotated[TrackingConfig | None, _Optional] = None
+    drift: Annotated[DriftConfig | None, _Optional] = None
     bench: Annotated[BenchConfig | None, _Optional] = None
     fpga: Annotated[FpgaConfig | None, _Optional] = None
     emulator: Annotated[EmulatorConfig | None, _Optional] = None
     calibration: Annotated[CalibrationConfig | None, _Optional] = None
     sweep: Annotated[SweepConfig | None, _Optional] = None
 
-    # Kept so that a copy with another slot length converts them afresh.
-    _rates: tuple[tuple[str, str, str], ...] = PrivateAttr(default=())
+    # Rates and times as typed, so that a copy with another slot length converts them afresh.
+    _typed: tuple[tuple[str, str, str], ...] = PrivateAttr(default=())
 
     @property
     def measurement(self) -> Measurement:
         """What the receiver does to the light in a count window."""
         return _MEASUREMENT_OF_KIND.get(self.receiver.kind, "displacement")
+
+    @property
+    def pace(self) -> Pace:
+        """Whether count windows are far apart or back to back."""
+        return self.receiver.pace or ("stepped" if self.bench and not self.fpga else "continuous")
+
+    @property
+    def slot_seconds(self) -> float | None:
+        """The slot's length: as given, or else from the counter's gate."""
+        gate = self.bench.counter.gate if self.bench else None
+        return self.signal.slot_length or (gate and gate / self.receiver.window_fraction)
 
     def value(self, key: str) -> Any:
         """Return the value of a dotted key such as `signal.photons`."""
@@ -95,41 +113,63 @@ class Config(Section):
 
     def optics(self) -> "Config":
         """Return the sections that a policy depends on, without the instruments or a sweep."""
-        sections = ("signal", "receiver", "detector", "modulator")
-        optics = Config(**{name: getattr(self, name) for name in sections})
-        optics._rates = self._rates
+        signal, receiver = self.signal, self.receiver
+        # What the instruments imply is spelled out only where it matters, to keep stored hashes.
+        if self.detector.has_memory or signal.guard or self._typed:
+            signal = signal.model_copy(update={"slot_length": self.slot_seconds})
+        if self.detector.has_memory and self.pace == "stepped":
+            receiver = receiver.model_copy(update={"pace": "stepped"})
+        optics = Config(
+            signal=signal, receiver=receiver, detector=self.detector, modulator=self.modulator
+        )
+        optics._typed = self._typed
         return optics
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain data that `load_config` turns back into this config."""
         data = self.model_dump(mode="json")
-        for section, key, rate in self._rates:
-            data[section][key] = rate
+        for section, key, text in self._typed:
+            data[section][key] = text
         return {name: section for name, section in data.items() if section is not None}
 
     @model_validator(mode="wrap")
     @classmethod
-    def _convert_rates(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+    def _in_slots(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
         if not isinstance(given, Mapping):
             return handler(given)
-        converted, rates = dict(given), []
-        for section, key in _KEYS_TAKING_RATES:
-            text = _given(given, section, key)
-            rate = parse_rate(text)
-            if rate is None:
-                continue
-            slot_length = parse_quantity(_given(given, "signal", "slot_length"), SECONDS)
-            if slot_length is None:
-                raise BadKeyError(
-                    f"{section}.{key}",
-                    f"is a rate, {quoted(text)}, so it needs a time in signal.slot_length; "
-                    "or give the mean per slot",
-                )
-            converted[section] = {**converted[section], key: float(rate * slot_length)}
-            rates.append((section, key, text))
+        converted, typed = dict(given), []
+        for section, key, value in _rates_and_times_in_slots(given):
+            converted[section] = {**converted[section], key: float(value)}
+            typed.append((section, key, given[section][key]))
         config = handler(converted)
-        config._rates = tuple(rates)
+        config._typed = tuple(typed)
         return config
+
+    @model_validator(mode="after")
+    def _memory_can_be_modelled(self) -> Self:
+        detector = self.detector
+        key = "detector.dead_time" if detector.dead_time else "detector.afterpulsing"
+        if detector.has_memory and self.measurement != "displacement":
+            raise BadKeyError(
+                key, f"cannot be modelled by the kind {self.receiver.kind} and must be left out"
+            )
+        if (detector.has_memory or self.signal.guard) and self.slot_seconds is None:
+            raise BadKeyError(key if detector.has_memory else "signal.guard", _NEEDS_A_CLOCK)
+        return self
+
+    @model_validator(mode="after")
+    def _objective_can_be_reached(self) -> Self:
+        receiver = self.receiver
+        obstacles = {
+            f"the kind {receiver.kind}, whose rule is fixed": receiver.kind in _FIXED_KINDS,
+            "receiver.slices above 1": receiver.slices > 1,
+            "detector.dead_time or afterpulsing at a continuous pace": self.detector.has_memory
+            and self.pace == "continuous",
+        }
+        for obstacle, present in obstacles.items():
+            if present and receiver.objective == "information":
+                raise BadKeyError("receiver.objective", f"cannot be information with {obstacle}")
+        return self
 
     @model_validator(mode="after")
     def _kind_models_everything(self) -> Self:
@@ -159,6 +199,36 @@ class Config(Section):
         return self
 
 
-def _given(tree: Mapping[str, Any], section: str, key: str) -> Any:
-    values = tree.get(section)
+def _rates_and_times_in_slots(tree: Mapping[str, Any]) -> Iterator[tuple[str, str, Decimal]]:
+    """Yield the section, the key and the value per slot of what was given in hertz or seconds."""
+    slot = parse_quantity(_given(tree, "signal", "slot_length"), SECONDS)
+    for section, key in _KEYS_TAKING_RATES:
+        text = _given(tree, section, key)
+        if (rate := parse_rate(text)) is None:
+            continue
+        if slot is None:
+            raise BadKeyError(
+                f"{section}.{key}",
+                f"is a rate, {quoted(text)}, so it needs a time in signal.slot_length; "
+                "or give the mean per slot",
+            )
+        yield section, key, rate * slot
+    text = _given(tree, "receiver", "blanking")
+    blanking = parse_quantity(text, SECONDS)
+    if blanking is None or parse_quantity(text, PERCENT) is not None:
+        return
+    gate = parse_quantity(_given(tree.get("bench"), "counter", "gate"), SECONDS)
+    if slot is None and gate is not None:
+        slot = (gate + blanking) * (parse_quantity(_given(tree, "receiver", "slices"), {}) or 1)
+    if not slot:
+        raise BadKeyError("receiver.blanking", f"is {quoted(text)}, so it {_NEEDS_A_CLOCK}")
+    if not 0 <= blanking < slot:
+        raise BadKeyError(
+            "receiver.blanking", f"must be from 0 to a slot's {slot:.4g} s, got {quoted(text)}"
+        )
+    yield "receiver", "blanking", blanking / slot
+
+
+def _given(tree: Any, section: str, key: str) -> Any:
+    values = tree.get(section) if isinstance(tree, Mapping) else None
     return values.get(key) if isinstance(values, Mapping) else None

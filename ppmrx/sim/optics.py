@@ -87,6 +87,27 @@ class Optics:
                 rows = np.array([fock.add_counts(row, source) for row in rows])
         return rows
 
+    def rate(self, signal: float, beta: float, phase: float = 0.0) -> float:
+        """Return the mean counts per slot of a detector with no memory.
+
+        Args:
+            signal: Its amplitude, in square-root photons per slot.
+            beta: The displacement.
+            phase: Between the two, in radians.
+        """
+        steady, swing = self.rate_terms(signal, beta)
+        return max(steady - swing * math.cos(phase), 0.0)
+
+    def rate_terms(self, signal: float, beta: float) -> tuple[float, float]:
+        """Return the part of `rate` that no phase changes, and the part times -cos(phase)."""
+        config, (photons, field) = self._config, _moments(signal)
+        efficiency, overlapping = config.detector.efficiency, config.receiver.visibility * beta
+        # The oscillator's two modes add their powers, and only one of them beats with the signal.
+        unbeaten = photons + beta**2 + config.signal.background
+        return efficiency * unbeaten + config.detector.dark_counts, (
+            2 * efficiency * overlapping * field
+        )
+
     def all_counts(self, signal: float, beta: float) -> Floats:
         """Return the probabilities of 0, 1, 2, ... counts in a window, with no top outcome."""
         config = self._config
@@ -139,6 +160,15 @@ class Optics:
             )
 
         return fock.converged(at_cutoff, alpha)
+
+
+@lru_cache(maxsize=256)
+def _moments(amplitude: float) -> tuple[float, float]:
+    """Return the mean photon number and the mean field of a coherent state."""
+    cutoff = math.ceil(amplitude**2 + 12 * abs(amplitude) + 30)
+    state = fock.coherent(cutoff, amplitude)
+    photons, field = qutip.expect([qutip.num(cutoff), qutip.destroy(cutoff)], state)
+    return float(photons.real), float(field.real)
 
 
 @lru_cache(maxsize=64)

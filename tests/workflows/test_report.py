@@ -19,7 +19,7 @@ from ppmrx.records.error_map import ErrorMap
 from ppmrx.records.folder import FILES, open_run
 from ppmrx.records.likelihoods import log_likelihoods
 from ppmrx.records.symbols import SymbolWriter
-from ppmrx.workflows import report as reporting
+from ppmrx.workflows.report import job as reporting
 from tests.helpers import DATA, IMPERFECT, config
 from tests.runs import rows
 
