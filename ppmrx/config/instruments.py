@@ -111,4 +111,5 @@ class BenchConfig(Section):
     counter: CounterConfig
     modulator: OutputConfig
     transmitter: TransmitterConfig
+    phase_shifter: OutputConfig | None = None
     timing: TimingConfig = TimingConfig()

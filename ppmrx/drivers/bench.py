@@ -12,7 +12,7 @@ from ppmrx.drivers.lock import exclusive, instrument_key
 from ppmrx.drivers.protocols import CounterDriver, Driver, GeneratorDriver, Output
 from ppmrx.drivers.registry import COUNTERS, GENERATORS, find_driver
 from ppmrx.drivers.roles import ReplyError
-from ppmrx.drivers.wiring import check_shared_generator, wiring
+from ppmrx.drivers.wiring import wiring
 from ppmrx.errors import InputError, InstrumentError, PpmrxError
 from ppmrx.support.text import quoted
 
@@ -86,8 +86,9 @@ class Bench:
         modulator: Takes volts.
         counter: Counts one window.
         transmitter: Carves the test symbols.
-        names: What messages call the instrument in each of these three roles.
+        names: What messages call the instrument in each role.
         identities: What each says it is.
+        phase_shifter: Takes volts; None if the bench has none.
     """
 
     modulator: BenchOutput
@@ -96,6 +97,12 @@ class Bench:
     names: dict[str, str]
     identities: dict[str, str]
     _drivers: dict[str, Driver]
+    phase_shifter: BenchOutput | None = None
+
+    @property
+    def emulated(self) -> bool:
+        """Whether any instrument says that it is an emulator, whatever the config says."""
+        return any("emulated" in identity.lower() for identity in self.identities.values())
 
     def resynchronise(self) -> None:
         """After a `ReplyError`, return once no late reply can be taken for a new one."""
@@ -119,10 +126,10 @@ def open_bench(config: ConfigSource) -> Iterator[Bench]:
     settings: dict[str, InstrumentConfig] = {"counter": plan.counter, **plan.generators}
     addresses = {role: _address(role, each) for role, each in settings.items()}
     names = {role: f"{role} ({each.driver} at {each.address})" for role, each in settings.items()}
-    groups = {role: COUNTERS if role == "counter" else GENERATORS for role in settings}
-    if instrument_key(addresses["transmitter"]) == instrument_key(addresses["modulator"]):
-        check_shared_generator(plan.generators)
-        del groups["transmitter"]
+    shared = plan.roles_by_generator(lambda role: instrument_key(addresses[role]))
+    # The first role on a generator opens the connection for all of them.
+    opener = {"counter": "counter"} | {role: roles[0] for roles in shared for role in roles}
+    groups = {"counter": COUNTERS} | {roles[0]: GENERATORS for roles in shared}
     makers = {}
     for role, group in groups.items():
         with _blaming(f"bench.{role}"):
@@ -134,7 +141,7 @@ def open_bench(config: ConfigSource) -> Iterator[Bench]:
             role: stack.enter_context(_connected(names[role], makers[role], settings[role], group))
             for role, group in groups.items()
         }
-        drivers = {role: connected.get(role, connected["modulator"]) for role in settings}
+        drivers = {role: connected[opener[role]] for role in settings}
         outputs = {}
         for role, output in plan.outputs.items():
             stack.enter_context(_driving(names[role], drivers[role], output))
@@ -146,6 +153,7 @@ def open_bench(config: ConfigSource) -> Iterator[Bench]:
             names,
             {role: str(driver.identity) for role, driver in drivers.items()},
             {names[role]: driver for role, driver in connected.items()},
+            outputs.get("phase_shifter"),
         )
 
 

@@ -144,7 +144,7 @@ class Keysight33500:
                 if abs(held - volts) > output.step / 2:
                     raise InputError(
                         f"{rounding}, so it cannot play steps of {output.step:.3g} V; "
-                        "lower modulator.dac_bits"
+                        "lower its dac_bits"
                     )
 
 

@@ -85,6 +85,9 @@ class SR400:
                 "check the baud rate, that echo is off, and that the cable is straight"
             )
         dialogue.query("SS")  # Reading the status byte clears it.
+        # Read in this way, the service request of a real unit is always 0 (manual, page 47).
+        if dialogue.query("SS 6") == "1":
+            self.identity += " (emulated)"
 
     def _check_against_clock(self) -> None:
         """Count the 10 MHz clock twice, which shows that this unit takes our way of counting."""

@@ -1,11 +1,13 @@
 """What a config asks of each instrument, worked out without opening any."""
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from itertools import combinations
 
 from ppmrx.config import Config
 from ppmrx.config.instruments import BenchConfig, CounterConfig, OutputConfig
-from ppmrx.config.modulator import ModulatorConfig
+from ppmrx.config.modulator import DacConfig, ModulatorConfig
 from ppmrx.drivers.protocols import Output
 from ppmrx.errors import InputError
 
@@ -19,8 +21,8 @@ class Wiring:
 
     Attributes:
         counter: With its gate.
-        generators: For the modulator and the transmitter, each with its driver and address.
-        outputs: For the same two roles.
+        generators: For the role of each output, with its driver and address.
+        outputs: For the same roles.
         transmitter_volts: Of an empty slot, and of the pulse.
     """
 
@@ -29,6 +31,29 @@ class Wiring:
     outputs: dict[str, Output]
     transmitter_volts: tuple[float, float]
 
+    def roles_by_generator(self, generator_of: Callable[[str], Hashable]) -> list[list[str]]:
+        """Group the outputs' roles, or refuse settings that one generator cannot both hold."""
+        groups: dict[Hashable, list[str]] = {}
+        for role in self.generators:
+            groups.setdefault(generator_of(role), []).append(role)
+        for roles in groups.values():
+            for first, second in combinations(roles, 2):
+                self._check_shared(first, second)
+        return list(groups.values())
+
+    def _check_shared(self, first: str, second: str) -> None:
+        one, other = self.generators[first], self.generators[second]
+        both = f"bench.{first} and bench.{second} are"
+        if one.channel == other.channel:
+            raise InputError(
+                f"{both} both channel {one.channel} of one generator; "
+                f"give the {second} another channel or its own address"
+            )
+        if one.driver != other.driver:
+            raise InputError(
+                f"{both} one generator, but name the drivers {one.driver} and {other.driver}"
+            )
+
 
 def bench_sections(config: Config) -> tuple[BenchConfig, ModulatorConfig]:
     """Return the two sections that work on instruments needs."""
@@ -36,6 +61,14 @@ def bench_sections(config: Config) -> tuple[BenchConfig, ModulatorConfig]:
         raise InputError("the config has no bench section, which names the instruments")
     if config.modulator is None:
         raise InputError("a bench needs a modulator section, which gives the voltage limits")
+    if config.bench.phase_shifter and not config.phase_shifter:
+        raise InputError(
+            "bench.phase_shifter needs a phase_shifter section, which gives the voltage limits"
+        )
+    if config.phase_shifter and not config.bench.phase_shifter:
+        raise InputError(
+            "the phase_shifter section needs bench.phase_shifter, which names its output"
+        )
     return config.bench, config.modulator
 
 
@@ -66,34 +99,21 @@ def wiring(config: Config) -> Wiring:
         "address": transmitter.address or modulator.address,
     }
     low, high = sorted((transmitter.v_empty, transmitter.v_pulse))
-    step = (curve.v_max - curve.v_min) / (2**curve.dac_bits - 1)
-    return Wiring(
-        counter=bench.counter.model_copy(update={"gate": gate_seconds(config)}),
-        generators={
-            "modulator": modulator,
-            "transmitter": transmitter.model_copy(update=inherited),
-        },
-        outputs={
-            "modulator": _output(modulator, curve.v_min, curve.v_max, curve.v_park, step),
-            "transmitter": _output(transmitter, low, high, transmitter.v_empty, high - low),
-        },
-        transmitter_volts=(transmitter.v_empty, transmitter.v_pulse),
-    )
+    generators = {"modulator": modulator, "transmitter": transmitter.model_copy(update=inherited)}
+    outputs = {
+        "modulator": _dac_output(modulator, curve),
+        "transmitter": _output(transmitter, low, high, transmitter.v_empty, high - low),
+    }
+    if bench.phase_shifter and config.phase_shifter:
+        generators["phase_shifter"] = bench.phase_shifter
+        outputs["phase_shifter"] = _dac_output(bench.phase_shifter, config.phase_shifter)
+    counter = bench.counter.model_copy(update={"gate": gate_seconds(config)})
+    return Wiring(counter, generators, outputs, (transmitter.v_empty, transmitter.v_pulse))
 
 
-def check_shared_generator(generators: dict[str, OutputConfig]) -> None:
-    """Refuse settings that cannot both hold, given that the two roles are on one generator."""
-    modulator, transmitter = generators["modulator"], generators["transmitter"]
-    if transmitter.channel == modulator.channel:
-        raise InputError(
-            f"bench.modulator and bench.transmitter are both channel {modulator.channel} of one "
-            "generator; give the transmitter another channel or its own address"
-        )
-    if transmitter.driver != modulator.driver:
-        raise InputError(
-            f"bench.modulator and bench.transmitter are one generator, but name the drivers "
-            f"{modulator.driver} and {transmitter.driver}"
-        )
+def _dac_output(settings: OutputConfig, dac: DacConfig) -> Output:
+    step = (dac.v_max - dac.v_min) / (2**dac.dac_bits - 1)
+    return _output(settings, dac.v_min, dac.v_max, dac.v_park, step)
 
 
 def _output(settings: OutputConfig, low: float, high: float, park: float, step: float) -> Output:

@@ -19,7 +19,7 @@ _HEADER = "Written by `ppmrx emulate`. The addresses are valid only while it run
 
 
 class Emulation:
-    """Instruments that are listening. A role is `counter`, `modulator` or `transmitter`.
+    """Instruments that are listening. A role is a key of `bench`, such as `modulator`.
 
     Attributes:
         config: The given config, with the emulators' addresses.

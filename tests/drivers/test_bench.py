@@ -135,7 +135,7 @@ def test_a_generator_left_in_any_state_is_set_up_without_a_stray_voltage():
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [
-        ({"modulator.dac_bits": 16}, "cannot play steps of.*lower modulator.dac_bits"),
+        ({"modulator.dac_bits": 16}, "cannot play steps of.*lower its dac_bits"),
         ({"modulator.v_max": "3.9996 V"}, "rounds 3.9996 V to 4 V"),
         ({"modulator.v_max": "11 V"}, "reaches only ±10 V into a high impedance"),
         ({"modulator.v_max": "6 V", "bench.modulator.load": 50}, "only ±5 V into 50 ohms"),

@@ -5,9 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ppmrx import InputError, InstrumentError
+from ppmrx import InputError, InstrumentError, load_config
 from ppmrx.drivers import ReplyError
+from ppmrx.drivers.bench import open_bench
 from ppmrx.drivers.dialogue import Dialogue
+from ppmrx.sim.emulators.instrument import Reply
+from ppmrx.sim.emulators.keysight_33500 import Keysight33500
 from ppmrx.sim.emulators.keysight_53200 import Keysight53200
 from ppmrx.sim.emulators.light import Light
 from ppmrx.sim.emulators.sr400 import SR400
@@ -177,9 +180,29 @@ def test_the_sr400_gets_these_commands_and_no_others(monkeypatch):
         bench.counter.count()
         bench.resynchronise()
         assert heard == [
-            *("CR", "SE", "SW 0", "CM", "SS"),
+            *("CR", "SE", "SW 0", "CM", "SS", "SS 6"),
             *("CM 0", "CI 0,0", "CI 2,0", "NP 1", "NE 0", "DT 2E-3", "GM 0,0"),
             *("CR", "CP 2,1000", "CR;FA", "CR", "CP 2,2000", "CR;FA"),
             *("CR", "CI 0,1", "GM 0,0", "DM 0,0", "DS 0,1", "DL 0,-0.0500", "CP 2,100"),
             *("SS", "CI 0", "CP 2", "DL 0", "CR;FA", "CR;CP 2", "CP 2"),
         ]
+
+
+@pytest.mark.parametrize("counter", EMULATORS)
+def test_an_emulator_is_known_by_what_it_says(monkeypatch, counter):
+    def emulated(config):
+        with open_bench(load_config(config, {"emulator": None})) as bench:
+            return bench.emulated
+
+    def disguise(emulator, mark, real):
+        def execute(self, line, honest=emulator.execute):
+            data, seconds = honest(self, line)
+            return Reply(b"0\r" if line == "SS 6" else data.replace(mark, real), seconds)
+
+        monkeypatch.setattr(emulator, "execute", execute)
+
+    with emulate(bench_config(counter)) as emulation:
+        disguise(Keysight33500, b"EMULATED", b"MY1")
+        assert emulated(emulation.config)
+        disguise(EMULATORS[counter], b"emulated" if counter == "tdc1" else b"EMULATED", b"MY2")
+        assert not emulated(emulation.config)

@@ -197,17 +197,22 @@ def test_no_command_breaks_an_emulator(counter):
         check()
 
 
-def test_light_too_bright_to_emulate_is_refused_or_reported():
-    with (
-        pytest.raises(InputError, match="at most 200 photons"),
-        emulate(bench_config(**{"modulator.full_scale": 100})),
-    ):
-        pass
-    drifting = {"modulator.transfer": "linear", "emulator.bias_drift": 1, "modulator.v_pi": 0.05}
-    narrow = {"modulator.v_min": 0.1, "modulator.v_max": 0.2, "modulator.dac_bits": 4}
+def test_the_detector_has_its_dead_time_and_its_afterpulses():
+    mean = mean_count(math.sqrt(1.5e-3), 3)
+    for memory, expected in [
+        ({"dead_time": "0.2 us"}, mean / (1 + 0.2 * mean)),
+        ({"dead_time": 0, "afterpulsing": 0.3, "afterpulse_time": "0.1 ns"}, mean / 0.7),
+    ]:
+        with opened(**memory) as (_, bench):
+            bench.modulator.set_level(3)
+            counts = [bench.counter.count() for _ in range(400)]
+        assert np.mean(counts) == pytest.approx(expected, rel=0.1)
+
+
+def test_light_too_bright_to_emulate_is_reported():
     with (  # noqa: PT012
-        pytest.raises(InstrumentError, match=r"emulated counter stopped.*at most 200"),
-        opened("tdc1", **drifting, **narrow) as (_, bench),
+        pytest.raises(InstrumentError, match=r"emulated counter stopped.*at most 1e\+06"),
+        opened(dead_time="1 ns", **{"modulator.full_scale": 1000}) as (_, bench),
     ):
-        bench.counter.count()
-        bench.counter.count()
+        bench.modulator.set_level(-3)
+        bench.counter._driver._scpi.number("MEAS:TOT:TIM? 1E-3")

@@ -89,6 +89,8 @@ class SR400(Instrument):
             case "SS", []:
                 status, self._status = self._status, 0
                 return str(status)
+            case "SS", [6]:
+                return "1"  # A real unit never says so: with no identity query, this is our mark.
             case "SS", [bit] if bit in range(8):
                 found = self._status & 1 << int(bit)
                 self._status ^= found

@@ -8,7 +8,7 @@ from functools import partial
 from ppmrx.config import Config
 from ppmrx.config.emulator import EmulatorConfig
 from ppmrx.config.instruments import CounterConfig, InstrumentConfig
-from ppmrx.drivers.wiring import check_shared_generator, wiring
+from ppmrx.drivers.wiring import wiring
 from ppmrx.errors import InputError
 from ppmrx.sim.emulators.instrument import Instrument
 from ppmrx.sim.emulators.keysight_33500 import MODELS, Cable, Keysight33500
@@ -34,20 +34,20 @@ class Station:
 
 @contextmanager
 def serve_bench(config: Config, seed: int) -> Iterator[dict[str, Station]]:
-    """Serve the counter, the modulator and the transmitter. No address in the config is opened."""
+    """Serve the instrument in each role. No address in the config is opened."""
     plan, settings = wiring(config), config.emulator or EmulatorConfig()
     _require_emulated("counter", plan.counter, _COUNTER_CHANNELS)
-    roles_by_address: dict[str | None, list[str]] = {}
     for role, generator in plan.generators.items():
         _require_emulated(role, generator, _GENERATOR_CHANNELS)
-        roles_by_address.setdefault(generator.address, []).append(role)
-    if len(roles_by_address) == 1:
-        check_shared_generator(plan.generators)
+    # Only the transmitter takes the modulator's generator for want of an address.
+    shared = plan.roles_by_generator(
+        lambda role: plan.generators[role].address or role == "phase_shifter"
+    )
     light = Light(config, seed)
 
     with ExitStack() as stack:
         stations = {}
-        for roles in roles_by_address.values():
+        for roles in shared:
             cables = {plan.outputs[r].channel: Cable(r, plan.outputs[r].load) for r in roles}
             source = Keysight33500(settings, plan.generators[roles[0]].driver, cables)
             server = stack.enter_context(closing(serve_visa(source.serve)))
