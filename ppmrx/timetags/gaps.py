@@ -1,0 +1,100 @@
+"""The gaps between clicks: their histogram, and their law under steady light."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr, ndtr
+
+from ppmrx.support.typedefs import Floats
+
+_EDGE_COUNT = 12
+_BIN_COUNT = 20
+_BIN_GROWTH = 0.12
+_TICK_SAMPLES = 16
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """A histogram of the differences between successive readings of a clock.
+
+    Attributes:
+        edges: Whole ticks, one more than the counts: bin i holds edges[i] <= gap < edges[i + 1].
+            The first is 0. The last bin holds every longer gap too, so its end is not used.
+        counts: Gaps in each bin.
+        tick: The clock's period, in seconds.
+    """
+
+    edges: Floats
+    counts: Floats
+    tick: float
+
+    @property
+    def starts(self) -> Floats:
+        """Where each bin begins, in seconds."""
+        return np.maximum(self.edges[:-1] - 0.5, 0) * self.tick
+
+    @property
+    def waiting(self) -> Floats:
+        """The gaps that reach each bin."""
+        return np.cumsum(self.counts[::-1])[::-1]
+
+    def click_rates(self, counts: Floats) -> Floats:
+        """Return the rate, in each bin but the last, of a detector that has not clicked again."""
+        waiting = np.cumsum(counts[::-1])[::-1].clip(min=1e-300)
+        return np.log(waiting[:-1] / waiting[1:]) / np.diff(self.starts).clip(min=1e-300)
+
+    def merged(self) -> "Gaps":
+        """Return well-filled bins that widen from the shortest gap on, after one empty bin."""
+        before = np.concatenate([[0], np.cumsum(self.counts)])
+        first = int(np.flatnonzero(self.counts)[0])
+        cuts, needed = [first], _EDGE_COUNT
+        while True:
+            at = self.edges[cuts[-1]]
+            wide = np.searchsorted(self.edges, at + _BIN_GROWTH * (at - self.edges[first]))
+            cut = int(max(wide, np.searchsorted(before, before[cuts[-1]] + needed)))
+            if cut >= len(self.counts) or before[-1] - before[cut] < _BIN_COUNT:
+                break
+            cuts.append(cut)
+            needed = _BIN_COUNT
+        counts = np.diff(before[[0, *cuts, -1]]).astype(float)
+        return Gaps(np.array([0, *self.edges[cuts], np.inf]), counts, self.tick)
+
+
+@dataclass(frozen=True)
+class GapLaw:
+    """After a click comes a dead time, and then the first of a photon and a possible afterpulse.
+
+    Attributes:
+        dead_time: In seconds.
+        photon_rate: Clicks a second that light and dark counts cause in a ready detector.
+        afterpulses: The probability and the mean delay, in seconds, of each kind.
+        softness: Standard deviation of the dead time, in seconds; timing jitter is part of it.
+    """
+
+    dead_time: float
+    photon_rate: float
+    afterpulses: tuple[tuple[float, float], ...] = ()
+    softness: float = 0.0
+
+    @property
+    def afterpulsing(self) -> float:
+        """The probability of an afterpulse of any kind."""
+        return sum((chance for chance, _ in self.afterpulses), 0.0)
+
+    def survival(self, seconds: Floats) -> Floats:
+        """Return the probability that a gap is longer than each of these times."""
+        weights = np.array([1 - self.afterpulsing, *(chance for chance, _ in self.afterpulses)])
+        rates = self.photon_rate + np.array([0, *(1 / delay for _, delay in self.afterpulses)])
+        ready = (seconds - self.dead_time)[..., None]
+        if not self.softness:
+            return np.asarray(np.exp(-rates * ready.clip(min=0)) @ weights)
+        z, blur = ready / self.softness, rates * self.softness
+        return np.asarray((ndtr(-z) + np.exp(blur * (blur / 2 - z) + log_ndtr(z - blur))) @ weights)
+
+    def expected(self, gaps: Gaps) -> Floats:
+        """Return the mean count in each bin of a histogram."""
+        # A click falls anywhere in its tick, which shows only where bins are a few ticks wide.
+        samples = _TICK_SAMPLES if np.diff(gaps.edges[1:]).min() < 50 else 1
+        ticks = gaps.edges[1:-1, None] - (np.arange(samples) + 0.5) / samples
+        reached = np.where(gaps.edges[1:-1] > 0, self.survival(ticks * gaps.tick).mean(axis=1), 1)
+        return np.asarray(-np.diff([1, *reached, 0]).clip(max=0) * gaps.counts.sum())

@@ -1,0 +1,132 @@
+"""Whether a fitted histogram of gaps describes a detector well enough for a receiver.
+
+No real detector follows the law exactly, and enough clicks always show that. So a misfit counts
+only if it is both beyond chance and large beside the afterpulsing or the dead time.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ppmrx.support.typedefs import Floats
+from ppmrx.timetags.fit import GapFit
+from ppmrx.timetags.units import shown_time
+
+SIGNIFICANT = 5.0
+"""Standard deviations beyond which a departure is not chance, although many are looked for."""
+
+_MISPLACED_AFTERPULSES = 0.3
+_MISPLACED_DEAD_TIME = 0.05
+_MISPLACED_PHOTONS = 0.01
+_SOFTEST_EDGE = 0.25
+_NEGLIGIBLE_TIME = 2e-9
+_DEAD_TIMES = (0.5e-9, 1e-3)
+_BRIGHTEST = 3e7
+
+
+def problems_of_fit(fit: GapFit) -> list[str]:
+    """Return the reasons not to believe a fit. With none, it is good."""
+    found = _implausible(fit), _bunched(fit), _slow_recovery(fit) or _misfit(fit)
+    return [problem for problem in found if problem] or _imprecise(fit)
+
+
+def _implausible(fit: GapFit) -> str | None:
+    law = fit.law
+    if law.dead_time and not _DEAD_TIMES[0] <= law.dead_time <= _DEAD_TIMES[1]:
+        return f"No photon counter has a dead time of {shown_time(law.dead_time)}: check the unit."
+    if law.photon_rate > _BRIGHTEST:
+        return (
+            f"At {law.photon_rate:.3g} photons a second, afterpulses are hidden: "
+            "check the unit, or dim the light."
+        )
+    return None
+
+
+def _bunched(fit: GapFit) -> str | None:
+    """Light that blinks gives the very gaps that afterpulses do. Only their size tells."""
+    law = fit.law
+
+    def later_than(seconds: float) -> float:
+        return sum(chance for chance, delay in law.afterpulses if delay > seconds)
+
+    if law.afterpulsing > 0.5 or later_than(max(10 * law.dead_time, 0.5e-6)) > 0.1:
+        return (
+            "The light is bunched: clicks come in bursts too large or too long to be afterpulses. "
+            "Use a steady laser or lamp."
+        )
+    if later_than(0.9 * fit.longest_delay) > max(1e-3, 0.1 * law.afterpulsing):
+        return (
+            f"The click rate is still falling {shown_time(fit.longest_delay)} after a click: the "
+            "light is bunched, or too bright to tell afterpulses from photons. Use dimmer, "
+            "steady light."
+        )
+    return None
+
+
+def _slow_recovery(fit: GapFit) -> str | None:
+    law, gaps = fit.law, fit.gaps
+    gradual = law.softness > max(_SOFTEST_EDGE * law.dead_time, _NEGLIGIBLE_TIME / 2, gaps.tick)
+    photons = replace(law, afterpulses=()).expected(gaps) * (1 - law.afterpulsing)
+    ready = gaps.starts > law.dead_time + 2 * law.softness + gaps.tick
+    ready &= gaps.waiting > gaps.waiting[0] / 2
+    dip, _, _ = _worst_stretch(photons * ready, gaps.counts * ready, _edge_allowance(fit))
+    if gradual or dip > 0:
+        return (
+            "The click rate comes back gradually after a click, with no one dead time: the light "
+            "is antibunched or modulated, the tags are of several detectors, or this one "
+            "recovers slowly."
+        )
+    return None
+
+
+def _misfit(fit: GapFit) -> str | None:
+    gaps = fit.gaps
+    afterpulses = fit.law.afterpulsing * gaps.counts.sum()
+    allowance = _MISPLACED_AFTERPULSES * afterpulses + _edge_allowance(fit)
+    excess, first, last = max(
+        _worst_stretch(gaps.counts, fit.expected, allowance),
+        _worst_stretch(fit.expected, gaps.counts, allowance),
+    )
+    if excess <= 0:
+        return None
+    end = f"to {shown_time(gaps.starts[last])}" if last < len(gaps.counts) else "on"
+    return (
+        f"The model does not fit: from {shown_time(gaps.starts[first])} {end} there are "
+        f"{gaps.counts[first:last].sum():,.0f} gaps, and it gives "
+        f"{fit.expected[first:last].sum():,.0f}. Look for unsteady light, an echo in a cable or "
+        "fibre, or the tags of several detectors."
+    )
+
+
+def _imprecise(fit: GapFit) -> list[str]:
+    law, tick = fit.law, fit.gaps.tick
+    allowed = max(0.15 * law.dead_time, _NEGLIGIBLE_TIME)
+    if tick / 3 > allowed:
+        return [f"A time resolution of {shown_time(tick)} is too coarse to show the dead time."]
+    if (deviation := fit.uncertainties["dead_time"]) > allowed:
+        return [
+            f"Too few events: the dead time is uncertain by {shown_time(deviation)}. "
+            "Record for longer, or with more light."
+        ]
+    if (deviation := fit.uncertainties["afterpulsing"]) > max(0.25 * law.afterpulsing, 0.01):
+        return [
+            f"Too few events: the afterpulsing is uncertain by {deviation:.1%}. "
+            "Record for longer, or with less light."
+        ]
+    return []
+
+
+def _edge_allowance(fit: GapFit) -> float:
+    """Return the gaps that a harmless error in the dead time would move."""
+    seconds = max(_MISPLACED_DEAD_TIME * fit.law.dead_time, _NEGLIGIBLE_TIME / 2)
+    return min(seconds * fit.law.photon_rate, _MISPLACED_DEAD_TIME) * float(fit.gaps.counts.sum())
+
+
+def _worst_stretch(more: Floats, fewer: Floats, allowance: float) -> tuple[float, int, int]:
+    """Find the run of bins where `more` most exceeds `fewer`, beyond chance and the allowance."""
+    high, low = (np.concatenate([[0], np.cumsum(counts)]) for counts in (more, fewer))
+    high, low = (np.triu(sums - sums[:, None]) for sums in (high, low))
+    chance = SIGNIFICANT * np.sqrt((high + low) / 2 + 1)
+    excess = high - low - np.maximum(chance, allowance + _MISPLACED_PHOTONS * low)
+    first, last = np.unravel_index(excess.argmax(), excess.shape)
+    return float(excess[first, last]), int(first), int(last)
