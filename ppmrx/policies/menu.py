@@ -1,18 +1,17 @@
 """A menu: the measurements that a receiver may choose from in a count window."""
 
-import csv
+import re
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ppmrx.config.optics import MAX_MENU_SIZE, MAX_RESOLUTION
 from ppmrx.errors import InputError
-from ppmrx.support.files import read_bytes
-from ppmrx.support.text import decode, quoted
+from ppmrx.support.tables import open_table
+from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import Floats, Integers, StrPath
 
 _SUM_TOLERANCE = 1e-9
-_MAX_FILE_BYTES = 64 * 2**20
 
 
 class Menu:
@@ -51,25 +50,18 @@ class Menu:
 
 def read_menu(path: StrPath) -> Menu:
     """Read a CSV file with the columns `setting, q0_0, q0_1, ..., q1_0, q1_1, ...`."""
-    text, _ = decode(read_bytes(path, _MAX_FILE_BYTES), str(path))
-    reader = csv.reader(text.split("\n"))
     rows: list[list[float]] = []
-    try:
-        filled = (cells for cells in reader if any(cell.strip() for cell in cells))
-        header = [name.strip().lower() for name in next(filled, [])]
-        outcomes = max(2, len(header) // 2)
-        expected = ["setting", *(f"q{pulse}_{z}" for pulse in (0, 1) for z in range(outcomes))]
-        if header != expected:
-            raise ValueError(f"the header must be {','.join(expected[:65])}, got {quoted(header)}")
-        for cells in filled:
-            if len(cells) != len(header):
-                raise ValueError(f"expected {len(header)} values, got {len(cells)}")
+    with open_table(path, ("setting", "q0_0", "q0_1", "q1_0", "q1_1")) as table:
+        given = [name for name in table.columns if re.fullmatch(r"q[01]_\d+", name)]
+        outcomes = (len(given) + 1) // 2
+        names = ["setting", *(f"q{pulse}_{z}" for pulse in (0, 1) for z in range(outcomes))]
+        for cells in table.rows(names):
             if len(rows) == MAX_MENU_SIZE:
-                raise ValueError(f"a menu has at most {MAX_MENU_SIZE} settings")
-            rows.append([float(cell) for cell in cells])
-    except (ValueError, csv.Error) as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}") from None
-    columns = np.array(rows).reshape(-1, len(header))
+                raise table.error(f"a menu has at most {MAX_MENU_SIZE} settings")
+            rows.append(list(map(table.number, cells, names)))
+    if not rows:
+        raise InputError(f"{path}: the menu has a header, but no rows")
+    columns = np.array(rows)
     try:
         return Menu(columns[:, 1 : 1 + outcomes], columns[:, 1 + outcomes :], columns[:, 0])
     except InputError as error:

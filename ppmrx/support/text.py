@@ -6,10 +6,10 @@ import reprlib
 from ppmrx.errors import InputError
 
 _BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 LEGACY_ENCODING = "cp1252"
 
@@ -17,12 +17,20 @@ _brief = reprlib.Repr()
 _brief.maxstring = _brief.maxother = 60
 
 
+def wide_encoding(start: bytes) -> str | None:
+    """Return which UTF-16 or UTF-32 a file with these first bytes is in, if any."""
+    for mark, name in _BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return name
+    if 0 in start[:2]:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return None
+
+
 def decode(content: bytes, source: str) -> tuple[str, str]:
     """Return a file's text, with Unix line endings, and the encoding that it was saved in."""
-    encodings = [name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)][:1]
-    if not encodings and 0 in content[:2]:
-        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", LEGACY_ENCODING]:
+    wide = wide_encoding(content)
+    for encoding in [wide] if wide else ["utf-8", LEGACY_ENCODING]:
         try:
             text = content.decode(encoding)
         except UnicodeDecodeError:
