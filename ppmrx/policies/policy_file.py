@@ -4,7 +4,6 @@ import hashlib
 import json
 import math
 import re
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,7 +13,9 @@ from ppmrx.errors import InputError
 from ppmrx.policies.menu import Menu
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.table import Table
-from ppmrx.support.files import explained, read_bytes, write_atomically
+from ppmrx.support.files import read_bytes
+from ppmrx.support.output_kinds import POLICY
+from ppmrx.support.outputs import Outputs
 from ppmrx.support.typedefs import StrPath
 
 PolicySource: TypeAlias = Policy | StrPath
@@ -30,7 +31,7 @@ _FIRST_LINE_BYTES = 90
 
 def save_policy(policy: Policy, path: StrPath) -> None:
     """Write a policy to one file, atomically. Only another policy is ever replaced."""
-    check_replaceable(path)
+    output = Outputs().claim(path, POLICY)
     table = policy.table
     sizes = {"nodes": table.nodes, "settings": len(table.settings), "outcomes": table.outcomes}
     header = json.dumps({**sizes, "config": policy.config.to_dict()})
@@ -40,7 +41,7 @@ def save_policy(policy: Policy, path: StrPath) -> None:
         for name, dtype, _ in _layout(windows=table.windows, **sizes)
     )
     first_line = f"{FORMAT_VERSION} {len(body)} sha256:{hashlib.sha256(body).hexdigest()}\n"
-    write_atomically(path, _MAGIC + first_line.encode() + body)
+    output.write(_MAGIC + first_line.encode() + body)
 
 
 def load_policy(path: StrPath) -> Policy:
@@ -62,14 +63,8 @@ def as_policy(policy: PolicySource) -> Policy:
 
 
 def check_replaceable(path: StrPath) -> None:
-    """Refuse to write over a file that is not a policy, such as the config."""
-    with explained(path, "read"):
-        if not Path(path).is_file():
-            return
-        with Path(path).open("rb") as file:
-            start = file.read(len(_MAGIC))
-    if not _MAGIC.startswith(start):
-        raise InputError(f"{path} exists and is not a policy; choose another name")
+    """Refuse now, before the compiling, a file that `save_policy` would refuse."""
+    Outputs().claim(path, POLICY)
 
 
 def _layout(
