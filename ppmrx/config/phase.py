@@ -8,6 +8,8 @@ from ppmrx.config.modulator import DacBits, DacConfig, Volts
 from ppmrx.config.section import BadKeyError, Section
 from ppmrx.config.values import PERCENT, RADIANS, VOLTS, number
 
+DEFAULT_SHARE = 0.1
+
 
 class PhaseShifterConfig(DacConfig):
     """The output that adds `pi * v / v_pi` to the oscillator's phase.
@@ -37,6 +39,13 @@ class TrackingConfig(Section):
     """
 
     share: Annotated[float, number(0, 0.9, PERCENT)] | None = None
+
+
+def tracked_share(tracking: TrackingConfig | None, shifter: PhaseShifterConfig | None) -> float:
+    """Return the share of count windows that a run spends on probes; 0 if it does not track."""
+    if tracking is not None and tracking.share is not None:
+        return tracking.share
+    return DEFAULT_SHARE if shifter else 0.0
 
 
 class DriftConfig(Section):

@@ -1,5 +1,7 @@
 """From a policy's settings to a modulator's DAC codes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ppmrx.config.modulator import ModulatorConfig
@@ -50,3 +52,33 @@ def dac_codes(policy: Policy, modulator: ModulatorConfig | None) -> Integers:
         f"{refusal}: the amplitude {wanted[worst]:.9g} {problem}. The policy was compiled for "
         f"{origin} modulator; compile it again with this modulator section"
     )
+
+
+class BiasedLevels:
+    """The volts of a table's settings, with an offset that may change between symbols.
+
+    Args:
+        codes: The DAC code of each setting.
+        modulator: Its DAC.
+
+    Attributes:
+        codes: As given.
+        volts: Of every DAC code.
+        offsets: Those that keep every setting within the modulator's limits.
+        offset: In DAC codes.
+    """
+
+    def __init__(self, codes: Sequence[int], modulator: ModulatorConfig) -> None:
+        self.codes = codes
+        self.volts: list[float] = modulator.dac_volts().tolist()
+        self.offsets = range(-min(codes), len(self.volts) - max(codes))
+        self.offset = 0
+
+    def shift(self, offset: int) -> None:
+        """Set the offset. Raise InputError if a setting would then pass a limit."""
+        if offset not in self.offsets:
+            raise InputError(
+                f"a bias correction of {offset} DAC codes takes the table past "
+                f"modulator.{'v_max' if offset > 0 else 'v_min'}"
+            )
+        self.offset = offset

@@ -1,6 +1,7 @@
 """The one seam to hardware. A link plays known symbols through a receiver, and it probes."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -10,6 +11,8 @@ STAGES = ("host", "transmitter", "modulator", "counter")
 
 TOTALS = ("symbols", "errors", "dropped")
 """What an FPGA core counts by itself: all decisions, the wrong ones, and those with no record."""
+
+_SYMBOL_CHUNK = 1024
 
 
 class SymbolRecord(NamedTuple):
@@ -38,15 +41,28 @@ class Probe(NamedTuple):
 
     Attributes:
         pulse: Whether the transmitter lets the pulse through.
-        volts: On the modulator; those of one of its DAC codes.
+        volts: On the modulator; those of one of its DAC codes. No correction is added.
         windows: How many count windows.
-        phase_volts: On the phase shifter; None leaves it as it is.
+        phase_volts: On the phase shifter; those of one of its DAC codes. None is the
+            correction's.
     """
 
     pulse: bool
     volts: float
     windows: int
     phase_volts: float | None = None
+
+
+class Correction(NamedTuple):
+    """What a link holds while it plays symbols. Probes do not disturb it.
+
+    Attributes:
+        phase_volts: On the phase shifter; those of one of its DAC codes. None is `v_park`.
+        bias_codes: Added to each of the table's DAC codes for the modulator.
+    """
+
+    phase_volts: float | None = None
+    bias_codes: int = 0
 
 
 class Link(Protocol):
@@ -61,19 +77,56 @@ class Link(Protocol):
         """The name of the instrument in each role; empty for a simulation."""
 
     @property
-    def totals(self) -> Mapping[str, int]:
-        """Each of `TOTALS`, if the receiver decides more symbols than it can hand over."""
+    def emulated(self) -> bool:
+        """Whether an emulator stands in for any of the instruments."""
 
-    def records(self, indices: range, /) -> Iterator[SymbolRecord]:
-        """Send the run's symbols with these indices, and yield one record for each, in order."""
+    @property
+    def totals(self) -> Mapping[str, int]:
+        """Each of `TOTALS` over all calls, if the receiver decides more than it can hand over."""
+
+    @property
+    def exchange_windows(self) -> int:
+        """Count windows that could have passed in the time that each call costs by itself."""
+
+    @property
+    def cannot_probe(self) -> str:
+        """Why the link can neither probe nor correct, as a sentence; empty if it can."""
+
+    def records(self, indices: range, block: int | None = None, /) -> Iterator[SymbolRecord]:
+        """Send the run's symbols with these indices, and yield one record for each, in order.
+
+        Args:
+            indices: Of the records.
+            block: Send no more than this many symbols. A link that keeps `totals` sends
+                exactly so many, and yields as many of the first as it can hand over quickly:
+                at least one, and at most one for each index.
+        """
 
     def probe(self, probe: Probe, /) -> Sequence[int]:
         """Return how many of the probe's windows had 0, 1, 2, ... counts."""
 
+    def correct(self, correction: Correction, /) -> None:
+        """Hold this for the symbols that follow. Raise InputError if it passes a limit."""
+
+
+def histogram(counts: Sequence[int]) -> list[int]:
+    """Return how many windows had 0, 1, 2, ... counts. For a short probe NumPy is slower."""
+    windows = [0] * (max(counts, default=0) + 1)
+    for count in counts:
+        windows[count] += 1
+    return windows
+
 
 def known_symbols(order: int, seed: int, indices: range) -> Iterator[int]:
     """Yield the symbols that the host sends at these indices of a run, resumed or not."""
+    for first in range(indices.start - indices.start % _SYMBOL_CHUNK, indices.stop, _SYMBOL_CHUNK):
+        yield from _symbols(order, seed, first)[
+            max(indices.start - first, 0) : indices.stop - first
+        ]
+
+
+@lru_cache(maxsize=1)
+def _symbols(order: int, seed: int, first: int) -> list[int]:
     # NumPy promises that a raw stream never changes, and it can be entered anywhere.
-    stream = np.random.PCG64([seed, 0]).advance(indices.start)
-    for _ in indices:
-        yield int(stream.random_raw()) * order >> 64
+    stream = np.random.PCG64([seed, 0]).advance(first)
+    return [raw * order >> 64 for raw in stream.random_raw(_SYMBOL_CHUNK).tolist()]

@@ -1,20 +1,19 @@
 """The link that the host steps, count window by count window, on real instruments."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
 from time import perf_counter_ns, sleep, time
-from typing import Protocol, TypeVar
-
-import numpy as np
+from typing import Protocol, TypeVar, TypeVarTuple
 
 from ppmrx.config.timing import TimingConfig
-from ppmrx.controller.link import STAGES, Probe, SymbolRecord, known_symbols
+from ppmrx.controller.levels import BiasedLevels
+from ppmrx.controller.link import STAGES, Correction, Probe, SymbolRecord, histogram, known_symbols
 from ppmrx.controller.loop import Controller
 from ppmrx.drivers.roles import Counter, Modulator, ReplyError, Transmitter
 from ppmrx.errors import InstrumentError
 from ppmrx.policies.table import Table
 
 _Result = TypeVar("_Result")
+_Arguments = TypeVarTuple("_Arguments")
 
 
 class Bench(Protocol):
@@ -27,6 +26,14 @@ class Bench(Protocol):
     @property
     def modulator(self) -> Modulator[float]:
         """Takes volts."""
+
+    @property
+    def phase_shifter(self) -> Modulator[float] | None:
+        """Takes volts."""
+
+    @property
+    def emulated(self) -> bool:
+        """Whether an emulator stands in for any of them."""
 
     @property
     def counter(self) -> Counter:
@@ -47,24 +54,37 @@ class SteppedLink:
         bench: The instruments.
         timing: The pace, and the number of faults.
         seed: Of the sent symbols.
+        phase_park: Volts at which the phase shifter stands, if there is one.
     """
 
-    def __init__(self, bench: Bench, timing: TimingConfig, seed: int) -> None:
+    exchange_windows = 0
+    cannot_probe = ""
+
+    def __init__(
+        self, bench: Bench, timing: TimingConfig, seed: int, phase_park: float = 0.0
+    ) -> None:
         self.instruments = bench.names
         self.totals: Mapping[str, int] = {}
         self.faults = 0
         self._bench, self._timing, self._seed = bench, timing, seed
+        self._phase_park = self._held_phase = self._phase = phase_park
 
-    def load(self, table: Table, volts: Sequence[float]) -> None:
-        """Take the strategy to play, with the volts for each row of `table.settings`."""
-        self._order = table.order
-        self._pacer = pacer = _Pacer(self._bench, self._timing, table.slices)
-        self._controller = Controller(table, volts, pacer, pacer, pacer.start_window)
+    @property
+    def emulated(self) -> bool:
+        """Whether an emulator stands in for any of the instruments."""
+        return self._bench.emulated
 
-    def records(self, indices: range, /) -> Iterator[SymbolRecord]:
+    def load(self, table: Table, levels: BiasedLevels) -> None:
+        """Take the strategy to play, with the level of each row of `table.settings`."""
+        self._order, self._levels = table.order, levels
+        self._pacer = pacer = _Pacer(self._bench, self._timing, table.slices, levels)
+        self._controller = Controller(table, levels.codes, pacer, pacer, pacer.start_window)
+
+    def records(self, indices: range, block: int | None = None, /) -> Iterator[SymbolRecord]:
         """Send the run's symbols with these indices, and yield one record for each, in order."""
+        self._set_phase(self._held_phase)
         self._pacer.restart()
-        for sent in known_symbols(self._order, self._seed, indices):
+        for sent in known_symbols(self._order, self._seed, indices[:block]):
             times = self._pacer.start_symbol(sent)
             try:
                 decided, outcomes = self._controller.receive()
@@ -79,17 +99,34 @@ class SteppedLink:
 
     def probe(self, probe: Probe, /) -> Sequence[int]:
         """Return how many of the probe's windows had 0, 1, 2, ... counts."""
-        self._despite_faults(partial(self._bench.transmitter.set_pulse, probe.pulse))
-        self._despite_faults(partial(self._bench.modulator.set_level, probe.volts))
-        sleep(self._timing.settling)
-        counts = [self._despite_faults(self._bench.counter.count) for _ in range(probe.windows)]
-        return list(map(int, np.bincount(counts)))
+        bench, despite_faults = self._bench, self._despite_faults
+        self._set_phase(self._held_phase if probe.phase_volts is None else probe.phase_volts)
+        despite_faults(bench.transmitter.set_pulse, probe.pulse)
+        despite_faults(bench.modulator.set_level, probe.volts)
+        if self._timing.settling:
+            sleep(self._timing.settling)
+        count = bench.counter.count
+        return histogram([despite_faults(count) for _ in range(probe.windows)])
 
-    def _despite_faults(self, exchange: Callable[[], _Result]) -> _Result:
+    def correct(self, correction: Correction, /) -> None:
+        """Hold this for the symbols that follow. Raise InputError if it passes a limit."""
+        self._levels.shift(correction.bias_codes)
+        volts = correction.phase_volts
+        self._held_phase = self._phase_park if volts is None else volts
+
+    def _set_phase(self, volts: float) -> None:
+        if volts != self._phase:
+            assert self._bench.phase_shifter is not None
+            self._despite_faults(self._bench.phase_shifter.set_level, volts)
+            self._phase = volts
+
+    def _despite_faults(
+        self, exchange: Callable[[*_Arguments], _Result], *arguments: *_Arguments
+    ) -> _Result:
         """A probe's light is steady, so a fresh window can stand in for one that was lost."""
         while True:
             try:
-                return exchange()
+                return exchange(*arguments)
             except ReplyError as fault:
                 self._recover(fault)
 
@@ -110,7 +147,10 @@ class _Pacer:
     the grid: later ones never hurry to catch up, and are not blamed for it. Times are in ns.
     """
 
-    def __init__(self, bench: Bench, timing: TimingConfig, slices: int) -> None:
+    def __init__(
+        self, bench: Bench, timing: TimingConfig, slices: int, levels: BiasedLevels
+    ) -> None:
+        self._levels, self._volts = levels, levels.volts
         self._set_pulse, self._set_level = bench.transmitter.set_pulse, bench.modulator.set_level
         self._count, self._slices = bench.counter.count, slices
         self._period = round((timing.slot_period or 0) / slices * 1e9)
@@ -130,9 +170,9 @@ class _Pacer:
         self._started = _wait_until(self._due) if self._period else perf_counter_ns()
         self._set_pulse(window // self._slices == self._sent)
 
-    def set_level(self, volts: float, /) -> None:
+    def set_level(self, code: int, /) -> None:
         self._transmitted = perf_counter_ns()
-        self._set_level(volts)
+        self._set_level(self._volts[code + self._levels.offset])
 
     def count(self) -> int:
         modulated = perf_counter_ns()

@@ -3,11 +3,18 @@
 import math
 from random import Random
 
+import numpy as np
+
 from ppmrx.config import Config
 from ppmrx.config.phase import DriftConfig
 from ppmrx.sim.apparatus import displacement, timeline
 from ppmrx.sim.detector import Detector
 from ppmrx.sim.optics import Optics
+from ppmrx.sim.steady import steady_counts
+from ppmrx.support.typedefs import Integers
+
+_STEADY_PIECES = 256
+_PIECE_WINDOWS = 2**18
 
 
 class LiveLight:
@@ -25,16 +32,17 @@ class LiveLight:
         self._config, self._random = config, Random(seed)
         self._drift = config.drift or DriftConfig()
         self._bias_ramp = config.emulator.bias_drift if config.emulator else 0.0
+        self._bias_moves = bool(self._bias_ramp or self._drift.bias_walk)
         self.optics, self.times = Optics(config), timeline(config)
         self.detector = Detector(self.times, self._random)
         self.phase, self.bias = self._drift.phase, 0.0
         self._jitter = self._random.gauss(0, config.receiver.phase_jitter)
 
-    def next_window(self) -> None:
-        """Let the phase and the bias drift for one count window, and draw the jitter anew."""
-        drift, gauss = self._drift, self._random.gauss
-        self.phase += gauss(drift.phase_ramp, drift.phase_walk)
-        self.bias += gauss(self._bias_ramp, drift.bias_walk)
+    def next_window(self, windows: float = 1) -> None:
+        """Let the phase and the bias drift for some count windows, and draw the jitter anew."""
+        drift, gauss, root = self._drift, self._random.gauss, math.sqrt(windows)
+        self.phase += gauss(drift.phase_ramp * windows, drift.phase_walk * root)
+        self.bias += gauss(self._bias_ramp * windows, drift.bias_walk * root)
         self._jitter = gauss(0, self._config.receiver.phase_jitter)
 
     def beta(self, volts: float) -> float:
@@ -44,9 +52,12 @@ class LiveLight:
 
     def rate(self, signal: float, beta: float, phase_volts: float = 0.0) -> float:
         """Return the counts per slot of a detector with no memory, for these amplitudes."""
+        return self.optics.rate(signal, beta, self.phase_error(phase_volts) + self._jitter)
+
+    def phase_error(self, phase_volts: float) -> float:
+        """Return the radians between signal and oscillator, with these volts on the shifter."""
         shifter = self._config.phase_shifter
-        shift = math.pi * phase_volts / shifter.v_pi if shifter else 0.0
-        return self.optics.rate(signal, beta, self.phase + shift + self._jitter)
+        return self.phase + (math.pi * phase_volts / shifter.v_pi if shifter else 0.0)
 
     def stepped_count(self, rate: float, gate: float | None = None) -> int:
         """Count a window, in slots, whose light was set long before it. Then go to the next."""
@@ -54,3 +65,44 @@ class LiveLight:
         counts = len(self.detector.clicks(rate, self.times.gate if gate is None else gate))
         self.next_window()
         return counts
+
+    def continuous_count(self, blanked_rate: float, rate: float) -> int:
+        """Count a window that follows the last at once: its blanking, then its gate."""
+        self.wait(blanked_rate, self.times.blanking)
+        counts = len(self.detector.clicks(rate, self.times.gate))
+        self.next_window()
+        return counts
+
+    def wait(self, rate: float, duration: float) -> None:
+        """Let some slots pass with the gate shut."""
+        if duration:
+            self.detector.clicks(0.0 if self._config.detector.gated else rate, duration)
+
+    def steady_counts(
+        self, signal: float, volts: float, phase_volts: float, windows: int
+    ) -> Integers:
+        """Return how many of a long row of windows had 0, 1, 2, ... counts, at the config's pace.
+
+        The phase moves in every window. The bias is slower, and moves in 256 steps or more.
+        """
+        config, drift = self._config, self._drift
+        random = np.random.default_rng(self._random.getrandbits(64))
+        piece = min(-(-windows // _STEADY_PIECES), _PIECE_WINDOWS) if self._bias_moves else _PIECE_WINDOWS
+        total, state = np.zeros(1, np.int64), np.array([0.0, math.inf])
+        for first in range(0, windows, piece):
+            size = min(piece, windows - first)
+            phase = np.full(size, self.phase_error(phase_volts))
+            if drift.phase_walk or drift.phase_ramp:
+                path = random.normal(drift.phase_ramp, drift.phase_walk, size).cumsum()
+                phase[1:] += path[:-1]
+                self.phase += float(path[-1])
+            if config.receiver.phase_jitter:
+                phase += random.normal(0, config.receiver.phase_jitter, size)
+            steady, swing = self.optics.rate_terms(signal, self.beta(volts))
+            rates = (steady - swing * np.cos(phase)).clip(0)
+            counts = np.bincount(steady_counts(config, self.times, rates, state, random), minlength=len(total))
+            counts[: len(total)] += total
+            total = counts
+            self.bias += random.normal(self._bias_ramp * size, drift.bias_walk * math.sqrt(size))
+        self.detector.settle(0.0 if config.detector.gated else float(rates[-1]))
+        return total

@@ -6,9 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from ppmrx.config import Config
-from ppmrx.controller.link import Probe, SymbolRecord, known_symbols
+from ppmrx.controller.link import Correction, Probe, SymbolRecord, known_symbols
 from ppmrx.controller.loop import Controller
-from ppmrx.policies.table import Setting, Table
+from ppmrx.errors import InputError
+from ppmrx.policies.policy import Policy
+from ppmrx.policies.table import Setting
 from ppmrx.sim.optics import Optics
 
 
@@ -39,20 +41,21 @@ class SimulatedBench:
 
 
 class SimulatedLink:
-    """The controller on QuTiP's optics, as fast as it will go."""
+    """The controller on QuTiP's optics, where nothing drifts and the detector has no memory."""
 
-    def __init__(self, config: Config, seed: int) -> None:
+    faults = exchange_windows = 0
+    emulated = False
+    cannot_probe = ""
+
+    def __init__(self, config: Config, policy: Policy | None, seed: int) -> None:
         self.instruments: Mapping[str, str] = {}
         self.totals: Mapping[str, int] = {}
-        self.faults = 0
         self._optics, self._modulator, self._seed = Optics(config), config.modulator, seed
         self._probe_light = np.random.default_rng([seed, 2])
+        if policy is not None:
+            self._table = policy.table
 
-    def load(self, table: Table) -> None:
-        """Take the strategy to play."""
-        self._table = table
-
-    def records(self, indices: range, /) -> Iterator[SymbolRecord]:
+    def records(self, indices: range, block: int | None = None, /) -> Iterator[SymbolRecord]:
         """Send the run's symbols with these indices, and yield one record for each, in order."""
         table, slices = self._table, self._table.slices
         # Each window draws one number, so a resumed run sees the same light too.
@@ -63,7 +66,7 @@ class SimulatedLink:
             bench.set_pulse(window // slices == sent)
 
         controller = Controller(table, table.setting_list(), bench, bench, transmit)
-        for sent in known_symbols(table.order, self._seed, indices):
+        for sent in known_symbols(table.order, self._seed, indices[:block]):
             decided, outcomes = controller.receive()
             yield SymbolRecord(sent, decided, bytes(outcomes))
 
@@ -73,3 +76,8 @@ class SimulatedLink:
         signal = self._optics.slot_amplitudes[probe.pulse]
         counts = self._optics.all_counts(signal, float(self._modulator.amplitude(probe.volts)))
         return list(map(int, self._probe_light.multinomial(probe.windows, counts)))
+
+    def correct(self, correction: Correction, /) -> None:
+        """Refuse any correction: a config that tracks is simulated by `LiveLink`."""
+        if correction != Correction():
+            raise InputError("a correction needs a phase_shifter section or tracking.share")

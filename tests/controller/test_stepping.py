@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from ppmrx import InputError
+from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.timing import TimingConfig
 from ppmrx.controller import stepping
+from ppmrx.controller.levels import BiasedLevels
 from ppmrx.controller.link import STAGES
 from ppmrx.records.latency import LatencyMeter
 from tests.helpers import random_table
@@ -53,7 +55,7 @@ def step(monkeypatch):
         monkeypatch.setattr(stepping, "sleep", bench.sleep)
         table = random_table(np.random.default_rng(0), order=4, slices=slices)
         link = stepping.SteppedLink(bench, timing, 0)
-        link.load(table, [0.0] * 5)
+        link.load(table, BiasedLevels([0] * 5, ModulatorConfig(v_pi=1, full_scale=1, v_min=0, v_max=1)))
         records = link.records(range(3))
         meter = LatencyMeter(timing, slices, GATE_US / 1e6)
         meter.add([0, 1, 2], np.array([record.microseconds for record in records]))
