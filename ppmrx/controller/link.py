@@ -85,6 +85,10 @@ class Link(Protocol):
         """Each of `TOTALS` over all calls, if the receiver decides more than it can hand over."""
 
     @property
+    def clock(self) -> float:
+        """Count windows so far, with those that could have passed between calls."""
+
+    @property
     def exchange_windows(self) -> int:
         """Count windows that could have passed in the time that each call costs by itself."""
 

@@ -65,7 +65,7 @@ class SteppedLink:
     ) -> None:
         self.instruments = bench.names
         self.totals: Mapping[str, int] = {}
-        self.faults = 0
+        self.faults = self.clock = 0
         self._bench, self._timing, self._seed = bench, timing, seed
         self._phase_park = self._held_phase = self._phase = phase_park
 
@@ -76,7 +76,7 @@ class SteppedLink:
 
     def load(self, table: Table, levels: BiasedLevels) -> None:
         """Take the strategy to play, with the level of each row of `table.settings`."""
-        self._order, self._levels = table.order, levels
+        self._order, self._windows, self._levels = table.order, table.windows, levels
         self._pacer = pacer = _Pacer(self._bench, self._timing, table.slices, levels)
         self._controller = Controller(table, levels.codes, pacer, pacer, pacer.start_window)
 
@@ -86,6 +86,7 @@ class SteppedLink:
         self._pacer.restart()
         for sent in known_symbols(self._order, self._seed, indices[:block]):
             times = self._pacer.start_symbol(sent)
+            self.clock += self._windows
             try:
                 decided, outcomes = self._controller.receive()
             except ReplyError as fault:
@@ -105,6 +106,7 @@ class SteppedLink:
         despite_faults(bench.modulator.set_level, probe.volts)
         if self._timing.settling:
             sleep(self._timing.settling)
+        self.clock += probe.windows
         count = bench.counter.count
         return histogram([despite_faults(count) for _ in range(probe.windows)])
 

@@ -87,7 +87,11 @@ class LiveLight:
         """
         config, drift = self._config, self._drift
         random = np.random.default_rng(self._random.getrandbits(64))
-        piece = min(-(-windows // _STEADY_PIECES), _PIECE_WINDOWS) if self._bias_moves else _PIECE_WINDOWS
+        piece = (
+            min(-(-windows // _STEADY_PIECES), _PIECE_WINDOWS)
+            if self._bias_moves
+            else _PIECE_WINDOWS
+        )
         total, state = np.zeros(1, np.int64), np.array([0.0, math.inf])
         for first in range(0, windows, piece):
             size = min(piece, windows - first)
@@ -100,7 +104,9 @@ class LiveLight:
                 phase += random.normal(0, config.receiver.phase_jitter, size)
             steady, swing = self.optics.rate_terms(signal, self.beta(volts))
             rates = (steady - swing * np.cos(phase)).clip(0)
-            counts = np.bincount(steady_counts(config, self.times, rates, state, random), minlength=len(total))
+            counts = np.bincount(
+                steady_counts(config, self.times, rates, state, random), minlength=len(total)
+            )
             counts[: len(total)] += total
             total = counts
             self.bias += random.normal(self._bias_ramp * size, drift.bias_walk * math.sqrt(size))

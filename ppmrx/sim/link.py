@@ -43,7 +43,7 @@ class SimulatedBench:
 class SimulatedLink:
     """The controller on QuTiP's optics, where nothing drifts and the detector has no memory."""
 
-    faults = exchange_windows = 0
+    faults = clock = exchange_windows = 0
     emulated = False
     cannot_probe = ""
 
@@ -67,12 +67,14 @@ class SimulatedLink:
 
         controller = Controller(table, table.setting_list(), bench, bench, transmit)
         for sent in known_symbols(table.order, self._seed, indices[:block]):
+            self.clock += table.windows
             decided, outcomes = controller.receive()
             yield SymbolRecord(sent, decided, bytes(outcomes))
 
     def probe(self, probe: Probe, /) -> Sequence[int]:
         """Return how many of the probe's windows had 0, 1, 2, ... counts."""
         assert self._modulator is not None
+        self.clock += probe.windows
         signal = self._optics.slot_amplitudes[probe.pulse]
         counts = self._optics.all_counts(signal, float(self._modulator.amplitude(probe.volts)))
         return list(map(int, self._probe_light.multinomial(probe.windows, counts)))

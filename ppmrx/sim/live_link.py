@@ -33,7 +33,7 @@ class LiveLink:
         light: The truth as it is now.
     """
 
-    faults = exchange_windows = 0
+    faults = clock = exchange_windows = 0
     emulated = False
     cannot_probe = ""
 
@@ -64,6 +64,7 @@ class LiveLink:
         light, first_setting = self.light, int(self._table.node_setting[0])
         for sent in known_symbols(self._table.order, self._seed, indices[:block]):
             self._sent = sent
+            self.clock += self._table.windows
             self.set_level(first_setting)
             if self._continuous and light.times.guard:
                 empty = light.optics.slot_amplitudes[0]
@@ -77,6 +78,7 @@ class LiveLink:
         signal = light.optics.slot_amplitudes[probe.pulse]
         phase = self._held_phase if probe.phase_volts is None else probe.phase_volts
         self._check_phase(phase)
+        self.clock += probe.windows
         if probe.windows > _SHORT_PROBE:
             return list(map(int, light.steady_counts(signal, probe.volts, phase, probe.windows)))
         rates = (light.rate(signal, light.beta(probe.volts), phase) for _ in range(probe.windows))

@@ -55,7 +55,9 @@ def step(monkeypatch):
         monkeypatch.setattr(stepping, "sleep", bench.sleep)
         table = random_table(np.random.default_rng(0), order=4, slices=slices)
         link = stepping.SteppedLink(bench, timing, 0)
-        link.load(table, BiasedLevels([0] * 5, ModulatorConfig(v_pi=1, full_scale=1, v_min=0, v_max=1)))
+        link.load(
+            table, BiasedLevels([0] * 5, ModulatorConfig(v_pi=1, full_scale=1, v_min=0, v_max=1))
+        )
         records = link.records(range(3))
         meter = LatencyMeter(timing, slices, GATE_US / 1e6)
         meter.add([0, 1, 2], np.array([record.microseconds for record in records]))
