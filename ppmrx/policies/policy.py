@@ -8,6 +8,10 @@ from typing import NamedTuple
 from ppmrx.config import Config
 from ppmrx.errors import InputError
 from ppmrx.policies.evaluation import symbol_errors
+from ppmrx.policies.measurements.displacement import displacement_chain
+from ppmrx.policies.measurements.light import WindowLight
+from ppmrx.policies.memory.chain import Chain
+from ppmrx.policies.memory.evaluation import Evaluation, evaluate
 from ppmrx.policies.table import Table, parse_outcomes
 from ppmrx.support.typedefs import Floats
 
@@ -34,7 +38,9 @@ class Policy:
         config: The optics that it was compiled for.
         table: The strategy.
         q0: Shape (settings, outcomes): the compiler's outcome probabilities in an empty slot.
-        q1: The same in the pulsed slot.
+        q1: The same in the pulsed slot. If the detector's memory carries from one window into
+            the next, both are for a detector that starts ready, and the errors do not follow
+            from them alone.
     """
 
     config: Config
@@ -43,9 +49,20 @@ class Policy:
     q1: Floats
 
     @cached_property
+    def _stream(self) -> tuple[Chain, Evaluation] | None:
+        light = WindowLight.of(self.config)
+        if not light.carries_over:
+            return None
+        chain = displacement_chain(light, self.table.settings[:, 0])
+        return chain, evaluate(self.table, chain)
+
+    @cached_property
     def symbol_errors(self) -> Floats:
         """The exact error probability of the table for each sent symbol."""
-        errors = symbol_errors(self.table, self.q0, self.q1)
+        if self._stream is None:
+            errors = symbol_errors(self.table, self.q0, self.q1)
+        else:
+            errors = self._stream[1].symbol_errors
         errors.flags.writeable = False
         return errors
 
@@ -82,3 +99,8 @@ class Policy:
             f"<Policy {self.config.receiver.kind}, order {self.table.order}, "
             f"{self.nodes} nodes, error probability {self.error_probability:.6g}>"
         )
+
+
+def hidden_chain(policy: Policy) -> tuple[Chain, Floats] | None:
+    """Return the detector's chain and its state between symbols, if windows affect each other."""
+    return policy._stream and (policy._stream[0], policy._stream[1].between)

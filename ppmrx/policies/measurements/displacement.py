@@ -8,6 +8,8 @@ from scipy.special import gammainc
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.optics import MAX_RESOLUTION
 from ppmrx.policies.measurements.light import WindowLight
+from ppmrx.policies.memory.chain import FINE, Chain, Rates, build_chain
+from ppmrx.policies.memory.renewal import lone_counts
 from ppmrx.policies.menu import Menu
 from ppmrx.support.typedefs import Floats
 
@@ -17,8 +19,23 @@ _JITTER_DEVIATIONS = 12
 
 
 def displacement_menu(light: WindowLight, betas: Floats) -> Menu:
-    """Return the outcome probabilities of one count window for these displacements."""
+    """Return the outcome probabilities of one count window for these displacements.
+
+    Where windows affect each other, they are those of a detector that starts ready.
+    """
     return Menu(_counts(light, light.empty, betas), _counts(light, light.pulsed, betas), betas)
+
+
+def displacement_chain(light: WindowLight, betas: Floats, fineness: int = FINE) -> Chain:
+    """Return how these displacements move the state of a detector with memory."""
+    assert light.memory is not None
+    phases, weights = _phase_quadrature(light, light.pulsed, betas)
+    means = [
+        np.column_stack([_mean(light, amplitude, betas, phase) for phase in phases])
+        for amplitude in (light.empty, light.pulsed)
+    ]
+    rates = Rates(np.stack(means) / light.fraction, weights, light.efficiency * light.photons)
+    return build_chain(light.memory, rates, light.resolution, fineness)
 
 
 def dac_displacements(modulator: ModulatorConfig) -> Floats:
@@ -55,16 +72,23 @@ def displacement_grid(light: WindowLight, size: int, resolution: int = MAX_RESOL
 
 
 def _counts(light: WindowLight, amplitude: float, betas: Floats) -> Floats:
-    """Return Poisson count probabilities, averaged over the phase jitter."""
-    beat = 2 * amplitude * betas
-    phases, weights = _phase_quadrature(light.jitter, light.gain * np.abs(beat).max())
-    probabilities = np.zeros((len(betas), light.resolution + 1))
-    for phase, weight in zip(phases, weights, strict=True):
-        # 1 - visibility cos(phase), in a form that does not cancel near an exact null.
-        mismatch = 1 - light.visibility + 2 * light.visibility * math.sin(phase / 2) ** 2
-        photons = np.abs((amplitude - betas) ** 2 + beat * mismatch)
-        probabilities += weight * _poisson(light.gain * photons + light.noise, light.resolution)
+    """Return count probabilities, averaged over the phase jitter."""
+    probabilities, memory = np.zeros((len(betas), light.resolution + 1)), light.memory
+    for phase, weight in zip(*_phase_quadrature(light, amplitude, betas), strict=True):
+        means = _mean(light, amplitude, betas, phase)
+        if memory is None:
+            probabilities += weight * _poisson(means, light.resolution)
+        else:
+            probabilities += weight * lone_counts(memory, means / light.fraction, light.resolution)
     return probabilities
+
+
+def _mean(light: WindowLight, amplitude: float, betas: Floats, phase: float) -> Floats:
+    """Return the mean count in a window, for a detector with no memory."""
+    # 1 - visibility cos(phase), in a form that does not cancel near an exact null.
+    mismatch = 1 - light.visibility + 2 * light.visibility * math.sin(phase / 2) ** 2
+    photons = np.abs((amplitude - betas) ** 2 + 2 * amplitude * betas * mismatch)
+    return np.asarray(light.gain * photons + light.noise)
 
 
 def _poisson(means: Floats, resolution: int) -> Floats:
@@ -75,12 +99,13 @@ def _poisson(means: Floats, resolution: int) -> Floats:
     return np.column_stack(columns)
 
 
-def _phase_quadrature(deviation: float, swing: float) -> tuple[Floats, Floats]:
+def _phase_quadrature(light: WindowLight, amplitude: float, betas: Floats) -> tuple[Floats, Floats]:
     """Return phases, 0 and up, and weights that average an even function over a Gaussian.
 
     The trapezoid rule converges exponentially once its step resolves both the Gaussian and the
     harmonics of exp(swing cos(phase)), which die out beyond about 10 sqrt(swing).
     """
+    deviation, swing = light.jitter, light.gain * np.abs(2 * amplitude * betas).max()
     if deviation == 0 or swing == 0:
         return np.zeros(1), np.ones(1)
     step = 2 * math.pi / (10 + deviation * (10 * math.sqrt(swing) + 30))

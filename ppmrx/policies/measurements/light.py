@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from ppmrx.config import Config
+from ppmrx.policies.memory.renewal import Memory
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class WindowLight:
         visibility: Mode overlap of signal and oscillator, as an amplitude.
         jitter: Standard deviation of their relative phase, in radians.
         resolution: The last outcome stands for this many counts or more.
+        memory: The detector's dead time and afterpulses, if it has any.
     """
 
     photons: float
@@ -32,6 +34,7 @@ class WindowLight:
     visibility: float
     jitter: float
     resolution: int
+    memory: Memory | None
 
     @classmethod
     def of(cls, config: Config) -> Self:
@@ -48,12 +51,18 @@ class WindowLight:
             visibility=receiver.visibility,
             jitter=receiver.phase_jitter,
             resolution=detector.resolution,
+            memory=_memory(config),
         )
 
     @property
     def pulsed(self) -> float:
         """Amplitude of the pulsed slot, in square-root photons per slot."""
         return math.sqrt(self.photons)
+
+    @property
+    def carries_over(self) -> bool:
+        """Whether the clicks of one window change the counts of the next."""
+        return self.memory is not None and self.memory.continuous
 
     @property
     def gain(self) -> float:
@@ -64,3 +73,18 @@ class WindowLight:
     def noise(self) -> float:
         """Mean counts in the window that no displacement removes."""
         return self.gain * self.background + self.fraction * self.dark_counts
+
+
+def _memory(config: Config) -> Memory | None:
+    detector, slot = config.detector, config.slot_seconds
+    if not detector.has_memory or slot is None:
+        return None
+    return Memory(
+        blanking=config.receiver.blanking,
+        gate=config.receiver.window_fraction,
+        guard=config.signal.guard / slot,
+        dead_time=(detector.dead_time or 0.0) / slot,
+        afterpulses=tuple((chance, delay / slot) for chance, delay in detector.afterpulses),
+        gated=detector.gated,
+        continuous=config.pace == "continuous",
+    )

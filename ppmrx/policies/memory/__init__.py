@@ -1,0 +1,1 @@
+"""A detector with dead time and afterpulses: its counts, and tables played on it."""

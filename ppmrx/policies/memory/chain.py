@@ -1,0 +1,107 @@
+"""A detector's hidden state as a Markov chain, for windows that follow each other."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ppmrx.errors import InputError
+from ppmrx.policies.memory.renewal import Memory, stretch_matrices
+from ppmrx.support.typedefs import Floats
+
+MAX_DEAD_WINDOWS = 16
+"""The longest dead time, in count windows with their blanking."""
+
+_MAX_BYTES = 2**29
+_MOST_STEPS = 192
+# Steps in the time in which the counts change: a gate, or the wait for a photon of the pulse.
+FINE, COARSE = 24, 4
+
+
+class Rates(NamedTuple):
+    """The counts per slot of a detector with no memory.
+
+    Attributes:
+        values: Shape (2, settings, draws): in an empty and in the pulsed slot.
+        weights: The probability of each draw of the phase.
+        pulse: With the pulse alone. It sets how finely time is cut.
+    """
+
+    values: Floats
+    weights: Floats
+    pulse: float
+
+
+class Chain(NamedTuple):
+    """Matrices from the row's state to the column's. Axes start with (empty or pulsed, setting).
+
+    Attributes:
+        gate: For each outcome, from the gate's opening to its closing.
+        blanking: From there to the next opening, while the modulator still plays that setting.
+        guard: Between symbols, for each setting; the light is that of an empty slot.
+    """
+
+    gate: Floats
+    blanking: Floats
+    guard: Floats
+
+    @property
+    def states(self) -> int:
+        """Hidden states. State 0 is a detector that is ready and has nothing pending."""
+        return int(self.gate.shape[-1])
+
+
+def memoryless_chain(q0: Floats, q1: Floats) -> Chain:
+    """Return the chain of one state, for windows that do not affect each other."""
+    unchanged = np.ones((2, len(q0), 1, 1))
+    return Chain(np.stack([q0, q1])[..., None, None], unchanged, unchanged[0])
+
+
+def build_chain(memory: Memory, rates: Rates, resolution: int, fineness: int = FINE) -> Chain:
+    """Return the chain of a detector under these rates.
+
+    Raises:
+        InputError: If the dead time is too long, or the matrices too large.
+    """
+    steps, settings = _steps(memory, rates.pulse, fineness), rates.values.shape[1]
+    size = 8 * settings * (2 * resolution + 5) * (steps + 1 + len(memory.afterpulses)) ** 2
+    if size > _MAX_BYTES:
+        raise InputError(
+            f"following the detector's memory through {settings:,} settings would take "
+            f"{size / 2**20:,.0f} MB, and the limit is {_MAX_BYTES / 2**20:.0f} MB; lower "
+            "detector.resolution, receiver.menu_size or modulator.dac_bits"
+        )
+    lit, weights = rates.values, rates.weights
+    if memory.gated:
+        lit, weights = np.zeros((2, settings, 1)), np.ones(1)
+    return Chain(
+        stretch_matrices(memory, steps, memory.gate, rates.values, rates.weights, resolution),
+        stretch_matrices(memory, steps, memory.blanking, lit, weights, 0)[:, :, 0],
+        stretch_matrices(memory, steps, memory.guard, lit[0], weights, 0)[:, 0],
+    )
+
+
+def check_dead_time(memory: Memory) -> None:
+    """Refuse a dead time that spans more windows than the chain can follow accurately."""
+    windows = memory.dead_time / (memory.gate + memory.blanking)
+    if round(windows, 6) > MAX_DEAD_WINDOWS:
+        raise InputError(
+            f"detector.dead_time spans {windows:.4g} count windows, and at a continuous pace the "
+            f"limit is {MAX_DEAD_WINDOWS}; lengthen signal.slot_length, lower receiver.slices, or "
+            "space the windows out with receiver.pace: stepped"
+        )
+
+
+def _steps(memory: Memory, pulse_rate: float, fineness: int) -> int:
+    """Return the steps in a dead time: enough, and if possible in tune with the windows."""
+    check_dead_time(memory)
+    if memory.dead_time == 0:
+        return 0
+    pace = max(2 / memory.gate, pulse_rate)
+    most = _MOST_STEPS * fineness // FINE
+    least = min(math.ceil(round(fineness * (0.25 + pace * memory.dead_time), 6)), most)
+    steps = np.arange(least, least + least // 3 + 1)
+    # A shift by a whole number of steps needs no sharing between two of them.
+    shifts = np.outer(steps, [memory.gate, memory.blanking]) / memory.dead_time % 1
+    blur = (0.1 + (shifts * (1 - shifts)).sum(axis=1)) / steps**2
+    return int(steps[np.argmin(blur * (1 + 1e-6 * steps))])

@@ -1,0 +1,285 @@
+"""A table on a detector with memory: `policies.evaluation`, with vectors for its numbers.
+
+Every vector is over the detector's state as a node's gate opens. Symbols follow each other without
+end, each drawn uniformly, so they start from the steady state of that stream.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ppmrx.errors import InputError
+from ppmrx.policies.memory.chain import Chain
+from ppmrx.policies.table import Table
+from ppmrx.support.jit import jit
+from ppmrx.support.typedefs import Flags, Floats, Integers
+
+_SETTLED = 1e-10
+_MOST_ROUNDS = 5000
+
+
+class Evaluation(NamedTuple):
+    """How a table does.
+
+    Attributes:
+        symbol_errors: The probability of a wrong decision for each sent symbol.
+        between: The detector's state as a symbol ends, before the guard.
+    """
+
+    symbol_errors: Floats
+    between: Floats
+
+
+def evaluate(table: Table, chain: Chain, guess: Floats | None = None) -> Evaluation:
+    """Return the table's errors. A `guess` of the state between symbols saves time."""
+    arrays = (table.slices, table.window_start, table.node_setting, table.next_node, table.take)
+    between = np.eye(chain.states)[0] if guess is None else guess
+    for rounds in range(_MOST_ROUNDS):
+        start = opening(chain, table.node_setting[0], between)
+        entering, ending = _push_forward(*arrays[:-1], chain.gate, chain.blanking, start)
+        ending /= ending.sum()
+        if np.abs(ending - between).sum() < _SETTLED:
+            return Evaluation(_errors(*arrays, chain.gate, chain.blanking, entering), ending)
+        # A dead time longer than a symbol can set up a rhythm, which averaging damps.
+        between = ending if rounds < 4 else (ending + between) / 2
+    raise InputError("the detector reaches no steady state from one symbol to the next")
+
+
+def opening(chain: Chain, first_setting: int, between: Floats) -> Floats:
+    """Return the state as a symbol's first gate opens, if that slot is empty and if pulsed."""
+    return np.asarray(between @ chain.guard[first_setting] @ chain.blanking[:, first_setting])
+
+
+def log_likelihoods(
+    table: Table, chain: Chain, between: Floats, settings: Integers, outcomes: Integers
+) -> Floats:
+    """Return ln P(outcomes | pulse in slot m), shape (symbols, order), from each symbol alone."""
+    start = opening(chain, table.node_setting[0], between)
+    played = (np.array(each, np.int64) for each in (settings, outcomes))
+    return _log_likelihoods(table.slices, chain.gate, chain.blanking, start, *played)
+
+
+def click_chances(
+    table: Table, chain: Chain, between: Floats, sent: Integers, outcomes: Integers
+) -> Floats:
+    """Return each window's probability of a click, given the symbol and its outcomes so far."""
+    return _follow(table, chain, between, sent, np.array(outcomes, np.int64), np.empty((0, 0)))[0]
+
+
+def draw_symbols(
+    table: Table, chain: Chain, between: Floats, sent: Integers, random: np.random.Generator
+) -> tuple[Integers, Integers]:
+    """Return the settings and the outcomes, shape (symbols, windows), of symbols drawn anew."""
+    outcomes = np.zeros((len(sent), table.windows), np.int64)
+    return _follow(table, chain, between, sent, outcomes, random.random(outcomes.shape))[
+        1
+    ], outcomes
+
+
+def _follow(
+    table: Table, chain: Chain, between: Floats, sent: Integers, outcomes: Integers, draws: Floats
+) -> tuple[Floats, Integers]:
+    model = (chain.gate, chain.gate.sum(axis=-1), chain.blanking)
+    start = opening(chain, table.node_setting[0], between)
+    arrays = (table.slices, table.node_setting, table.next_node)
+    return _filter(*arrays, *model, start, np.array(sent, np.int64), outcomes, draws)
+
+
+@jit
+def _push(vector: Floats, matrix: Floats, out: Floats) -> None:
+    """Add `vector @ matrix` to `out`."""
+    for i in range(len(vector)):
+        mass = vector[i]
+        if mass:
+            for j in range(len(out)):
+                out[j] += mass * matrix[i, j]
+
+
+@jit
+def _pushed(vector: Floats, matrix: Floats, out: Floats) -> Floats:
+    for j in range(len(out)):
+        out[j] = 0.0
+    _push(vector, matrix, out)
+    return out
+
+
+@jit
+def _pull(matrix: Floats, vector: Floats, out: Floats) -> None:
+    """Add `matrix @ vector` to `out`."""
+    for i in range(len(out)):
+        # Four sums, since one would wait for each addition.
+        a = b = c = d = 0.0
+        whole = len(vector) - len(vector) % 4
+        for j in range(0, whole, 4):
+            a += matrix[i, j] * vector[j]
+            b += matrix[i, j + 1] * vector[j + 1]
+            c += matrix[i, j + 2] * vector[j + 2]
+            d += matrix[i, j + 3] * vector[j + 3]
+        for j in range(whole, len(vector)):
+            a += matrix[i, j] * vector[j]
+        out[i] += a + b + c + d
+
+
+@jit
+def _pulled(matrix: Floats, vector: Floats, out: Floats) -> Floats:
+    for i in range(len(out)):
+        out[i] = 0.0
+    _pull(matrix, vector, out)
+    return out
+
+
+@jit
+def _push_forward(
+    slices: int,
+    first: Integers,
+    setting: Integers,
+    next_node: Integers,
+    gate: Floats,
+    blanking: Floats,
+    start: Floats,
+) -> tuple[Floats, Floats]:
+    """Return each node's mass if its slot holds the pulse, and the mass at the symbol's end."""
+    states, windows = start.shape[1], len(first) - 1
+    to_come, here, past = np.zeros((3, len(setting), states))
+    ending, closed = np.zeros(states), np.zeros(states)
+    _push(np.ones(1), start[:1], to_come[0])
+    _push(np.ones(1), start[1:], here[0])
+    for window in range(windows):
+        slot_ends = (window + 1) % slices == 0
+        for node in range(first[window], first[window + 1]):
+            u = setting[node]
+            for z in range(next_node.shape[1]):
+                if window == windows - 1:
+                    _push(here[node], gate[1, u, z], ending)
+                    _push(past[node], gate[0, u, z], ending)
+                    continue
+                child = next_node[node, z]
+                _push(_pushed(to_come[node], gate[0, u, z], closed), blanking[0, u], to_come[child])
+                if slot_ends:
+                    _push(closed, blanking[1, u], here[child])
+                _pushed(here[node], gate[1, u, z], closed)
+                if slot_ends:
+                    _push(past[node], gate[0, u, z], closed)
+                else:
+                    _push(closed, blanking[1, u], here[child])
+                    _pushed(past[node], gate[0, u, z], closed)
+                _push(closed, blanking[0, u], past[child])
+    return here, ending
+
+
+@jit
+def _errors(
+    slices: int,
+    first: Integers,
+    setting: Integers,
+    next_node: Integers,
+    take: Flags,
+    gate: Floats,
+    blanking: Floats,
+    entering: Floats,
+) -> Floats:
+    states, windows = entering.shape[1], len(first) - 1
+    # Node 0 also stands for the end of the symbol; it is written last, so it reads as zero.
+    later_take, lost = np.zeros((2, len(setting), states))
+    errors, certain, closed = np.zeros(windows // slices), np.ones(states), np.zeros(states)
+    for window in range(windows - 1, -1, -1):
+        slot_ends = (window + 1) % slices == 0
+        for node in range(first[window], first[window + 1]):
+            u = setting[node]
+            for z in range(next_node.shape[1]):
+                child, taken = next_node[node, z], take[node, z]
+                _pulled(blanking[0, u], later_take[child], closed)
+                if node:
+                    _pull(gate[0, u, z], certain if taken else closed, later_take[node])
+                if not slot_ends:
+                    _pulled(blanking[1, u], lost[child], closed)
+                _pull(gate[1, u, z], certain if slot_ends and not taken else closed, lost[node])
+            for state in range(states if window % slices == 0 else 0):
+                errors[window // slices] += entering[node, state] * lost[node, state]
+    return errors
+
+
+@jit
+def _rescale(vector: Floats) -> float:
+    """Make the vector sum to 1, unless it is zero, and return the log of its sum."""
+    total = 0.0
+    for value in vector:
+        total += value
+    for i in range(len(vector) if total > 0 else 0):
+        vector[i] /= total
+    return np.log(total)  # type: ignore[no-any-return]
+
+
+@jit
+def _log_likelihoods(
+    slices: int,
+    gate: Floats,
+    blanking: Floats,
+    start: Floats,
+    settings: Integers,
+    outcomes: Integers,
+) -> Floats:
+    (symbols, windows), states = outcomes.shape, start.shape[1]
+    out = np.empty((symbols, windows // slices))
+    # The chance of the outcomes after each window's gate, if all those slots are empty.
+    rest, rest_log = np.ones((windows, states)), np.zeros(windows)
+    empty, lit, closed = np.zeros((3, states))
+    for row in range(symbols):
+        u, z = settings[row], outcomes[row]
+        for w in range(windows - 2, -1, -1):
+            _pulled(gate[0, u[w + 1], z[w + 1]], rest[w + 1], closed)
+            rest_log[w] = rest_log[w + 1] + _rescale(_pulled(blanking[0, u[w]], closed, rest[w]))
+        for state in range(states):
+            empty[state], lit[state] = start[0, state], start[1, state]
+        empty_log = lit_log = 0.0
+        for w in range(windows):
+            slot_ends = (w + 1) % slices == 0
+            lit_log += _rescale(_pushed(lit, gate[1, u[w], z[w]], closed))
+            if slot_ends:
+                overlap = _pulled(rest[w : w + 1], closed, lit[:1])[0]
+                out[row, w // slices] = lit_log + rest_log[w] + np.log(overlap)
+            else:
+                _pushed(closed, blanking[1, u[w]], lit)
+            empty_log += _rescale(_pushed(empty, gate[0, u[w], z[w]], closed))
+            _pushed(closed, blanking[0, u[w]], empty)
+            if slot_ends:
+                _pushed(closed, blanking[1, u[w]], lit)
+                lit_log = empty_log
+    return out
+
+
+@jit
+def _filter(
+    slices: int,
+    setting: Integers,
+    next_node: Integers,
+    gate: Floats,
+    outcome_chance: Floats,
+    blanking: Floats,
+    start: Floats,
+    sent: Integers,
+    outcomes: Integers,
+    draws: Floats,
+) -> tuple[Floats, Integers]:
+    """Follow the detector's state along each symbol. Given draws, write the outcomes too."""
+    clicks, settings = np.zeros(outcomes.shape), np.zeros(outcomes.shape, np.int64)
+    state, closed = np.zeros((2, start.shape[1]))
+    chance = np.zeros(next_node.shape[1])
+    for row in range(len(sent)):
+        node, lit = 0, int(sent[row] == 0)
+        _pushed(np.ones(1), start[lit : lit + 1], state)
+        for window in range(outcomes.shape[1]):
+            u = settings[row, window] = setting[node]
+            _pulled(outcome_chance[lit, u], state, chance)
+            below = 0.0
+            for z in range(1, len(chance)):
+                clicks[row, window] += chance[z]
+                below += chance[z - 1]
+                if len(draws) and draws[row, window] >= below and chance[z] > 0:
+                    outcomes[row, window] = z
+            z = outcomes[row, window]
+            if _rescale(_pushed(state, gate[lit, u, z], closed)) == -np.inf:
+                closed[0] = 1.0  # The model calls this outcome impossible; start afresh.
+            node, lit = next_node[node, z], int(sent[row] == (window + 1) // slices)
+            _pushed(closed, blanking[lit, u], state)
+    return clicks, settings
