@@ -12,7 +12,8 @@ import math
 
 import numpy as np
 
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.memory.evaluation import click_chances
+from ppmrx.policies.policy import Policy, hidden_chain
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
 
@@ -37,29 +38,38 @@ class DriftMonitor:
     """
 
     def __init__(self, model: Policy) -> None:
+        self._table, self._hidden = model.table, hidden_chain(model)
         q = np.stack([model.q0, model.q1])
-        self.click_probability: Floats = q[..., 1:].sum(axis=-1)
-        nulled = self.click_probability[1] < self.click_probability[0]
-        self._group = 2 * np.arange(2)[:, None] + nulled
-        # The mean of the Poisson count that would click as often, accurate at both ends.
-        mean = np.where(
-            q[..., 0] < 0.5,
-            -np.log(q[..., 0].clip(_TINY)),
-            -np.log1p(-self.click_probability.clip(_TINY, 0.5)),
-        )[..., None]
-        shifted = mean * FACTORS
-        click = np.log(np.expm1(-shifted) / np.expm1(-mean))
-        self._log_ratio = np.stack([mean - shifted, click], axis=2)
+        self._alone = q[..., 1:].sum(axis=-1)
+        self._group = 2 * np.arange(2)[:, None] + (self._alone[1] < self._alone[0])
+        self._log_ratio = _log_ratios(q[..., 0].ravel(), self._alone.ravel())
+        self._windows, self._expected = np.zeros((2, self._alone.size))
         self._detectors = np.zeros((len(_GROUPS), len(FACTORS), 5))
         self._detectors[..., _SCORE] = -np.inf
 
+    @property
+    def click_probability(self) -> Floats:
+        """Shape (2, settings): the model's, in the empty and the pulsed windows so far."""
+        alone = self._alone.flatten()
+        mean = np.divide(self._expected, self._windows, out=alone, where=self._windows > 0)
+        return mean.reshape(self._alone.shape)
+
     def add(
-        self, symbols: Integers, pulsed: Integers, settings: Integers, clicks: Integers
+        self, symbols: Integers, pulsed: Integers, settings: Integers, outcomes: Integers
     ) -> None:
         """Take the next symbols: their indices, and three arrays of shape (symbols, windows)."""
+        cells = pulsed * np.int64(self._alone.shape[1]) + settings
+        model = (self._group.ravel(), self._alone.ravel(), self._log_ratio)
+        if self._hidden is not None:
+            # A window's chance of a click now depends on the clicks before it.
+            sent = pulsed.argmax(axis=1) // self._table.slices
+            chances = click_chances(self._table, *self._hidden, sent, outcomes).ravel()
+            np.add.at(self._windows, cells.ravel(), 1)
+            np.add.at(self._expected, cells.ravel(), chances)
+            model = (model[0][cells.ravel()], chances, _log_ratios(1 - chances, chances))
+            cells = np.arange(cells.size).reshape(cells.shape)
         threshold = math.log(len(_GROUPS) * len(FACTORS) / FALSE_ALARM)
-        model = (self._group, self.click_probability, self._log_ratio)
-        _advance(self._detectors, threshold, *model, symbols, pulsed, settings, clicks)
+        _advance(self._detectors, threshold, *model, symbols, cells, (outcomes > 0).view(np.uint8))
 
     def alarms(self) -> list[str]:
         """Describe the alarms so far, earliest first."""
@@ -73,6 +83,14 @@ class DriftMonitor:
         ]
 
 
+def _log_ratios(silent: Floats, click: Floats) -> Floats:
+    """Return the evidence of silence and of a click for each factor: shape (cells, 2, factors)."""
+    # The mean of the Poisson count that would click as often, accurate at both ends.
+    mean = np.where(silent < 0.5, -np.log(silent.clip(_TINY)), -np.log1p(-click.clip(_TINY, 0.5)))
+    mean, shifted = mean[:, None], np.outer(mean, FACTORS)
+    return np.stack([mean - shifted, np.log(np.expm1(-shifted) / np.expm1(-mean))], axis=1)
+
+
 @jit
 def _advance(
     detectors: Floats,
@@ -81,8 +99,7 @@ def _advance(
     click_probability: Floats,
     log_ratio: Floats,
     symbols: Integers,
-    pulsed: Integers,
-    settings: Integers,
+    cells: Integers,
     clicks: Integers,
 ) -> None:
     """Update the detectors in place. A group that has raised its alarm keeps that state."""
@@ -90,13 +107,13 @@ def _advance(
     evidence, seen, expected = np.zeros((groups, factors)), np.zeros(groups), np.zeros(groups)
     for row, symbol in enumerate(symbols):
         evidence[:] = seen[:] = expected[:] = 0.0
-        for window in range(settings.shape[1]):
-            lit, setting, click = pulsed[row, window], settings[row, window], clicks[row, window]
-            group = group_of[lit, setting]
+        for window in range(cells.shape[1]):
+            cell, click = cells[row, window], clicks[row, window]
+            group = group_of[cell]
             seen[group] += click
-            expected[group] += click_probability[lit, setting]
+            expected[group] += click_probability[cell]
             for factor in range(factors):
-                evidence[group, factor] += log_ratio[lit, setting, click, factor]
+                evidence[group, factor] += log_ratio[cell, click, factor]
         handicap = -math.log((symbol + 1.0) * (symbol + 2.0))
         for group in range(groups):
             if detectors[group, 0, _ALARM]:

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from ppmrx.errors import InputError
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.memory import evaluation as with_memory
+from ppmrx.policies.policy import Policy, hidden_chain
 from ppmrx.records.batches import Batch
 from ppmrx.support.files import replacing
 from ppmrx.support.text import quoted
@@ -15,6 +16,16 @@ from ppmrx.support.typedefs import Floats
 
 def log_likelihoods(model: Policy, batch: Batch) -> Floats:
     """Return ln P(outcomes | pulse in slot m), shape (records, order); zeros where erased."""
+    rows = np.zeros((len(batch.records), model.table.order))
+    if hidden := hidden_chain(model):
+        found = with_memory.log_likelihoods(model.table, *hidden, batch.settings, batch.outcomes)
+    else:
+        found = _independent_windows(model, batch)
+    rows[batch.symbols - batch.first] = found
+    return rows
+
+
+def _independent_windows(model: Policy, batch: Batch) -> Floats:
     table = model.table
     shape = (-1, table.order, table.slices)
     with np.errstate(divide="ignore"):
@@ -25,9 +36,7 @@ def log_likelihoods(model: Policy, batch: Batch) -> Floats:
     # Sums from both ends, since a term of -inf cannot be taken back out of a total.
     pulsed[:, 1:] += empty.cumsum(axis=1)[:, :-1]
     pulsed[:, :-1] += empty[:, ::-1].cumsum(axis=1)[:, -2::-1]
-    rows = np.zeros((len(batch.records), table.order))
-    rows[batch.symbols - batch.first] = pulsed
-    return rows
+    return np.asarray(pulsed)
 
 
 def check_likelihoods_name(path: Path) -> None:

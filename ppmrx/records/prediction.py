@@ -8,8 +8,18 @@ from ppmrx.policies.measurements.displacement import displacement_menu
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.policy import Policy
 
-# These choose among settings or convert units. They do not alter what a given setting does.
-_NOT_LIGHT = ("modulator", "receiver.menu_size", "signal.slot_length")
+# These choose among settings. They do not alter what a given setting does.
+_NOT_LIGHT: tuple[str, ...] = ("modulator", "receiver.menu_size", "receiver.objective")
+_ONLY_WITH_MEMORY = (
+    "signal.slot_length",
+    "signal.guard",
+    "receiver.pace",
+    "detector.dead_time",
+    "detector.afterpuls",
+    "detector.gated",
+)
+_SHORT = 10e-6
+"""Seconds. In shorter count windows, the dead time of a common detector matters."""
 
 
 def model_of(policy: Policy, config: Config) -> Policy:
@@ -25,20 +35,44 @@ def model_of(policy: Policy, config: Config) -> Policy:
 
 
 def optics_warnings(policy: Policy, config: Config) -> list[str]:
-    """Return a warning if the policy was compiled for other optics than the config's."""
-    changes = changed_optics(policy, config)
-    warning = (
-        f"the policy was compiled for other optics ({'; '.join(changes)}), so it may not be the "
-        "best one. The prediction is for the config's optics; for its own it was "
-        f"{policy.error_probability:.4e}"
-    )
-    return [warning] if changes else []
+    """Say if the policy was compiled for other optics, or the detector is taken to be ideal."""
+    warnings = detector_warnings(config)
+    if changes := changed_optics(policy, config):
+        warnings.append(
+            f"the policy was compiled for other optics ({'; '.join(changes)}), so it may not be "
+            "the best one. The prediction is for the config's optics; for its own it was "
+            f"{policy.error_probability:.4e}"
+        )
+    return warnings
+
+
+def detector_warnings(config: Config) -> list[str]:
+    """Warn of count windows so short that a dead time which is not stated would matter."""
+    slot, fpga = config.slot_seconds, config.fpga
+    window = slot * config.receiver.window_fraction if slot else None
+    if window is None and fpga is not None:
+        window = (fpga.window or 1) / fpga.clock  # By default the core's window is a few cycles.
+    if config.detector.dead_time is not None or window is None or round(window / _SHORT, 9) >= 1:
+        return []
+    remedy = "give detector.dead_time, which `ppmrx detector` measures, or set it to 0"
+    if config.measurement != "displacement":
+        remedy = "this kind cannot model one, and detector.dead_time: 0 silences this"
+    return [
+        f"the prediction assumes an ideal detector with no dead time, but count windows are "
+        f"shorter than {1e6 * _SHORT:g} us, where a real one can err several times as often; "
+        + remedy
+    ]
 
 
 def changed_optics(policy: Policy, config: Config) -> list[str]:
     """Describe each way in which the config's optics are not those of the policy."""
-    changes = differences(policy.config, config.optics())
-    return [change for key, change in changes.items() if not key.startswith(_NOT_LIGHT)]
+    old, new = policy.config, config.optics()
+    idle = _NOT_LIGHT
+    if not (old.detector.has_memory or new.detector.has_memory):
+        idle += _ONLY_WITH_MEMORY
+    elif old.pace == new.pace:
+        idle += ("receiver.pace",)
+    return [change for key, change in differences(old, new).items() if not key.startswith(idle)]
 
 
 def differences(old: Config, new: Config) -> dict[str, str]:

@@ -15,7 +15,7 @@ MAX_DEAD_WINDOWS = 16
 _MAX_BYTES = 2**29
 _MOST_STEPS = 192
 # Steps in the time in which the counts change: a gate, or the wait for a photon of the pulse.
-FINE, COARSE = 24, 4
+FINE, COARSE = 16, 4
 
 
 class Rates(NamedTuple):
