@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 
 from ppmrx.cli import calibrate, compile, emulate, export, init, report, run, show, sweep, validate
 from ppmrx.cli.common import ExitStatus, complain
+from ppmrx.cli.surroundings import ignore_matplotlib_settings
 from ppmrx.errors import InputError, InstrumentError
 
 
@@ -65,6 +66,7 @@ def main() -> None:
         # A pipe on Windows may have a code page without the characters of a quoted value.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    ignore_matplotlib_settings()
     try:
         app(prog_name="ppmrx")
     except InputError as error:

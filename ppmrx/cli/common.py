@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ppmrx.cli.surroundings import reserved_output, write_result
 from ppmrx.errors import InputError
 from ppmrx.support.text import printable
 
@@ -40,6 +41,12 @@ def parse_count(text: object) -> int:
         raise typer.BadParameter(str(error)) from None
 
 
+def _reserve_output(context: typer.Context, as_json: bool) -> bool:
+    if as_json:
+        context.with_resource(reserved_output())
+    return as_json
+
+
 ConfigFile = Annotated[
     Path | None, typer.Argument(metavar="[CONFIG]", help="YAML config.", show_default=False)
 ]
@@ -59,7 +66,12 @@ Confidence = Annotated[float, typer.Option("--confidence", help="Confidence of t
 WorkerCount = Annotated[
     int | None, typer.Option("--workers", help="Threads. By default one for each core.")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+AsJson = Annotated[
+    bool,
+    typer.Option(
+        "--json", callback=_reserve_output, help="Print one JSON object and nothing else."
+    ),
+]
 
 
 def read_config(file: Path | None, assignments: list[str] | None) -> Config:
@@ -91,7 +103,7 @@ def complain(message: str) -> None:
 
 def print_json(fields: Mapping[str, object]) -> None:
     """Write one strict JSON object to standard output."""
-    print(json.dumps(fields, allow_nan=False, default=str))
+    write_result(json.dumps(fields, allow_nan=False, default=str) + "\n")
 
 
 def print_rows(rows: Iterable[tuple[str, str]]) -> None:

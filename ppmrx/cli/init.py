@@ -10,9 +10,16 @@ from ppmrx.support.text import printable
 
 def command(
     path: Annotated[Path, typer.Argument(help="Config file to create.")] = Path("ppmrx.yaml"),
+    example: Annotated[
+        str,
+        typer.Option("--example", metavar="NAME", help="Which one. A wrong name lists them all."),
+    ] = "starter",
 ) -> None:
-    """Write a commented starter config."""
-    from ppmrx.config.loading import write_starter_config
+    """Write a commented starter config, or another example."""
+    from ppmrx.config.examples import STARTER, write_example
 
-    write_starter_config(path)
-    print(printable(f"Wrote {path}. Edit it, then run: ppmrx validate {path}"))
+    write_example(example, path)
+    advice = f"Edit it, then run: ppmrx validate {path}"
+    if example != STARTER:
+        advice = "Its first lines say what it is for."
+    print(printable(f"Wrote {path}. {advice}"))

@@ -1,9 +1,7 @@
 """Loading a config, with errors that say where, what is allowed and what was given."""
 
-import os
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from importlib import resources
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -17,7 +15,7 @@ from ppmrx.config.schema import Config
 from ppmrx.config.section import BadKeyError, UnknownKeyError
 from ppmrx.config.values import plain_name
 from ppmrx.errors import InputError
-from ppmrx.support.files import read_bytes, write_atomically
+from ppmrx.support.files import read_bytes
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import StrPath
 
@@ -87,13 +85,6 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
 def dump_config(config: Config) -> str:
     """Return YAML text that loads as this config."""
     return yaml.safe_dump(config.to_dict(), sort_keys=False, allow_unicode=True)
-
-
-def write_starter_config(path: StrPath) -> None:
-    """Write a commented config that holds the defaults. An existing file is never replaced."""
-    if os.path.lexists(path):
-        raise InputError(f"{path} exists already; give another name")
-    write_atomically(path, resources.files(__package__).joinpath("starter.yaml").read_bytes())
 
 
 def _plain_key(dotted: str) -> str:

@@ -1,12 +1,14 @@
 """The base of every config section."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from ppmrx.config.values import plain_name
 from ppmrx.support.text import quoted
+
+_ALWAYS_SHOWN = {"signal", "order", "photons", "receiver", "kind"}
 
 
 class BadKeyError(ValueError):
@@ -30,6 +32,13 @@ class Section(BaseModel):
     """An immutable group of keys. Letter case is free and an unknown key is an error."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        """Leave the defaults out of the repr."""
+        for key, field in type(self).model_fields.items():
+            value = getattr(self, key)
+            if key in _ALWAYS_SHOWN or value != field.get_default(call_default_factory=True):
+                yield key, value
 
     @model_validator(mode="before")
     @classmethod

@@ -1,10 +1,14 @@
-"""Numba compilation with the options that every hot loop uses."""
+"""Numba compilation with the options that every hot loop uses, and a cache that cannot fail."""
 
-import warnings
+import functools
+import hashlib
+import logging
+import pickle
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -15,14 +19,65 @@ def jit(function: _Function) -> _Function:
     Numba renews a cache only when the function's own file changes, so a compiled function
     calls compiled functions of its own module only.
     """
-    options = {"nogil": True, "error_model": "numpy"}
+    compiled = numba.njit(function, nogil=True, error_model="numpy")
     try:
-        compiled = numba.njit(function, cache=True, **options)
-    except RuntimeError:
-        warnings.warn(
-            "no writable folder for compiled code, so every start compiles anew; "
-            "set NUMBA_CACHE_DIR to one",
-            stacklevel=1,
-        )
-        compiled = numba.njit(function, **options)
+        # This is what `cache=True` does, with Numba's own class.
+        compiled._cache = _ForgivingCache(function)
+    except Exception:  # Mostly for want of a writable folder.
+        _say_that_nothing_is_kept()
     return cast(_Function, compiled)
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """Takes any trouble for a miss. Unpickling a damaged file can raise anything."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:
+            _say_that_nothing_is_kept()
+
+
+class _SealedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """Stores machine code with a checksum, and with the source and types that it is for.
+
+    Numba would run damaged code. It also writes its index first, so after a full disk or a race
+    the index can point at other code.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        sealed = self._dump((self._version, self._source_stamp, key, data))
+        super().save(key, (hashlib.sha256(sealed).digest(), sealed))
+
+    def load(self, key: Any) -> Any:
+        digest, sealed = super().load(key) or (None, b"")
+        if hashlib.sha256(sealed).digest() != digest:
+            return None
+        *made_for, data = pickle.loads(sealed)
+        return data if made_for == [self._version, self._source_stamp, key] else None
+
+    def _load_index(self) -> Any:
+        try:
+            return dict(super()._load_index())
+        except Exception:
+            return {}  # The next save then replaces it.
+
+
+@functools.cache
+def _say_that_nothing_is_kept() -> None:
+    # Not a Python warning, which a user's filter could turn into an error.
+    logging.getLogger("ppmrx").warning(
+        "warning: compiled code cannot be kept, so every start compiles anew; "
+        "set NUMBA_CACHE_DIR to a writable folder with free space"
+    )
