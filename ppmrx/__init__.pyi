@@ -24,6 +24,8 @@ from .records.tally import CoreTotals as CoreTotals
 from .records.tally import RunResult as RunResult
 from .workflows.calibrate.job import Calibration as Calibration
 from .workflows.calibrate.job import calibrate as calibrate
+from .workflows.detector import DetectorFit as DetectorFit
+from .workflows.detector import fit_detector as fit_detector
 from .workflows.emulate import Emulation as Emulation
 from .workflows.emulate import emulate as emulate
 from .workflows.export import Export as Export

@@ -47,6 +47,15 @@ class GapFit:
     gaps: Gaps
     expected: Floats
 
+    def detector_keys(self) -> dict[str, object]:
+        """Return the fitted values as overrides of a config, to four digits."""
+        terms = self.law.afterpulses
+        return {
+            "detector.dead_time": _rounded(self.law.dead_time),
+            "detector.afterpulsing": [_rounded(chance) for chance, _ in terms] or 0,
+            "detector.afterpulse_time": [_rounded(delay) for _, delay in terms] or None,
+        }
+
 
 class _Trial(NamedTuple):
     deviance: float
@@ -106,14 +115,14 @@ def fit_gaps(histogram: Gaps) -> GapFit:
 class _Search:
     """Fits of one histogram.
 
-    A law is packed as its dead time in widths of the first filled bin, the logarithm of its rate,
+    A law is packed as its dead time in widths of the narrowest bin, the logarithm of its rate,
     the odds and the logarithm of the delay of each afterpulse, and that of any softness.
     """
 
     def __init__(self, gaps: Gaps) -> None:
         self._gaps = gaps
         starts, waiting = gaps.starts, gaps.waiting
-        self._step = float(starts[2] - starts[1])
+        self._step = float(np.diff(starts[1:]).min())
         late = min(int(np.searchsorted(-waiting, -0.4 * waiting[0])), len(starts) // 4 * 3)
         late = max(late, 1)
         end = max(
@@ -217,3 +226,7 @@ class _Search:
 
 def _deviance(trial: _Trial) -> float:
     return trial.deviance
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")

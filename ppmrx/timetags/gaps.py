@@ -43,14 +43,20 @@ class Gaps:
         waiting = np.cumsum(counts[::-1])[::-1].clip(min=1e-300)
         return np.log(waiting[:-1] / waiting[1:]) / np.diff(self.starts).clip(min=1e-300)
 
+    def regrouped(self, ticks: Floats) -> "Gaps":
+        """Return wider bins that start at about these ticks, the first of which is 0."""
+        cuts = np.unique(np.searchsorted(self.edges, ticks).clip(max=len(self.counts) - 1))
+        counts = np.add.reduceat(self.counts, cuts)
+        return Gaps(np.append(self.edges[cuts], np.inf), counts, self.tick)
+
     def merged(self) -> "Gaps":
         """Return well-filled bins that widen from the shortest gap on, after one empty bin."""
         before = np.concatenate([[0], np.cumsum(self.counts)])
         first = int(np.flatnonzero(self.counts)[0])
         cuts, needed = [first], _EDGE_COUNT
         while True:
-            at = self.edges[cuts[-1]]
-            wide = np.searchsorted(self.edges, at + _BIN_GROWTH * (at - self.edges[first]))
+            at, edge = self.edges[cuts[-1]], self.edges[cuts[:2][-1]]
+            wide = np.searchsorted(self.edges, at + _BIN_GROWTH * (at - edge))
             cut = int(max(wide, np.searchsorted(before, before[cuts[-1]] + needed)))
             if cut >= len(self.counts) or before[-1] - before[cut] < _BIN_COUNT:
                 break

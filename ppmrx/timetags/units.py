@@ -1,6 +1,7 @@
 """Units of time, as users give them, files name them and messages show them."""
 
 import re
+from collections.abc import Iterable
 
 from ppmrx.config.values import SECONDS, parse_quantity
 from ppmrx.errors import InputError
@@ -9,9 +10,9 @@ from ppmrx.support.text import quoted
 _PREFIXES = {"": "", "milli": "m", "micro": "u", "nano": "n", "pico": "p", "femto": "f"}
 _SPELLED_OUT = re.compile(rf"({'|'.join(_PREFIXES)}|[munpf])sec(?:ond)?s?\b", re.IGNORECASE)
 _UNITS = {**SECONDS, "fs": "1e-15"}
-_IN_A_NAME = re.compile(
-    r"(?:^|[\s_(\[/:=])((?:\d+(?:\.\d+)?(?:e-?\d+)?\s*)?[a-zµ\u03bc]+)[\s)\]]*$", re.IGNORECASE
-)
+_IN_BRACKETS = re.compile(r"[(\[](?:in )?([^)\]]*[a-z]) ?[)\]]")
+_STATED = re.compile(r"\W*(?:time[ _]?)?units?\s*[:=,;\t]\s*(.*[a-z])\W*", re.IGNORECASE)
+_LAST_WORD = re.compile(r"(?<!\d)[ /]([^\W\d]+)$")
 
 
 def checked_unit(unit: str | float) -> float:
@@ -25,12 +26,16 @@ def checked_unit(unit: str | float) -> float:
 
 
 def unit_in(name: str) -> float | None:
-    """Return the seconds in the unit that ends a name such as `time (ps)`, if one does."""
-    match = _IN_A_NAME.search(name)
-    # A column called `ts` or `time2s` names no unit, nor does `1/8 ns` name 8 ns.
-    if match is None or re.search(r"\d\s*[/,x*^-]?\s*$", name[: match.start(1)].rstrip("_")):
-        return None
-    return _seconds(match[1])
+    """Return the seconds in the unit of a column named like `time (ps)` or `time_ps`, if any."""
+    name = name.replace("_", " ")
+    match = _IN_BRACKETS.search(name) or _LAST_WORD.search(name)
+    return _seconds(match[1]) if match else None
+
+
+def unit_above(lines: Iterable[str]) -> float | None:
+    """Return the seconds in the unit that a line such as `# unit: ps` states, if one does."""
+    stated = (match[1] for line in lines if (match := _STATED.fullmatch(line)))
+    return next(filter(None, map(_seconds, stated)), None)
 
 
 def shown_time(seconds: float) -> str:

@@ -15,11 +15,13 @@ from ppmrx.timetags.units import shown_time
 SIGNIFICANT = 5.0
 """Standard deviations beyond which a departure is not chance, although many are looked for."""
 
+NEGLIGIBLE_TIME = 2e-9
+"""Seconds of dead time that matter to no receiver."""
+
 _MISPLACED_AFTERPULSES = 0.3
 _MISPLACED_DEAD_TIME = 0.05
 _MISPLACED_PHOTONS = 0.01
 _SOFTEST_EDGE = 0.25
-_NEGLIGIBLE_TIME = 2e-9
 _DEAD_TIMES = (0.5e-9, 1e-3)
 _BRIGHTEST = 3e7
 
@@ -65,7 +67,7 @@ def _bunched(fit: GapFit) -> str | None:
 
 def _slow_recovery(fit: GapFit) -> str | None:
     law, gaps = fit.law, fit.gaps
-    gradual = law.softness > max(_SOFTEST_EDGE * law.dead_time, _NEGLIGIBLE_TIME / 2, gaps.tick)
+    gradual = law.softness > max(_SOFTEST_EDGE * law.dead_time, NEGLIGIBLE_TIME / 2, gaps.tick)
     photons = replace(law, afterpulses=()).expected(gaps) * (1 - law.afterpulsing)
     ready = gaps.starts > law.dead_time + 2 * law.softness + gaps.tick
     ready &= gaps.waiting > gaps.waiting[0] / 2
@@ -100,7 +102,7 @@ def _misfit(fit: GapFit) -> str | None:
 
 def _imprecise(fit: GapFit) -> list[str]:
     law, tick = fit.law, fit.gaps.tick
-    allowed = max(0.15 * law.dead_time, _NEGLIGIBLE_TIME)
+    allowed = max(0.15 * law.dead_time, NEGLIGIBLE_TIME)
     if tick / 3 > allowed:
         return [f"A time resolution of {shown_time(tick)} is too coarse to show the dead time."]
     if (deviation := fit.uncertainties["dead_time"]) > allowed:
@@ -118,7 +120,7 @@ def _imprecise(fit: GapFit) -> list[str]:
 
 def _edge_allowance(fit: GapFit) -> float:
     """Return the gaps that a harmless error in the dead time would move."""
-    seconds = max(_MISPLACED_DEAD_TIME * fit.law.dead_time, _NEGLIGIBLE_TIME / 2)
+    seconds = max(_MISPLACED_DEAD_TIME * fit.law.dead_time, NEGLIGIBLE_TIME / 2)
     return min(seconds * fit.law.photon_rate, _MISPLACED_DEAD_TIME) * float(fit.gaps.counts.sum())
 
 

@@ -1,0 +1,141 @@
+"""Whether tags came from steady light, and kept their digits.
+
+Under steady light, successive gaps are independent and no period shows in them. These tests
+rest on that, and so catch light whose histogram of gaps alone would pass for a detector's.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft
+
+from ppmrx.timetags.fit import GapFit
+from ppmrx.timetags.tally import Tally
+from ppmrx.timetags.units import shown_time
+from ppmrx.timetags.verdict import NEGLIGIBLE_TIME, SIGNIFICANT
+
+# A relative variance of the light passes for at most as much afterpulsing.
+_HARMLESS_VARIANCE = 1e-3
+_HARMLESS_SHARE = 0.05
+_FEWEST_RUNS = 48
+# A sinusoidal modulation of depth m gives a line of m**2 / 4.
+_HARMLESS_LINE = 0.01
+_LOWEST_LINE = 8
+# Thermal light doubles the rate after a click, at most.
+_THERMAL_EXCESS = 2.5
+_HARMLESS_TRIPLES = 0.1
+
+
+def problems_of_tags(tally: Tally, fit: GapFit) -> list[str]:
+    """Return what is wrong with the light or the recording."""
+    if damage := _rounded(tally, fit) or _repeated(tally, fit):
+        return [damage]
+    unsteady = _unsteady(tally, fit) or _thermal(tally, fit) or _interrupted(tally, fit)
+    return [
+        problem for problem in (_periodic(tally) or _on_a_grid(tally, fit), unsteady) if problem
+    ]
+
+
+def light_variance(tally: Tally) -> tuple[float, float]:
+    """Return the relative variance of the light, and the seconds over which it holds its level.
+
+    It is the mean covariance of the gaps within a run, for the length of run that gives the
+    most. Where none is beyond chance, both are 0.
+    """
+    length, runs, variance = tally.run_moments()
+    single, length, runs, variance = variance[0], length[1:], runs[1:], variance[1:]
+    pairs = length * (length - 1)
+    covariance = abs(variance - length * single) / pairs
+    real = (covariance > SIGNIFICANT * single * np.sqrt(2 / (runs * pairs))) & (runs > _FEWEST_RUNS)
+    if not real.any():
+        return 0.0, 0.0
+    most = float(covariance[real].max())
+    return most, float(length[real & (covariance > most / 2)].max()) / tally.rate
+
+
+def _rounded(tally: Tally, fit: GapFit) -> str | None:
+    if tally.coarsest_tick <= max(1.5 * tally.tick, fit.law.dead_time / 20, NEGLIGIBLE_TIME / 2):
+        return None
+    return (
+        f"The time resolution worsens to {shown_time(tally.coarsest_tick)} along the file: the "
+        "tags were rounded, as by a spreadsheet or float32. Save them with every digit."
+    )
+
+
+def _repeated(tally: Tally, fit: GapFit) -> str | None:
+    equal = tally.gaps().counts[0]
+    if equal <= 10 + 2 * fit.law.photon_rate * tally.tick * tally.events or fit.law.afterpulses:
+        return None
+    return (
+        f"{equal:,.0f} tags equal the one before: events are listed twice, or the time "
+        "resolution is too coarse."
+    )
+
+
+def _periodic(tally: Tally) -> str | None:
+    counts = tally.even_counts
+    if len(counts) < 4 * _LOWEST_LINE:
+        return None
+    # The window hides the edge and the afterpulses, and leaves the spectrum only its lines.
+    window = np.hanning(len(counts))
+    size = fft.next_fast_len(2 * len(counts), real=True)
+    spectrum = abs(fft.rfft(counts * window, size))
+    spectrum[: 2 * _LOWEST_LINE] = 0
+    strongest = spectrum.max()
+    if strongest <= max(5.5 * math.sqrt(counts @ window**2), _HARMLESS_LINE * (counts @ window)):
+        return None
+    lowest = int((spectrum > 0.7 * strongest).argmax())
+    line = lowest + int(spectrum[lowest : lowest + 4].argmax())
+    return (
+        "The light is pulsed or modulated, or the detector is gated: clicks follow a period of "
+        f"{shown_time(size * tally.even_width / line)}. Use steady light and a free-running "
+        "detector."
+    )
+
+
+def _on_a_grid(tally: Tally, fit: GapFit) -> str | None:
+    """Afterpulses would fall between pulses of light, but not between the ticks of a clock."""
+    if fit.law.afterpulses or tally.tick < 2 * NEGLIGIBLE_TIME or tally.tick == tally.unit:
+        return None
+    return (
+        f"Every gap is a multiple of {shown_time(tally.tick)}: the light is pulsed, or the time "
+        "resolution is that coarse. If it is the tagger's clock, save the tags as its ticks."
+    )
+
+
+def _unsteady(tally: Tally, fit: GapFit) -> str | None:
+    variance, seconds = light_variance(tally)
+    if variance <= max(_HARMLESS_VARIANCE, _HARMLESS_SHARE * fit.law.afterpulsing):
+        return None
+    return (
+        f"The light is bunched, modulated or drifting: its level varies by {variance**0.5:.0%} "
+        f"over {shown_time(seconds)} or more, which would pass for afterpulses. Use steady light."
+    )
+
+
+def _thermal(tally: Tally, fit: GapFit) -> str | None:
+    """Bunched photons come in threes more often than afterpulses do."""
+    pairs, gaps = tally.pairs(), fit.gaps
+    total, short = gaps.counts.sum(), np.cumsum(gaps.counts)[:-1]
+    both = np.append(0, np.cumsum(pairs.counts))[np.searchsorted(pairs.edges, gaps.edges[1:-1])]
+    independent = short**2 / total
+    excess = both - independent
+    photons = np.cumsum(replace(fit.law, afterpulses=()).expected(gaps))[:-1]
+    clustered = excess > np.maximum(SIGNIFICANT * np.sqrt(both), _HARMLESS_TRIPLES * independent)
+    if not (clustered & (short < _THERMAL_EXCESS * photons)).any():
+        return None
+    return (
+        "The light is bunched: short gaps follow each other more often than afterpulses would. "
+        "Use a steady laser or lamp, and less of it."
+    )
+
+
+def _interrupted(tally: Tally, fit: GapFit) -> str | None:
+    wait = tally.longest_gap - fit.law.dead_time
+    if wait * fit.law.photon_rate < math.log(tally.events) + 15:
+        return None
+    return (
+        f"There is no click for {shown_time(tally.longest_gap)}: the light went out, or the "
+        "recording paused. Use one unbroken stretch of steady light."
+    )

@@ -1,0 +1,192 @@
+"""Measuring a detector from its time tags, and writing the config that describes it."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from ppmrx.config import Config, ConfigSource, load_config
+from ppmrx.support.output_kinds import config_from, figure_of
+from ppmrx.support.outputs import Outputs
+from ppmrx.support.typedefs import Progress, StrPath
+from ppmrx.timetags.fit import GapFit, fit_gaps
+from ppmrx.timetags.gaps import Gaps
+from ppmrx.timetags.light import light_variance, problems_of_tags
+from ppmrx.timetags.reading import tally_tags
+from ppmrx.timetags.units import shown_time, time_scale
+from ppmrx.timetags.verdict import problems_of_fit
+from ppmrx.workflows.config_output import write_config
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LONG_DEAD_TIME = 2e-6
+_NO_SLOT_LENGTH = (
+    "The config has no slot length to compare these times with. Set signal.slot_length before "
+    "you compile, such as with --set signal.slot_length=100ns."
+)
+
+
+@dataclass(frozen=True, repr=False)
+class DetectorFit:
+    """What a detector was measured to be. Believe it only if it is `good`.
+
+    Attributes:
+        dead_time: In seconds; 0 if none shows.
+        afterpulsing: The probability that an afterpulse follows a click; 0 if none shows.
+        afterpulses: The probability and the mean delay, in seconds, of each exponential.
+        uncertainties: One standard deviation of `dead_time` and of `afterpulsing`.
+        bounds: For each of those two that is 0, what it is below with 95 % confidence or more.
+        rate: Clicks a second.
+        events: Clicks in the channel.
+        duration: Seconds from the first to the last.
+        resolution: Seconds in a step of the tags.
+        good: Whether the light was steady and the model fits.
+        problems: Why it is not good.
+        notes: What the tags cannot tell, and what is left to set.
+        config: The given config with the fitted values; None unless the fit is good.
+    """
+
+    dead_time: float
+    afterpulsing: float
+    afterpulses: tuple[tuple[float, float], ...]
+    uncertainties: dict[str, float]
+    bounds: dict[str, float]
+    rate: float
+    events: int
+    duration: float
+    resolution: float
+    good: bool
+    problems: tuple[str, ...]
+    notes: tuple[str, ...]
+    config: Config | None
+    _fit: GapFit = field(compare=False)
+    _gaps: Gaps = field(compare=False)
+
+    @cached_property
+    def figure(self) -> "Figure":
+        """The click rate after a click, beside the fit."""
+        from ppmrx.plots.detector import detector_figure
+
+        return detector_figure(self._fit, self._gaps, self._summary().replace("+-", "±"))
+
+    def __repr__(self) -> str:
+        return f"<DetectorFit: {' '.join([self._summary(), *self.problems[:1]])}>"
+
+    def _summary(self) -> str:
+        if not self.good:
+            return f"POOR FIT of {self.events:,} events."
+        values = ", ".join(f"{name} {value}" for name, value in shown_values(self).items())
+        return f"{values}, {self.events:,} events"
+
+
+def fit_detector(
+    tags: StrPath | ArrayLike,
+    config: ConfigSource = None,
+    output: StrPath | None = None,
+    *,
+    channel: int | str | None = None,
+    unit: str | float | None = None,
+    plot: StrPath | None = None,
+    progress: Progress | None = None,
+) -> DetectorFit:
+    """Fit a detector's dead time and afterpulses to its clicks under steady light.
+
+    Args:
+        tags: A PTU, npy, text or CSV file, or an array.
+        config: What to add the fitted values to.
+        output: Where to write that config. A poor fit is not written.
+        channel: The detector's channel, if the tags have several.
+        unit: Of the times, if the file does not say: `ps`, a tick such as `78.125 ps`, or seconds.
+        plot: Where to save the figure, also of a poor fit: a png, pdf or svg file.
+        progress: Called with the thousandths read, and 1000.
+
+    Raises:
+        InputError: If the tags cannot be read, or are too few to fit.
+    """
+    base = load_config(config)
+    # A receiver that cannot model memory is refused before the reading, and not after.
+    load_config(base, {"detector.dead_time": 1e-9})
+    outputs = Outputs(tags, config)
+    config_file = outputs.claim(output, config_from("detector"))
+    figure_file = outputs.claim(plot, figure_of("detector"))
+
+    tally = tally_tags(tags, channel, unit, progress)
+    gaps = tally.gaps()
+    fit = fit_gaps(gaps)
+    # Unsteady light spoils the fit too, and is then the cause to name.
+    problems = problems_of_tags(tally, fit) or problems_of_fit(fit)
+    fitted = None if problems else load_config(base, fit.detector_keys())
+    notes = () if problems else _notes(fit, tally.duration, unit is not None)
+    if output and fitted and fitted.detector.has_memory and fitted.slot_seconds is None:
+        notes += (_NO_SLOT_LENGTH,)
+    afterpulsing = math.hypot(fit.uncertainties["afterpulsing"], light_variance(tally)[0])
+    result = DetectorFit(
+        dead_time=fit.law.dead_time,
+        afterpulsing=fit.law.afterpulsing,
+        afterpulses=fit.law.afterpulses,
+        uncertainties=fit.uncertainties | {"afterpulsing": afterpulsing},
+        bounds=fit.bounds,
+        rate=tally.rate,
+        events=tally.events,
+        duration=tally.duration,
+        resolution=tally.tick,
+        good=not problems,
+        problems=tuple(problems),
+        notes=notes,
+        config=fitted,
+        _fit=fit,
+        _gaps=gaps,
+    )
+    if config_file and fitted:
+        origin = Path(tags).name if isinstance(tags, str | PathLike) else "an array"
+        write_config(config_file, fitted, [f"From {origin}: {result._summary()}.", *result.notes])
+    if figure_file:
+        from ppmrx.plots.saving import save_figure
+
+        save_figure(result.figure, figure_file)
+    return result
+
+
+def shown_values(result: DetectorFit) -> dict[str, str]:
+    """Return the dead time and the afterpulsing as text, each with its uncertainty or bound."""
+    bounds, deviations = result.bounds, result.uncertainties
+    factor, unit = time_scale(result.dead_time)
+    return {
+        "dead time": f"below {shown_time(bounds['dead_time'])}"
+        if "dead_time" in bounds
+        else f"{_with_error(result.dead_time / factor, deviations['dead_time'] / factor)} {unit}",
+        "afterpulsing": f"below {100 * bounds['afterpulsing']:.2g} %"
+        if "afterpulsing" in bounds
+        else f"{_with_error(100 * result.afterpulsing, 100 * deviations['afterpulsing'])} %",
+    }
+
+
+def _with_error(value: float, deviation: float) -> str:
+    decimals = max(1 - math.floor(math.log10(deviation)), 0)
+    return f"{value:.{decimals}f} +- {deviation:.{decimals}f}"
+
+
+def _notes(fit: GapFit, duration: float, unit_was_given: bool) -> tuple[str, ...]:
+    law, notes = fit.law, []
+    if law.dead_time:
+        notes.append("The dead time is the detector's or the time tagger's, whichever is longer.")
+    if law.dead_time > _LONG_DEAD_TIME and unit_was_given:
+        notes.append(
+            "So long a dead time is an InGaAs diode's, or comes from a wrong unit: "
+            f"check that the recording lasted {shown_time(duration)}."
+        )
+    if law.softness > law.dead_time / 50 > 0:
+        notes.append(f"Its end is blurred by {shown_time(law.softness)}; this is the middle.")
+    slowest = fit.longest_delay if law.afterpulses else fit.bound_delay
+    notes.append(f"Afterpulses with a mean delay above {shown_time(slowest)} are not included.")
+    if 0 < sum(chance / delay for chance, delay in law.afterpulses) < 1.5 * law.photon_rate:
+        notes.append(
+            "Thermal light could mimic afterpulses this weak. "
+            "If they are real, a tenth of the light gives the same afterpulsing."
+        )
+    return tuple(notes)
