@@ -45,12 +45,11 @@ def command(
     if output is None and (config or assignments):
         raise InputError("--config and --set shape the config that is written; name it with -o")
     base = read_config(config, assignments)
-    from ppmrx.support.output_kinds import config_from
-    from ppmrx.support.outputs import Outputs
     from ppmrx.timetags.units import shown_time
+    from ppmrx.workflows.config_output import refuse_to_replace
     from ppmrx.workflows.detector import fit_detector, shown_values
 
-    Outputs(config).claim(output, config_from("detector"))
+    refuse_to_replace(config, output)
     with progress_bar("reading tags") as progress:
         result = fit_detector(
             tags, base, output, channel=channel, unit=unit, plot=plot, progress=progress

@@ -65,7 +65,8 @@ def _rounded(tally: Tally, fit: GapFit) -> str | None:
 
 def _repeated(tally: Tally, fit: GapFit) -> str | None:
     equal = tally.gaps().counts[0]
-    if equal <= 10 + 2 * fit.law.photon_rate * tally.tick * tally.events or fit.law.afterpulses:
+    afterpulses = sum(chance / max(delay, NEGLIGIBLE_TIME) for chance, delay in fit.law.afterpulses)
+    if equal <= 10 + (fit.law.photon_rate + afterpulses) * tally.tick * tally.events:
         return None
     return (
         f"{equal:,.0f} tags equal the one before: events are listed twice, or the time "
