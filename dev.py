@@ -26,11 +26,13 @@ def install(extras: str) -> None:
     stamp = ENVIRONMENT / f"installed-{digest[:16]}"
     if stamp.exists():
         return
-    print(f"Installing ppmrx{extras} into {ENVIRONMENT} ...", file=sys.stderr)
+    print(f"Installing ppmrx{extras} into {ENVIRONMENT} ...", file=sys.stderr, flush=True)
     if not any(PROGRAMS.glob("pip*")):
         venv.create(ENVIRONMENT, with_pip=True)
-    pip = [str(PROGRAMS / "python"), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
-    if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr) != 0:
+    pip = [str(PROGRAMS / "python"), "-m", "pip", "install", "--editable", f".{extras}"]
+    done = subprocess.run(pip, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    if done.returncode != 0:
+        sys.stderr.buffer.write(done.stdout)
         sys.exit("The installation failed; pip's message is above.")
     stamp.touch()
 

@@ -14,6 +14,7 @@ NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 
 # The comma is last, since with any other separator it may be a decimal comma.
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
+_SPREADSHEET_ERROR = re.compile(r'#([A-Z][A-Z/0_]*[!?]?"?\s*([,;|\t]|$)|##+"?[,;|\t])')
 _SPREADSHEET_TEXT = re.compile(r'="(.*)"|\'(\d+)')
 
 
@@ -46,7 +47,9 @@ def split(line: str, separator: str, following: Iterator[str] | None = None) -> 
 
 def is_filler(line: str) -> bool:
     """Tell whether a line is a comment, or has only empty cells."""
-    return line.lstrip(' \t\r\n\xa0\x1a,;|"')[:1] in ("", "#")
+    rest = line.lstrip(' \t\r\n\xa0\x1a,;|"')
+    # A cell such as #N/A is a lost value, and must be refused as one.
+    return not rest or (rest[0] == "#" and not _SPREADSHEET_ERROR.match(rest))
 
 
 def column_name(text: str) -> str:

@@ -4,8 +4,9 @@ import csv
 import io
 import math
 import os
+import re
 import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
@@ -30,6 +31,7 @@ from ppmrx.support.typedefs import StrPath
 MAX_LINE = 2**19
 _SAMPLE_LINES = 200
 _BLOCK_CHARACTERS = 2**20
+_GROUPED = re.compile(r"[+-]?\d{1,3}([.,'\s]\d{3})+([.,]\d+)?")
 _END = "\uffff"  # No character. Only a quoted cell that runs past the last line takes it in.
 
 
@@ -58,6 +60,7 @@ class TableReader:
         offset: Bytes up to the end of the last row given, or of the header.
         size: Bytes in the file as it was opened.
         terminated: Whether that row, or the header, ends with a line break.
+        line_ended: The same for the last line read, which may be a comment.
         cut_short: A `growing` file ended in part of a row, which was left out.
     """
 
@@ -70,7 +73,9 @@ class TableReader:
             self._errors = "surrogateescape" if self._encoding == "utf-8" else "strict"
             self._text = io.TextIOWrapper(file, self._encoding, self._errors, newline="")
             raw = list(islice(self._raw_lines(), _SAMPLE_LINES))
-        if raw and raw[0].startswith(("PK\x03\x04", "\udcd0\udccf\x11")):
+        if not raw:
+            raise InputError(f"{path}: the file is empty")
+        if raw[0].startswith(("PK\x03\x04", "\udcd0\udccf\x11")):
             raise InputError(f"{path}: this is a workbook or an archive; save the table as CSV")
         sample = [self._legible(line) for line in raw]
         try:
@@ -80,7 +85,7 @@ class TableReader:
         self._unread = iter(raw[self.layout.first_row :])
         self.preamble = [line.strip() for line in self._counted(iter(raw[: self.layout.first_row]))]
         self.offset, self.cut_short = self._bytes_read, False
-        self.terminated = self._line_ended = self.line == 0 or raw[self.line - 1][-1] in "\r\n"
+        self.terminated = self.line_ended = self.line == 0 or raw[self.line - 1][-1] in "\r\n"
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -91,6 +96,11 @@ class TableReader:
         """Tell whether UTF-8 rows of these columns, with commas, may be appended to the file."""
         saved_as = (self._encoding, self.layout.separator, self.columns)
         return saved_as == ("utf-8", ",", tuple(columns))
+
+    def encoded(self, row: Mapping[str, object] | None = None) -> bytes:
+        """Return numbers or plain words as a line to append to this file; with none, a break."""
+        cells = [str(row.get(name, "")) for name in self.columns] if row else []
+        return f"{self.layout.separator.join(cells)}\n".encode(self._encoding)
 
     def rows(
         self, names: Sequence[str], *, optional: Collection[str] = (), growing: bool = False
@@ -128,7 +138,8 @@ class TableReader:
         """Read a finite number. A file may have decimal points or decimal commas, but not both."""
         text = cell.replace("−", "-").removesuffix("%").rstrip()
         if not NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
-            raise self.error(f"{column} must be a number, got {quoted(cell or None)}")
+            hint = " (use no thousands separator)" * bool(_GROUPED.fullmatch(text))
+            raise self.error(f"{column} must be a number, got {quoted(cell or None)}{hint}")
         mark = "," if "," in text else "." if "." in text else self._decimal_mark
         if self._decimal_mark not in ("", mark):
             raise self.error(
@@ -159,8 +170,8 @@ class TableReader:
         for raw in raw_lines:
             self.line += 1
             self._bytes_read += len(raw.encode(self._encoding, self._errors))
-            self._line_ended = raw[-1] in "\r\n"
-            if len(raw) >= MAX_LINE and not self._line_ended:
+            self.line_ended = raw[-1] in "\r\n"
+            if len(raw) >= MAX_LINE and not self.line_ended:
                 # As the last line it is only an unfinished row, like the zeros after a power cut.
                 rest = chain(raw_lines, self._raw_lines())
                 if any(part[-1] in "\r\n" for part in rest):
@@ -197,7 +208,7 @@ class TableReader:
             if (
                 growing
                 and self.line == began
-                and not self._line_ended
+                and not self.line_ended
                 and (unclosed or len(cells) < width)
             ):
                 self.cut_short = True
@@ -210,7 +221,7 @@ class TableReader:
                     separator == "," and len(cells) > width
                 )
                 raise self.error(f"expected {width} values, got {len(cells)}{hint}")
-            self.offset, self.terminated = self._bytes_read, self._line_ended
+            self.offset, self.terminated = self._bytes_read, self.line_ended
             yield cells + [""] * max(1, width + 1 - len(cells))
 
     def _regular_block(self, text: str, places: list[int]) -> list[NDArray[Any]] | None:
@@ -236,6 +247,7 @@ class TableReader:
                     dtype=[(str(place), name) for place, name in enumerate(types)],
                     delimiter=None if separator == SPACES else separator,
                     quotechar='"',
+                    comments=None,
                     ndmin=1,
                 )
         except (ValueError, Warning):

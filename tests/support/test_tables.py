@@ -56,7 +56,9 @@ def test_a_menu_reads_the_same_however_it_was_saved(saved, how):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("", "line 1: the header must name"),
+        ("", "the file is empty"),
+        (MENU.replace("-1.4", "#DIV/0!"), "line 3: setting must be a number"),
+        (EUROPEAN.replace("-1,4", "1.400,5"), "line 3: .*use no thousands separator"),
         (MENU.replace("q1_1", "q11"), "line 1: .* lacks q1_1"),
         (MENU.replace("q1_1", "q1_1,q0_2"), "column q1_2 once"),
         (MENU.replace("q1_1", "q1_1,setting"), "column setting once, not 2"),
@@ -69,7 +71,7 @@ def test_a_menu_reads_the_same_however_it_was_saved(saved, how):
         (MENU.encode("utf-16")[:-1], "damaged"),
         (MENU + "1" * 2**20 + "\n", "line 4: the row is too long"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_a_doubtful_menu_is_refused_with_its_cause(saved, content, cause):
     with pytest.raises(InputError, match=cause):
@@ -137,10 +139,11 @@ def test_fractions_among_integers_are_kept(saved):
         ("tags\n1,250\n1,375\n", "line 2: .* could be one number or several"),
         ("1x\n2\n3\n", "line 1: column 1 must be a number"),
         ("1.5\n" * 900 + "nan\n2.5\n", "line 901: column 1 must be a number"),
+        ("1.5\n" * 900 + "#N/A\n2.5\n", "line 901: column 1 must be a number"),
         ("1;1\n" * 900 + "1;1;1\n", "line 901: expected 2 values"),
         ("words\nonly\n", "no row of numbers"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_doubtful_numbers_are_refused_with_their_line(saved, monkeypatch, content, cause):
     monkeypatch.setattr(tables, "_BLOCK_CHARACTERS", 500)

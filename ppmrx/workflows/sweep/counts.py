@@ -9,13 +9,14 @@ from pathlib import Path
 from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
 from ppmrx.sim.sampling import SAMPLER_VERSION, Tally
-from ppmrx.support.files import explained
+from ppmrx.support.files import check_writable, explained
+from ppmrx.support.tables import TableReader, open_table
 
 FORMAT_VERSION = 1
 
-_HEADER = b"version,point,symbols,errors,seed,crc32\n"
-_ROW = re.compile(rb"(1,([0-9a-f]{64}),(\d{1,18}),(\d{1,18}),\d{1,20}),(\d{1,10})\r?\n")
-_LONGEST_ROW = 200
+_COLUMNS = ("version", "point", "symbols", "errors", "seed", "crc32")
+_HEADER = ",".join(_COLUMNS).encode() + b"\n"
+_ROW = re.compile(r"(1,([0-9a-f]{64}),(\d{1,18}),(\d{1,18}),\d{1,20}),(\d{1,10})", re.ASCII)
 
 
 def optics_digest(policy: Policy) -> bytes:
@@ -39,19 +40,19 @@ class CountsFile:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._tallies: dict[str, Tally] = {}
+        check_writable(path)
         with explained(path, "open"), path.open("a+b") as file:
             file.seek(0)
-            whole_bytes = 0
-            for number, line in enumerate(iter(lambda: file.readline(_LONGEST_ROW), b""), 1):
-                # A last row without its newline was cut off; its chunk is drawn again.
-                if line.endswith(b"\n") or len(line) == _LONGEST_ROW:
-                    self._read(number, line)
-                    whole_bytes += len(line)
-                elif number == 1 and not _HEADER.startswith(line):
-                    self._read(number, line)
-            file.truncate(whole_bytes)
-            if whole_bytes == 0:
-                file.write(_HEADER)
+            if _HEADER.startswith(start := file.read(len(_HEADER))):
+                file.write(_HEADER[len(start) :])
+                file.flush()
+            with open_table(path, _COLUMNS) as table:
+                whole_bytes = self._read(table)
+            if whole_bytes is not None:
+                file.truncate(whole_bytes)
+            elif not table.line_ended:
+                file.write(table.encoded())
+        self._encoded = table.encoded
 
     def tally(self, key: str) -> Tally:
         """Return what has been counted for a point."""
@@ -59,26 +60,28 @@ class CountsFile:
 
     def append(self, key: str, seed: int, tally: Tally) -> None:
         """Store a point's new running tally."""
-        fields = f"{FORMAT_VERSION},{key},{tally.symbols},{tally.errors},{seed}".encode()
+        fields = (FORMAT_VERSION, key, tally.symbols, tally.errors, seed)
+        checksum = zlib.crc32(",".join(map(str, fields)).encode())
         try:
             with self._path.open("ab") as file:
-                file.write(b"%b,%d\n" % (fields, zlib.crc32(fields)))
+                file.write(self._encoded(dict(zip(_COLUMNS, (*fields, checksum), strict=True))))
         except OSError as error:
             raise InputError(
                 f"{self._path}: cannot append to it: {error.strerror}; the counts so far are kept"
             ) from error
         self._tallies[key] = tally
 
-    def _read(self, number: int, line: bytes) -> None:
-        where = f"{self._path}, line {number}"
-        if number == 1:
-            if line.rstrip() != _HEADER.rstrip():
-                raise InputError(f"{where}: not a counts file of this version of ppmrx")
-            return
-        if (version := re.match(rb"(\d+),", line)) and int(version[1]) > FORMAT_VERSION:
-            raise InputError(f"{where}: format version {int(version[1])} needs a newer ppmrx")
-        row = _ROW.fullmatch(line)
-        if row is None or zlib.crc32(row[1]) != int(row[5]) or int(row[4]) > int(row[3]):
-            raise InputError(f"{where}: the row is damaged; delete it, and the rest is still used")
-        key = row[2].decode()
-        self._tallies[key] = max(self.tally(key), Tally(int(row[3]), int(row[4])))
+    def _read(self, table: TableReader) -> int | None:
+        """Take in the rows. If the last was cut off, return the bytes before it."""
+        whole_bytes = table.offset
+        for cells in table.rows(_COLUMNS, optional=_COLUMNS[1:], growing=True):
+            if re.fullmatch(r"[0-9]{1,9}", cells[0]) and int(cells[0]) > FORMAT_VERSION:
+                raise table.error(f"format version {cells[0]} needs a newer ppmrx")
+            row = _ROW.fullmatch(",".join(cells))
+            if not row or zlib.crc32(row[1].encode()) != int(row[5]) or int(row[4]) > int(row[3]):
+                if not table.terminated:
+                    return whole_bytes
+                raise table.error("the row is damaged; delete it, and the rest is still used")
+            self._tallies[row[2]] = max(self.tally(row[2]), Tally(int(row[3]), int(row[4])))
+            whole_bytes = table.offset
+        return whole_bytes if table.cut_short else None

@@ -1,0 +1,56 @@
+import errno
+import importlib.util
+import sys
+
+import numba
+import pytest
+from numba.core.caching import IndexDataCacheFile
+
+from ppmrx.support import jit
+
+SOURCE = "from ppmrx.support.jit import jit\n@jit\ndef scaled(x):\n    return x * FACTOR\n"
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """Load a module as a new process would; return its result and whether the cache served."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    jit._say_that_nothing_is_kept.cache_clear()
+
+    def run(factor=None):
+        if factor:
+            (tmp_path / "loop.py").write_text(f"FACTOR = {factor}\n{SOURCE}")
+        spec = importlib.util.spec_from_file_location("loop", tmp_path / "loop.py")
+        module = importlib.util.module_from_spec(spec)
+        monkeypatch.setitem(sys.modules, "loop", module)
+        spec.loader.exec_module(module)
+        return module.scaled(3), bool(module.scaled.stats.cache_hits)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [
+        ("nbi", lambda content: b""),
+        ("nbc", lambda content: content[:100]),
+        ("nbc", lambda content: content[:400] + bytes(200) + content[600:]),
+    ],
+    ids=["empty index", "code cut short", "zeros in the code"],
+)
+def test_a_damaged_cache_is_made_anew(start, tmp_path, suffix, damage):
+    assert start(2) == (6, False)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [start(), start()] == [(6, False), (6, True)]
+
+
+def test_a_full_disk_neither_stops_a_job_nor_revives_old_code(start, monkeypatch, caplog):
+    def full(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    start(2)
+    monkeypatch.setattr(IndexDataCacheFile, "_save_data", full)
+    assert [start(10), start()] == [(30, False), (30, False)]
+    assert caplog.text.count("NUMBA_CACHE_DIR") == 1
