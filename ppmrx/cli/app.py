@@ -10,7 +10,19 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from ppmrx.cli import calibrate, compile, emulate, export, init, report, run, show, sweep, validate
+from ppmrx.cli import (
+    calibrate,
+    compile,
+    detector,
+    emulate,
+    export,
+    init,
+    report,
+    run,
+    show,
+    sweep,
+    validate,
+)
 from ppmrx.cli.common import ExitStatus, complain
 from ppmrx.cli.surroundings import ignore_matplotlib_settings
 from ppmrx.errors import InputError, InstrumentError
@@ -35,7 +47,19 @@ class _Commands(TyperGroup):
 app = typer.Typer(
     cls=_Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
 )
-for module in (init, compile, show, validate, sweep, run, report, emulate, calibrate, export):
+for module in (
+    init,
+    compile,
+    show,
+    validate,
+    sweep,
+    run,
+    report,
+    emulate,
+    calibrate,
+    detector,
+    export,
+):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 
