@@ -15,7 +15,6 @@ from ppmrx.cli.common import (
     progress_bar,
     read_config,
 )
-from ppmrx.errors import InputError
 
 _JSON_FIELDS = (
     "good dead_time afterpulsing afterpulses uncertainties bounds rate events duration resolution "
@@ -42,8 +41,6 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Fit a detector's dead time and afterpulsing to time tags. Exits 1 if the fit is poor."""
-    if output is None and (config or assignments):
-        raise InputError("--config and --set shape the config that is written; name it with -o")
     base = read_config(config, assignments)
     from ppmrx.timetags.units import shown_time
     from ppmrx.workflows.config_output import refuse_to_replace

@@ -32,7 +32,7 @@ def _decimal_step(gaps: Floats, spacing: float) -> float:
             steps = np.rint(gaps / 10.0**power)
             if abs(gaps - steps * 10.0**power).max() <= error:
                 return int(np.gcd.reduce(steps.astype(np.int64))) * 10.0**power
-    return max(error, 1e-100)
+    return max(spacing, 1e-100)
 
 
 def _rounded_step(values: Floats, error: float) -> float | None:

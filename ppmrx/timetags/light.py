@@ -13,11 +13,11 @@ from scipy import fft
 from ppmrx.timetags.fit import GapFit
 from ppmrx.timetags.tally import Tally
 from ppmrx.timetags.units import shown_time
-from ppmrx.timetags.verdict import NEGLIGIBLE_TIME, SIGNIFICANT
+from ppmrx.timetags.verdict import NEGLIGIBLE_TIME, SIGNIFICANT, bunching
 
-# A relative variance of the light passes for at most as much afterpulsing.
+# A relative variance of the light passes for up to twice as much afterpulsing.
 _HARMLESS_VARIANCE = 1e-3
-_HARMLESS_SHARE = 0.05
+_HARMLESS_SHARE = 0.03
 _FEWEST_RUNS = 48
 # A sinusoidal modulation of depth m gives a line of m**2 / 4.
 _HARMLESS_LINE = 0.01
@@ -31,7 +31,7 @@ def problems_of_tags(tally: Tally, fit: GapFit) -> list[str]:
     """Return what is wrong with the light or the recording."""
     if damage := _rounded(tally, fit) or _repeated(tally, fit):
         return [damage]
-    unsteady = _unsteady(tally, fit) or _thermal(tally, fit) or _interrupted(tally, fit)
+    unsteady = _unsteady(tally, fit) or bunching(fit) or _thermal(tally, fit) or _interrupted(tally, fit)
     return [
         problem for problem in (_periodic(tally) or _on_a_grid(tally, fit), unsteady) if problem
     ]
@@ -82,6 +82,9 @@ def _periodic(tally: Tally) -> str | None:
     window = np.hanning(len(counts))
     size = fft.next_fast_len(2 * len(counts), real=True)
     spectrum = abs(fft.rfft(counts * window, size))
+    # A line stands above the spectrum to either side; the slope that bursts make does not.
+    sides = np.maximum(np.roll(spectrum, _LOWEST_LINE), np.roll(spectrum, -_LOWEST_LINE))
+    spectrum -= sides
     spectrum[: 2 * _LOWEST_LINE] = 0
     strongest = spectrum.max()
     if strongest <= max(5.5 * math.sqrt(counts @ window**2), _HARMLESS_LINE * (counts @ window)):
@@ -97,7 +100,8 @@ def _periodic(tally: Tally) -> str | None:
 
 def _on_a_grid(tally: Tally, fit: GapFit) -> str | None:
     """Afterpulses would fall between pulses of light, but not between the ticks of a clock."""
-    if fit.law.afterpulses or tally.tick < 2 * NEGLIGIBLE_TIME or tally.tick == tally.unit:
+    on_ticks = any(delay > tally.tick for _, delay in fit.law.afterpulses)
+    if on_ticks or tally.tick < 2 * NEGLIGIBLE_TIME or tally.tick == tally.unit:
         return None
     return (
         f"Every gap is a multiple of {shown_time(tally.tick)}: the light is pulsed, or the time "

@@ -28,7 +28,7 @@ _BRIGHTEST = 3e7
 
 def problems_of_fit(fit: GapFit) -> list[str]:
     """Return the reasons not to believe a fit. With none, it is good."""
-    found = _implausible(fit), _bunched(fit), _slow_recovery(fit) or _misfit(fit)
+    found = _implausible(fit), bunching(fit), _slow_recovery(fit) or _misfit(fit)
     return [problem for problem in found if problem] or _imprecise(fit)
 
 
@@ -44,8 +44,11 @@ def _implausible(fit: GapFit) -> str | None:
     return None
 
 
-def _bunched(fit: GapFit) -> str | None:
-    """Light that blinks gives the very gaps that afterpulses do. Only their size tells."""
+def bunching(fit: GapFit) -> str | None:
+    """Return why the afterpulses must be the light's doing, if they must.
+
+    Light that blinks at random gives the very gaps that afterpulses do. Only their size tells.
+    """
     law = fit.law
 
     def later_than(seconds: float) -> float:

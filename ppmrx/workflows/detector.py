@@ -24,7 +24,7 @@ from ppmrx.workflows.config_output import write_config
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LONG_DEAD_TIME = 2e-6
+_LONG_DEAD_TIME = 21e-6
 _NO_SLOT_LENGTH = (
     "The config has no slot length to compare these times with. Set signal.slot_length before "
     "you compile, such as with --set signal.slot_length=100ns."
@@ -120,11 +120,13 @@ def fit_detector(
     fit = fit_gaps(gaps)
     # Unsteady light spoils the fit too, and is then the cause to name.
     problems = problems_of_tags(tally, fit) or problems_of_fit(fit)
+    if unit is not None and not problems:
+        problems = _unit_in_doubt(fit.law.dead_time, base.detector.dead_time)
     fitted = None if problems else load_config(base, fit.detector_keys())
-    notes = () if problems else _notes(fit, tally.duration, unit is not None)
+    notes = () if problems else _notes(fit)
     if output and fitted and fitted.detector.has_memory and fitted.slot_seconds is None:
         notes += (_NO_SLOT_LENGTH,)
-    afterpulsing = math.hypot(fit.uncertainties["afterpulsing"], light_variance(tally)[0])
+    afterpulsing = math.hypot(fit.uncertainties["afterpulsing"], 2 * light_variance(tally)[0])
     result = DetectorFit(
         dead_time=fit.law.dead_time,
         afterpulsing=fit.law.afterpulsing,
@@ -171,22 +173,25 @@ def _with_error(value: float, deviation: float) -> str:
     return f"{value:.{decimals}f} +- {deviation:.{decimals}f}"
 
 
-def _notes(fit: GapFit, duration: float, unit_was_given: bool) -> tuple[str, ...]:
+def _unit_in_doubt(dead_time: float, stated: float | None) -> list[str]:
+    """Picoseconds read as nanoseconds turn a silicon diode into a plausible InGaAs one."""
+    if dead_time < _LONG_DEAD_TIME or (stated and 0.5 < dead_time / stated < 2):
+        return []
+    shown = shown_time(dead_time)
+    return [
+        f"A dead time of {shown} suggests a unit 1,000 times too long. If the unit is right, "
+        f"confirm it with --set detector.dead_time={shown.replace(' ', '')}."
+    ]
+
+
+def _notes(fit: GapFit) -> tuple[str, ...]:
     law, notes = fit.law, []
     if law.dead_time:
         notes.append("The dead time is the detector's or the time tagger's, whichever is longer.")
-    if law.dead_time > _LONG_DEAD_TIME and unit_was_given:
-        notes.append(
-            "So long a dead time is an InGaAs diode's, or comes from a wrong unit: "
-            f"check that the recording lasted {shown_time(duration)}."
-        )
     if law.softness > law.dead_time / 50 > 0:
         notes.append(f"Its end is blurred by {shown_time(law.softness)}; this is the middle.")
     slowest = fit.longest_delay if law.afterpulses else fit.bound_delay
     notes.append(f"Afterpulses with a mean delay above {shown_time(slowest)} are not included.")
-    if 0 < sum(chance / delay for chance, delay in law.afterpulses) < 1.5 * law.photon_rate:
-        notes.append(
-            "Thermal light could mimic afterpulses this weak. "
-            "If they are real, a tenth of the light gives the same afterpulsing."
-        )
+    if law.afterpulses:
+        notes.append("Light bunched as briefly would mimic them; real ones stay with less light.")
     return tuple(notes)
