@@ -17,6 +17,7 @@ def detector_figure(fit: GapFit, fine: Gaps, title: str) -> Figure:
     """Draw the dead time and the afterpulses on the left, and all gaps on the right."""
     figure = new_figure(9, 5)
     axes = figure.subplot_mosaic([["near", "all"], ["near", "misses"]], height_ratios=(3, 1))
+    axes["misses"].sharex(axes["all"])
     law, steady = fit.law, fit.law.photon_rate
     usual_delay = sum(chance * delay for chance, delay in law.afterpulses) / (law.afterpulsing or 1)
     reach = max(2 * law.dead_time, law.dead_time + 4 * usual_delay, 10 * fine.tick, 0.005 / steady)
@@ -41,7 +42,6 @@ def detector_figure(fit: GapFit, fine: Gaps, title: str) -> Figure:
     axes["all"].tick_params(which="both", labelbottom=False)
 
     misses = (fit.gaps.counts - fit.expected) / np.sqrt(fit.expected + 1)
-    axes["misses"].sharex(axes["all"])
     axes["misses"].axhspan(-2, 2, color="0.92", zorder=0)
     axes["misses"].plot(middles[1:], misses[1:-1], "o", ms=2.5, color=_MEASURED)
     axes["misses"].set(xlabel="time since the last click (s)", ylabel="residual\n(deviations)")

@@ -35,6 +35,7 @@ class GapFit:
         bounds: For each of those two that is zero, what it is below with 95 % confidence or more.
         bound_delay: The longest mean delay, in seconds, for which that of `afterpulsing` holds.
         longest_delay: Slower afterpulses than this, in seconds, cannot be told from photons.
+        widening: By how much a shape that is not quite the law's has widened the uncertainties.
         gaps: The histogram, in the bins that were fitted.
         expected: The fitted count in each.
     """
@@ -44,6 +45,7 @@ class GapFit:
     bounds: dict[str, float]
     bound_delay: float
     longest_delay: float
+    widening: float
     gaps: Gaps
     expected: Floats
 
@@ -81,10 +83,8 @@ def fit_gaps(histogram: Gaps) -> GapFit:
 
     dead_time, afterpulsing = search.deviations(law)
     freedom = max(len(gaps.counts) - 2 - len(search.pack(law)), 1)
-    if chdtrc(freedom, best.deviance) < 0.01:
-        # The shape is not quite the model's, so the values are less sure than the counts say.
-        scale = math.sqrt(best.deviance / freedom)
-        dead_time, afterpulsing = dead_time * scale, afterpulsing * scale
+    widening = math.sqrt(best.deviance / freedom) if chdtrc(freedom, best.deviance) < 1e-3 else 1
+    dead_time, afterpulsing = dead_time * widening, afterpulsing * widening
     # A term that just missed being chosen may be real.
     doubt = math.sqrt(expit((best.deviance - rival.deviance - _EVIDENCE) / 2))
     dead_time = math.hypot(dead_time, doubt * (rival.law.dead_time - law.dead_time))
@@ -107,6 +107,7 @@ def fit_gaps(histogram: Gaps) -> GapFit:
         bounds=bounds,
         bound_delay=bound_delay,
         longest_delay=search.longest_delay,
+        widening=widening,
         gaps=gaps,
         expected=expected,
     )

@@ -31,7 +31,9 @@ def problems_of_tags(tally: Tally, fit: GapFit) -> list[str]:
     """Return what is wrong with the light or the recording."""
     if damage := _rounded(tally, fit) or _repeated(tally, fit):
         return [damage]
-    unsteady = _unsteady(tally, fit) or bunching(fit) or _thermal(tally, fit) or _interrupted(tally, fit)
+    unsteady = (
+        _unsteady(tally, fit) or bunching(fit) or _thermal(tally, fit) or _interrupted(tally, fit)
+    )
     return [
         problem for problem in (_periodic(tally) or _on_a_grid(tally, fit), unsteady) if problem
     ]

@@ -54,15 +54,20 @@ def bunching(fit: GapFit) -> str | None:
     def later_than(seconds: float) -> float:
         return sum(chance for chance, delay in law.afterpulses if delay > seconds)
 
-    if law.afterpulsing > 0.5 or later_than(max(10 * law.dead_time, 0.5e-6)) > 0.1:
+    # A detector's own afterpulses mostly come within a few of its dead times.
+    late = max(10 * law.dead_time, 0.5e-6)
+    if law.afterpulsing > 0.5 or later_than(late) > 0.1:
         return (
             "The light is bunched: clicks come in bursts too large or too long to be afterpulses. "
             "Use a steady laser or lamp."
         )
-    if later_than(0.9 * fit.longest_delay) > max(1e-3, 0.1 * law.afterpulsing):
+    unfinished = later_than(0.9 * fit.longest_delay) > max(1e-3, 0.1 * law.afterpulsing)
+    peak = sum(chance / delay for chance, delay in law.afterpulses) / law.photon_rate
+    late_and_faint = later_than(2.5 * late) > max(1e-3, 0.75 * law.afterpulsing) and peak < 1.5
+    if unfinished or late_and_faint:
         return (
-            f"The click rate is still falling {shown_time(fit.longest_delay)} after a click: the "
-            "light is bunched, or too bright to tell afterpulses from photons. Use dimmer, "
+            f"The click rate is still falling {shown_time(law.afterpulses[-1][1])} after a click: "
+            "the light is bunched, or too bright to tell afterpulses from photons. Use dimmer, "
             "steady light."
         )
     return None
