@@ -37,5 +37,6 @@ bench:
     v_pulse: 2.5 V
     v_empty: 0 V
 emulator:
+  lan: socket              # or vxi11, hislip
   latency: 0 ms
   faults: []               # such as [{instrument: counter, kind: drop, at: 500}]

@@ -8,7 +8,7 @@ from typing import Any
 
 from ppmrx.config import ConfigSource, load_config
 from ppmrx.config.instruments import InstrumentConfig
-from ppmrx.drivers.lock import exclusive, instrument_key
+from ppmrx.drivers.lock import endpoint_key, exclusive, instrument_key
 from ppmrx.drivers.protocols import CounterDriver, Driver, GeneratorDriver, Output
 from ppmrx.drivers.registry import COUNTERS, GENERATORS, find_driver
 from ppmrx.drivers.roles import ReplyError
@@ -126,8 +126,9 @@ def open_bench(config: ConfigSource) -> Iterator[Bench]:
     settings: dict[str, InstrumentConfig] = {"counter": plan.counter, **plan.generators}
     addresses = {role: _address(role, each) for role, each in settings.items()}
     names = {role: f"{role} ({each.driver} at {each.address})" for role, each in settings.items()}
-    shared = plan.roles_by_generator(lambda role: instrument_key(addresses[role]))
-    # The first role on a generator opens the connection for all of them.
+    # Roles that may be on one generator must not clash; those that surely are share a connection.
+    plan.roles_by_generator(lambda role: instrument_key(addresses[role]))
+    shared = plan.roles_by_generator(lambda role: endpoint_key(addresses[role]))
     opener = {"counter": "counter"} | {role: roles[0] for roles in shared for role in roles}
     groups = {"counter": COUNTERS} | {roles[0]: GENERATORS for roles in shared}
     makers = {}

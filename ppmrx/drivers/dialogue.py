@@ -4,6 +4,7 @@ import math
 import re
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Protocol
 
 from ppmrx.drivers.roles import ReplyError
@@ -69,6 +70,7 @@ class Dialogue:
         self.send(command)
         allowed = duration + self._timeout
         reply = self._line(time.monotonic() + allowed)
+        waited = time.perf_counter() - asked
         if reply is None:
             if len(self._buffer) > MAX_REPLY_BYTES:
                 raise ReplyError(f"the reply to {command} has no end: {quoted(self._buffer)}")
@@ -77,7 +79,7 @@ class Dialogue:
         if self._buffer or self._transport.has_input():
             raise ReplyError(f"more than one reply to {command}, the first being {quoted(reply)}")
         # The margin allows for the two clocks.
-        if time.perf_counter() - asked < 0.9 * duration:
+        if waited < 0.9 * duration:
             raise ReplyError(f"{quoted(reply)} came sooner than {command} can be answered")
         self._in_step = True
         return reply
@@ -117,7 +119,8 @@ class Dialogue:
         answer = heard = ""
         unanswered = 0
         while not answer and unanswered < _ATTEMPTS:
-            self.send(question)
+            with suppress(ReplyError):  # A question that was not accepted in time may yet arrive.
+                self.send(question)
             unanswered += 1
             deadline = time.monotonic() + duration + self._timeout
             while unanswered and time.monotonic() < deadline:

@@ -1,10 +1,13 @@
 """Keysight 33500B and 33600A waveform generators, as sources of DC levels.
 
 The load setting and the voltage limits are described in the Agilent 33500 Series manual, pages 62
-and 324. The commands are those that QCoDeS and PyMeasure send.
+and 324. The commands are those that QCoDeS, PyMeasure and Instrumental send. `*RST` is not one:
+it would switch both outputs off.
 """
 
+import logging
 import math
+import re
 
 from ppmrx.config.instruments import OutputConfig
 from ppmrx.drivers.dialogue import parse_number, require_channel, require_read_back
@@ -17,6 +20,28 @@ _SOURCE_OHMS = 50
 _OPEN_CIRCUIT_VOLTS = 10
 _INFINITE_LOAD = 9.9e37
 _LEVELS_TRIED_AT_EACH_END = 4
+_TWO_CHANNELS = re.compile(r"[^,]*, *[0-9]{4}[02]")
+
+# Settings that can change a level, each with the values that do not. The first of those is sent.
+_OFF, _ON = ("OFF", "0"), ("ON", "1")
+_INDEPENDENT_CHANNELS = {
+    "SOUR1:TRAC": _OFF,
+    "SOUR2:TRAC": _OFF,
+    "SOUR1:VOLT:COUP:STAT": _OFF,
+    "SOUR1:COMB:FEED": ("NONE",),
+    "SOUR2:COMB:FEED": ("NONE",),
+}
+_SHAPINGS = ("AM", "FM", "PM", "FSK", "BPSK", "PWM", "SUM", "SWE", "BURS")
+_PLAIN_DC = {
+    **{f"SOUR#:{shaping}:STAT": _OFF for shaping in _SHAPINGS},
+    "SOUR#:FREQ:MODE": ("CW", "FIX"),
+    "SOUR#:VOLT:RANG:AUTO": _ON,
+    "OUTP#:MODE": ("NORM",),
+    "OUTP#:POL": ("NORM",),
+    "SOUR#:FUNC": ("DC",),  # Last, because DC conflicts with a modulation.
+}
+
+_log = logging.getLogger(__name__)
 
 
 class Keysight33500:
@@ -30,15 +55,16 @@ class Keysight33500:
         self._live: set[Output] = set()
 
     def configure(self, output: Output) -> None:
-        """Set an output up while it is off, then switch it on at its park voltage."""
+        """Bring an output to its park voltage. If it is on at a plain DC level, it stays on."""
         require_channel(output.channel, 2)
         _require_reach(output)
         self._scpi.apply("*CLS")
         command = f"OUTP{output.channel}?;:SYST:ERR?"
         state, _, entry = self._scpi.query(command).rpartition(";")
         self._scpi.require_no_error(command, entry)
+        self._separate_channels()
         self._was_on[output] = parse_number(state) == 1
-        self._set_up_while_off(output)
+        self._set_up(output)
         self._require_resolution(output)
         self._set_park_and_limits(output)
         limit = f"SOUR{output.channel}:VOLT:LIM"
@@ -79,22 +105,57 @@ class Keysight33500:
     def _connect(self) -> Scpi:
         return Scpi(self._settings, _MODELS[self._settings.driver])
 
-    def _set_up_while_off(self, output: Output) -> None:
-        scpi, port, source = self._scpi, f"OUTP{output.channel}", f"SOUR{output.channel}"
-        # The load rescales the level, and cannot change while the limits are on.
-        scpi.apply(
-            f"{port} OFF",
-            f"{source}:VOLT:LIM:STAT OFF",
-            f"{port}:LOAD {output.load or 'INF'}",
-            f"{source}:FUNC DC",
-        )
-        require_read_back("output state", 0, scpi.number(f"{port}?"))
-        require_read_back("load", output.load or _INFINITE_LOAD, scpi.number(f"{port}:LOAD?"))
+    def _separate_channels(self) -> None:
+        if _TWO_CHANNELS.match(self.identity) and (found := self._unlike(_INDEPENDENT_CHANNELS)):
+            self._warn(f"its channels were left linked ({_listed(found)}); separating them")
+            self._put_right(found, _INDEPENDENT_CHANNELS)
+
+    def _set_up(self, output: Output) -> None:
+        """Leave the output at plain DC and its park voltage, with room in its limits."""
+        scpi, port = self._scpi, f"OUTP{output.channel}"
+        limit = f"SOUR{output.channel}:VOLT:LIM"
+        wanted = {key.replace("#", str(output.channel)): plain for key, plain in _PLAIN_DC.items()}
+        if found := self._unlike(wanted):
+            if self._is_on(output):
+                self._warn(
+                    f"channel {output.channel} was left on with {_listed(found)}; "
+                    "switching it off, to 0 V, while it is set up"
+                )
+            scpi.apply(f"{port} OFF", f"{limit}:STAT OFF")
+            require_read_back("output state", 0, scpi.number(f"{port}?"))
+            self._put_right(found, wanted)
+        load = output.load or _INFINITE_LOAD
+        if not math.isclose(scpi.number(f"{port}:LOAD?"), load):
+            # The load rescales only the display, and cannot change while the limits are on.
+            scpi.apply(f"{limit}:STAT OFF", f"{port}:LOAD {output.load or 'INF'}")
+            require_read_back("load", load, scpi.number(f"{port}:LOAD?"))
+        if scpi.number(f"{limit}:HIGH?") < output.v_max:
+            scpi.apply(f"{limit}:HIGH {output.v_max:.9g}")
+        if scpi.number(f"{limit}:LOW?") > output.v_min:
+            scpi.apply(f"{limit}:LOW {output.v_min:.9g}")
+        self._go_to_park(output)
+
+    def _unlike(self, wanted: dict[str, tuple[str, ...]]) -> dict[str, str]:
+        """Return those of these settings that have another value, and that value."""
+        found = {header: self._scpi.query(f"{header}?").lstrip("+") for header in wanted}
+        return {header: value for header, value in found.items() if value not in wanted[header]}
+
+    def _put_right(self, found: dict[str, str], wanted: dict[str, tuple[str, ...]]) -> None:
+        self._scpi.apply(*(f"{header} {wanted[header][0]}" for header in found))
+        if left := self._unlike(wanted):
+            raise InstrumentError(f"it keeps {_listed(left)}, which would change the levels")
+
+    def _warn(self, text: str) -> None:
+        _log.warning("%s at %s: %s", self._settings.driver, self._settings.address, text)
+
+    def _go_to_park(self, output: Output) -> None:
+        if self._held_level(output) != output.v_park:
+            self._scpi.apply(_level(output, output.v_park))
 
     def _set_park_and_limits(self, output: Output) -> None:
         limit = f"SOUR{output.channel}:VOLT:LIM"
+        self._go_to_park(output)
         self._scpi.apply(
-            _level(output, output.v_park),
             f"{limit}:HIGH {output.v_max:.9g}",
             f"{limit}:LOW {output.v_min:.9g}",
             f"{limit}:STAT ON",
@@ -109,9 +170,11 @@ class Keysight33500:
         if output not in self._live:
             # Its set-up was refused or interrupted. Off is 0 V, which need not be dark.
             self._scpi.resynchronise()
-            self._set_up_while_off(output)
+            self._set_up(output)
             self._set_park_and_limits(output)
-            if self._was_on[output] and not output.switch_off:
+            if output.switch_off:
+                self._scpi.apply(f"OUTP{output.channel} OFF")
+            elif self._was_on[output]:
                 self._switch_on(output)
             return
         # The commands go first, so that they act even if no reply ever comes.
@@ -125,6 +188,9 @@ class Keysight33500:
         if output.switch_off:
             require_read_back("output state", 0, self._scpi.number(f"OUTP{output.channel}?"))
 
+    def _is_on(self, output: Output) -> bool:
+        return self._scpi.number(f"OUTP{output.channel}?") != 0
+
     def _check_on(self, output: Output) -> None:
         require_read_back("output state", 1, self._scpi.number(f"OUTP{output.channel}?"))
 
@@ -132,12 +198,18 @@ class Keysight33500:
         return self._scpi.number(f"SOUR{output.channel}:VOLT:OFFS?")
 
     def _require_resolution(self, output: Output) -> None:
-        """Try the largest levels, where rounding is coarsest. The output must be off."""
+        """Try the largest levels, where rounding is coarsest.
+
+        An output that is on must not move, so they are tried as its limits, around its level.
+        """
+        is_on = self._is_on(output)
         steps = round((output.v_max - output.v_min) / output.step)
         for code in range(min(_LEVELS_TRIED_AT_EACH_END, steps) + 1):
             for volts in (output.v_min + code * output.step, output.v_max - code * output.step):
-                self._scpi.apply(_level(output, volts))
-                held = self._held_level(output)
+                limit = "LIM:HIGH" if volts > output.v_park else "LIM:LOW"
+                header = f"SOUR{output.channel}:VOLT:{limit if is_on else 'OFFS'}"
+                self._scpi.apply(f"{header} {volts:.9g}")
+                held = self._scpi.number(f"{header}?")
                 rounding = f"it rounds {volts:.9g} V to {held:.9g} V"
                 if code in (0, steps) and not math.isclose(held, volts, abs_tol=1e-9):
                     raise InputError(f"{rounding}; give that voltage with fewer digits")
@@ -150,6 +222,10 @@ class Keysight33500:
 
 def _level(output: Output, volts: float) -> str:
     return f"SOUR{output.channel}:VOLT:OFFS {volts:.9g}"
+
+
+def _listed(settings: dict[str, str]) -> str:
+    return ", ".join(f"{header} {value}" for header, value in settings.items())
 
 
 def _require_reach(output: Output) -> None:

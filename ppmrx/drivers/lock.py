@@ -12,9 +12,10 @@ from pathlib import Path
 import filelock
 
 from ppmrx.drivers.serial_transport import socket_endpoint
-from ppmrx.errors import InstrumentError
+from ppmrx.errors import InputError, InstrumentError
+from ppmrx.support.text import quoted
 
-_SCPI_PORT = 5025
+_SCPI_PORT, _HISLIP_PORT, _PORT_MAPPER = 5025, 4880, 111
 
 
 @contextmanager
@@ -40,7 +41,17 @@ def exclusive(addresses: Iterable[str]) -> Iterator[None]:
 
 
 def instrument_key(address: str) -> str:
-    """Return a text that is the same for every spelling of an instrument's address."""
+    """Return a text that is the same for every way to reach an instrument that can be told."""
+    return re.sub(
+        rf":({_HISLIP_PORT}|{_PORT_MAPPER})(?=/|$)", f":{_SCPI_PORT}", endpoint_key(address)
+    )
+
+
+def endpoint_key(address: str) -> str:
+    """Return a text that is the same only for addresses that surely lead to one instrument.
+
+    Two ports of a host may be tunnels to two.
+    """
     if endpoint := socket_endpoint(address):
         return _network_key(*endpoint)
     if "::" not in address:
@@ -48,19 +59,29 @@ def instrument_key(address: str) -> str:
     first, *fields = address.split("::")
     if first.upper().startswith("ASRL"):
         port = first[len("ASRL") :]
-        return instrument_key(f"COM{port}" if port.isdecimal() else port)
-    interface = first.lower().removesuffix("0")
+        return endpoint_key(f"COM{port}" if port.isdecimal() else port)
+    interface = re.sub(r"(?<![0-9])0$", "", first.lower())
     fields = [field.lower() for field in fields if field.lower() != "instr"]
     if interface.startswith("tcpip") and fields:
-        host, device = fields[0], [*fields, "inst0"][1]
-        if device.isdecimal():
-            return _network_key(host, int(device))
-        # Behind a LAN-to-GPIB gateway, the device name tells the instruments apart.
-        whole_host = re.fullmatch(r"inst0|hislip0(,[0-9]+)?", device)
-        return _network_key(host, _SCPI_PORT) + ("" if whole_host else f"/{device}")
+        return _lan_key(fields[0], [*fields, "inst0"][1])
     if interface.startswith("usb") and len(fields) >= 3:
         return f"usb/{fields[2]}"  # The serial number; the ids before it may be hex or decimal.
     return "/".join([interface, *fields])
+
+
+def _lan_key(host: str, device: str) -> str:
+    if device.isdecimal():
+        return _network_key(host, int(device))
+    if device.startswith("hislip"):
+        device, _, port = device.partition(",")
+        port = port or str(_HISLIP_PORT)
+    else:
+        host, _, port = host.partition(",")
+        port = port or str(_PORT_MAPPER)
+    if not port.isdecimal():
+        raise InputError(f"the port of {host} must be a number, got {quoted(port)}")
+    # Behind a LAN-to-GPIB gateway, the device name tells the instruments apart.
+    return _network_key(host, int(port)) + ("" if device in ("inst0", "hislip0") else f"/{device}")
 
 
 def _network_key(host: str, port: int) -> str:

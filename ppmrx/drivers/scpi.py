@@ -4,11 +4,14 @@ import re
 
 from ppmrx.config.instruments import InstrumentConfig
 from ppmrx.drivers.dialogue import Dialogue
+from ppmrx.drivers.roles import ReplyError
 from ppmrx.drivers.visa_transport import VisaTransport
 from ppmrx.errors import InstrumentError
 from ppmrx.support.text import quoted
 
 ERROR_REPLY = re.compile(r'([+-]?[0-9]{1,6}),"[ -~]*"')
+# These tell of a reply that went astray, and not of a setting that was refused.
+_QUERY_ERRORS = range(-499, -399)
 
 
 class Scpi(Dialogue):
@@ -49,10 +52,13 @@ class Scpi(Dialogue):
         match = ERROR_REPLY.fullmatch(entry)
         if match is None:
             raise self.garbled(command, entry)
-        if int(match[1]):
-            raise InstrumentError(f"it answered {command} with the error {quoted(entry)}")
+        if code := int(match[1]):
+            problem = f"it answered {command} with the error {quoted(entry)}"
+            raise ReplyError(problem) if code in _QUERY_ERRORS else InstrumentError(problem)
 
     def resynchronise(self, duration: float = 0.0) -> None:
         """Drop late replies, and the errors that an interrupted query leaves behind."""
         # The head of a reply that was cut short may still be stuck to the front.
         self.synchronise("*CLS;*IDN?", lambda line: line.endswith(self.identity), duration)
+        # Waiting for an answer that the instrument had discarded leaves an error of its own.
+        self.send("*CLS")

@@ -1,5 +1,6 @@
 """Bytes to and from a serial port, with pyserial's failures as ours."""
 
+import os
 import re
 import socket
 import time
@@ -12,6 +13,7 @@ from ppmrx.errors import InputError, InstrumentError
 from ppmrx.support.text import quoted
 
 _SOCKET_URL = re.compile(r"socket://([\w.-]+):([0-9]{1,5})", re.IGNORECASE)
+_MACOS_PSEUDO_TERMINAL = re.compile(r"/dev/ttys[0-9]{3,}")
 _POLL_SECONDS = 0.01
 _CHUNK = 4096
 
@@ -49,6 +51,9 @@ class SerialTransport:
                 f"the address must be a serial port, such as /dev/ttyUSB0 or COM3, "
                 f"or socket://host:port, got {quoted(address)}"
             )
+        # A pseudo-terminal has no baud rate, and on macOS it refuses all but the classic ones.
+        if _MACOS_PSEUDO_TERMINAL.fullmatch(os.path.realpath(address)):
+            baud_rate = 9600
         try:
             # Assigning a timeout reconfigures a real port, so reads poll with a fixed one.
             self._port: Any = serial.serial_for_url(

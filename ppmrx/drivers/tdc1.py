@@ -35,8 +35,8 @@ class TDC1:
         )
         self._dialogue = Dialogue(transport, settings.timeout, b"\r\n", b"\n")
         try:
-            # It may have been left streaming timestamps.
-            self._dialogue.send("", "ABORT")
+            # It may have been left streaming timestamps, or timing its gate by another clock.
+            self._dialogue.send("", "ABORT", "REFCLK 2")
             self._dialogue.discard()
             self.identity = self._ask_identity()
             self._configure(settings.threshold)

@@ -3,18 +3,22 @@
 import math
 import select
 import socket
+import sys
 import time
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from typing import Any
 
 import pyvisa
 from pyvisa import rname
 from pyvisa.constants import StatusCode
 
-from ppmrx.drivers.serial_transport import send_at_once
+from ppmrx.drivers.roles import ReplyError
+from ppmrx.drivers.visa_socket import mend_socket
 from ppmrx.errors import InputError, InstrumentError
 from ppmrx.support.text import quoted
 
+# When the answer to a VXI-11 call is itself late, that is reported as an error of I/O.
+_LATE = (StatusCode.error_timeout, StatusCode.error_io)
 _CHUNK = 256
 
 
@@ -28,76 +32,99 @@ class VisaTransport:
     Args:
         address: A VISA resource name.
         library: `py` or `ivi`.
-        timeout: Seconds that opening may take.
+        timeout: Seconds that opening, or a write, may take.
     """
 
     def __init__(self, address: str, *, library: str, timeout: float) -> None:
         try:
-            rname.parse_resource_name(address)
+            name = rname.parse_resource_name(address)
         except ValueError:
             raise InputError(
                 "the address must be a VISA resource name, such as "
                 f"TCPIP0::host::5025::SOCKET or TCPIP0::host::INSTR, got {quoted(address)}"
             ) from None
-        self._milliseconds = math.ceil(1000 * timeout)
+        self._is_stream = name.resource_class == "SOCKET" or name.interface_type == "ASRL"
+        marks_the_end = name.interface_type == "TCPIP" and not self._is_stream
+        self._is_hislip = "::hislip" in address.lower()
+        self._milliseconds = self._write_milliseconds = math.ceil(1000 * timeout)
+        self._early = b""
         try:
-            # The manager is shared by the whole process, so it is not ours to close.
-            self._resource: Any = pyvisa.ResourceManager(f"@{library}").open_resource(
-                address,
-                open_timeout=self._milliseconds,
-                timeout=self._milliseconds,
-                read_termination="\n",
-            )
+            # pyvisa-py prints a HiSLIP server's preferences, and standard output may be JSON.
+            with redirect_stdout(sys.stderr):
+                # The manager is shared by the whole process, so it is not ours to close.
+                self._resource: Any = pyvisa.ResourceManager(f"@{library}").open_resource(
+                    address,
+                    open_timeout=self._milliseconds,
+                    timeout=self._milliseconds,
+                    read_termination=None if marks_the_end else "\n",
+                )
         except Exception as error:
             raise InstrumentError(f"cannot open the resource: {error}") from error
-        # pyvisa-py's own switch for Nagle's algorithm is broken, so reach for its socket.
         self._session = getattr(self._resource.visalib, "sessions", {}).get(self._resource.session)
-        interface = getattr(self._session, "interface", None)
-        self._socket = interface if isinstance(interface, socket.socket) else None
-        # A refused connection opens without complaint; the first write reports it.
-        with suppress(OSError):
-            send_at_once(self._socket)
+        self._socket = mend_socket(self._session)
 
     def write(self, data: bytes) -> None:
-        """Send bytes."""
+        """Send bytes, or raise `ReplyError` if they are not accepted in time."""
         try:
+            self._allow(self._write_milliseconds)
             self._resource.write_raw(data)
         except Exception as error:
+            if _is_late(error):
+                raise ReplyError(f"timed out: it did not accept {quoted(data)}") from error
             raise _lost(error) from error
 
     def read(self, deadline: float) -> bytes:
-        """Return bytes up to a line feed, or none once `time.monotonic()` is `deadline`."""
-        milliseconds = max(1, math.ceil(1000 * (deadline - time.monotonic())))
-        try:
-            if milliseconds != self._milliseconds:
-                self._resource.timeout = self._milliseconds = milliseconds
-            return bytes(self._resource.read_bytes(_CHUNK, break_on_termchar=True))
-        except Exception as error:
-            if getattr(error, "error_code", None) != StatusCode.error_timeout:
-                raise _lost(error) from error
-        # pyvisa-py takes a closed connection for a timeout; this tells them apart.
-        self.has_input()
-        return b""
+        """Return some bytes, or none once `time.monotonic()` is `deadline`."""
+        data, self._early = self._early, b""
+        data = data or self._receive(
+            _CHUNK, max(1, math.ceil(1000 * (deadline - time.monotonic())))
+        )
+        if not data:
+            # A message that has been read to its end can give nothing more, at once.
+            time.sleep(max(deadline - time.monotonic(), 0))
+        return data
 
     def has_input(self) -> bool:
-        """Return whether bytes are waiting. Only a raw socket can hold any that nobody read."""
-        if self._socket is None:
-            return False
+        """Return whether bytes are waiting. On VXI-11, USB and GPIB none come unless fetched."""
+        if self._socket is None and (self._is_stream or self._is_hislip):
+            # A vendor's library shows what is waiting only by handing it over.
+            self._early = self._early or self._receive(1, 0)
+            return bool(self._early)
+        if self._socket is None or not self._is_stream:
+            return False  # On HiSLIP, pyvisa-py drops a stale reply by its number.
         if getattr(self._session, "_pending_buffer", None):
             return True
         try:
-            if not select.select([self._socket], [], [], 0)[0]:
-                return False
-            if self._socket.recv(1, socket.MSG_PEEK):
-                return True
+            readable = select.select([self._socket], [], [], 0)[0]
+            return bool(readable and self._socket.recv(1, socket.MSG_PEEK))
         except (OSError, ValueError) as error:
             raise _lost(error) from error
-        raise InstrumentError("no connection: the instrument closed it")
 
     def close(self) -> None:
         """Close the resource, also one that is lost."""
         with suppress(Exception):
             self._resource.close()
+
+    def _receive(self, size: int, milliseconds: int) -> bytes:
+        try:
+            self._allow(milliseconds)
+            return bytes(self._resource.read_bytes(size, break_on_termchar=True))
+        except Exception as error:
+            if _is_late(error):
+                return b""
+            raise _lost(error) from error
+
+    def _allow(self, milliseconds: int) -> None:
+        """Reads and writes share the resource's one timeout."""
+        if milliseconds != self._milliseconds:
+            self._resource.timeout = self._milliseconds = milliseconds
+
+
+def _is_late(error: Exception) -> bool:
+    return (
+        isinstance(error, TimeoutError | BlockingIOError)
+        or getattr(error, "error_code", None) in _LATE
+    )
 
 
 def _lost(error: Exception) -> InstrumentError:

@@ -11,11 +11,13 @@ from ppmrx.config.emulator import FaultConfig
 from ppmrx.errors import InputError, InstrumentError
 from ppmrx.sim.emulators.keysight_33500 import Keysight33500
 from ppmrx.sim.emulators.stations import Station, serve_bench
+from ppmrx.support.output_kinds import config_from
+from ppmrx.support.outputs import Outputs
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import StrPath
-from ppmrx.workflows.config_output import refuse_to_replace, write_config
+from ppmrx.workflows.config_output import write_config
 
-_HEADER = "Written by `ppmrx emulate`. The addresses are valid only while it runs."
+_NOTE = "The addresses are valid only while it runs."
 
 
 class Emulation:
@@ -38,11 +40,11 @@ class Emulation:
         return self._generator(role).volts(self._station(role).channel)
 
     def extremes(self, role: str) -> tuple[float, float] | None:
-        """Return the lowest and highest volts that an output has given; None if it was never on."""
+        """Return the lowest and highest volts on a cable since it was first on; else None."""
         return self._generator(role).extremes.get(role)
 
     def inject(self, role: str, kind: str, delay: float = 3.0) -> None:
-        """Let a fault strike the next count or level. `delay` is for `late`, in seconds."""
+        """Let a fault strike the next count or level. `delay` is in seconds."""
         instrument = self._station(role).instrument
         try:
             fault = FaultConfig.model_validate({"instrument": role, "kind": kind, "delay": delay})
@@ -87,7 +89,7 @@ def emulate(
     loaded, seed = load_config(config), checked_seed(seed)
     if loaded.bench is None and loaded.fpga is None:
         raise InputError("there is nothing to emulate: the config has no bench or fpga section")
-    refuse_to_replace(config, output)
+    written = Outputs(config).claim(output, config_from("emulate"))
     with ExitStack() as stack:
         stations = stack.enter_context(serve_bench(loaded, seed)) if loaded.bench else {}
         addresses = {f"bench.{role}.address": s.server.address for role, s in stations.items()}
@@ -96,8 +98,8 @@ def emulate(
 
             addresses |= stack.enter_context(serve_fpga(loaded, seed))
         emulation = Emulation(loaded, addresses, stations)
-        if output is not None:
-            write_config(output, emulation.config, [_HEADER])
+        if written is not None:
+            write_config(written, emulation.config, [_NOTE])
         try:
             yield emulation
         finally:

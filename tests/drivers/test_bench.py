@@ -8,7 +8,7 @@ import pytest
 from ppmrx import InputError, InstrumentError, load_config
 from ppmrx.drivers import ReplyError
 from ppmrx.drivers.bench import open_bench
-from ppmrx.drivers.lock import exclusive, instrument_key
+from ppmrx.drivers.lock import endpoint_key, exclusive, instrument_key
 from ppmrx.drivers.wiring import gate_seconds
 from ppmrx.sim.emulators.keysight_33500 import Keysight33500
 from ppmrx.sim.emulators.keysight_53200 import Keysight53200
@@ -215,6 +215,11 @@ def test_each_instrument_has_one_key():
         ["socket://127.0.0.1:4001", "ASRLsocket://localhost:4001::INSTR"],
         ["TCPIP0::127.0.0.1::gpib0,5::INSTR"],
         ["TCPIP0::127.0.0.1::gpib0,6::INSTR"],
+        ["TCPIP0::127.0.0.1::hislip0,4881::INSTR"],
+        ["TCPIP0::127.0.0.1::hislip1::INSTR", "TCPIP::localhost::hislip1,4880"],
+        ["TCPIP0::127.0.0.1,1024::inst0::INSTR", "TCPIP::localhost,1024::INSTR"],
+        ["GPIB1::23"],
+        ["GPIB10::23"],
         ["COM3", "com3", r"\\.\COM3", "ASRL3::INSTR"],
         ["USB0::0x0957::0x2C07::MY1::INSTR", "USB::2391::11271::MY1::0::INSTR"],
         ["GPIB0::23::INSTR", "GPIB::23"],
@@ -222,12 +227,13 @@ def test_each_instrument_has_one_key():
     keys = [{instrument_key(address) for address in spellings} for spellings in instruments]
     assert [len(each) for each in keys] == [1] * len(instruments)
     assert len(set.union(*keys)) == len(instruments)
+    assert len({endpoint_key(address) for address in instruments[0]}) == 3
 
 
 @pytest.mark.parametrize("way_out", [InputError, KeyboardInterrupt])
 def test_a_parked_output_is_parked_again_if_connecting_fails(monkeypatch, way_out):
     def interrupted(self, output):
-        self._scpi.apply(f"SOUR{output.channel}:VOLT:OFFS 4")
+        self._scpi.apply(f"SOUR{output.channel}:VOLT:LIM:HIGH 1")
         raise KeyboardInterrupt
 
     with emulate(bench_config()) as emulation:

@@ -179,3 +179,12 @@ def test_addresses_that_lead_nowhere_are_explained(tmp_path):
         SerialTransport(str(tmp_path / "absent"), baud_rate=9600, timeout=1)
     with pytest.raises(InputError, match="must be a VISA resource name"):
         VisaTransport("127.0.0.1", library="py", timeout=1)
+
+
+def test_a_pseudo_terminal_of_macos_is_not_asked_for_a_baud_rate_that_it_refuses(monkeypatch):
+    rates = []
+    monkeypatch.setattr(serial, "serial_for_url", lambda _, baudrate, **__: rates.append(baudrate))
+    monkeypatch.setattr(os.path, "realpath", str)
+    for port in ("/dev/ttys004", "/dev/tty.usbserial-1", "/dev/ttyS0"):
+        SerialTransport(port, baud_rate=1_000_000, timeout=1)
+    assert rates == [9600, 1_000_000, 1_000_000]

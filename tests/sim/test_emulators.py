@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ppmrx import InputError, InstrumentError
+from ppmrx.sim.emulators.servers import Server
 from ppmrx.workflows.emulate import emulate
 from tests.drivers.benches import bench_config, opened, visa
 
@@ -168,6 +169,18 @@ def test_latency_the_baud_rate_and_the_gate_take_their_time():
         start = time.perf_counter()
         bench.counter.count()
         assert time.perf_counter() - start >= 0.005 + 0.020 + 8 * 10 / 9600
+
+
+@pytest.mark.parametrize("counter", ["sr400", "53230a"])
+def test_no_gate_closes_early_on_the_coarse_clock_of_windows(monkeypatch, counter):
+    tick, monotonic, ready = 1 / 64, time.monotonic, Server.ready
+    monkeypatch.setattr(time, "monotonic", lambda: monotonic() // tick * tick)
+    monkeypatch.setattr(Server, "ready", lambda s, r, w, wait: ready(s, r, w, wait and wait / 2))
+    with opened(counter, **{"bench.counter.gate": "10 ms"}) as (_, bench):
+        for _ in range(8):
+            start = time.perf_counter()
+            bench.counter.count()
+            assert time.perf_counter() - start >= 0.01
 
 
 def test_faults_strike_where_the_config_says():

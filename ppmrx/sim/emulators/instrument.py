@@ -8,6 +8,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ppmrx.config.emulator import EmulatorConfig, FaultConfig
+from ppmrx.sim.emulators.messages import MessageStream
 from ppmrx.sim.emulators.servers import Stream
 
 _LONGEST_LINE = 65536
@@ -26,7 +27,7 @@ class Instrument(ABC):
     Attributes:
         settings: Its latency and its faults.
         character_time: Seconds that a character takes on its cable.
-        due: The `time.monotonic()` at which `poll` has something to send, if ever.
+        due: The `time.perf_counter()` at which `poll` has something to send, if ever.
     """
 
     command_end = re.compile(rb"\n")
@@ -60,11 +61,12 @@ class Instrument(ABC):
                 self._fault = fault
         self._fault = self._injected.pop(role, self._fault)
 
-    def serve(self, stream: Stream) -> None:
+    def serve(self, stream: Stream | MessageStream) -> None:
         """Talk to one client until the stream closes."""
         buffer = b""
         while True:
-            buffer += stream.read(None if self.due is None else max(self.due - time.monotonic(), 0))
+            due = self.due
+            buffer += stream.read(None if due is None else max(due - time.perf_counter(), 0))
             *lines, buffer = self.command_end.split(buffer[-_LONGEST_LINE:])
             for line in filter(None, lines):
                 self._send_due(stream)
@@ -74,13 +76,13 @@ class Instrument(ABC):
                 self._send(stream, reply)
             self._send_due(stream)
 
-    def _send_due(self, stream: Stream) -> None:
-        if self.due is not None and time.monotonic() >= self.due:
+    def _send_due(self, stream: Stream | MessageStream) -> None:
+        if self.due is not None and time.perf_counter() >= self.due:
             with self._turn:
                 reply = self.poll()
             self._send(stream, reply)
 
-    def _send(self, stream: Stream, reply: Reply) -> None:
+    def _send(self, stream: Stream | MessageStream, reply: Reply) -> None:
         data, seconds = reply
         stream.wait(seconds + len(data) * self.character_time)
         if data and self._fault:
@@ -89,7 +91,7 @@ class Instrument(ABC):
         stream.write(data)
 
 
-def _spoil(stream: Stream, data: bytes, fault: FaultConfig) -> bytes:
+def _spoil(stream: Stream | MessageStream, data: bytes, fault: FaultConfig) -> bytes:
     match fault.kind:
         case "drop":
             return b""
@@ -102,6 +104,8 @@ def _spoil(stream: Stream, data: bytes, fault: FaultConfig) -> bytes:
             return 2 * data
         case "late":
             stream.wait(fault.delay)
+        case "stall":
+            stream.stall(fault.delay)
         case "unplug":
             stream.unplug()
     return data

@@ -25,6 +25,8 @@ _ERRORS = {
     -224: "Illegal parameter value",
     -230: "Data corrupt or stale",
     -350: "Error queue overflow",
+    -410: "Query INTERRUPTED",
+    -420: "Query UNTERMINATED",
 }
 
 Action = Callable[..., str | None]

@@ -6,6 +6,7 @@ import socket
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -52,9 +53,14 @@ class Stream:
                 self._server.ready([], [self._descriptor], None)
 
     def wait(self, seconds: float) -> None:
-        """Let time pass."""
-        if seconds > 0:
-            self._server.ready([], [], seconds)
+        """Let time pass: never less, although Windows can end a wait one tick early."""
+        end = time.perf_counter() + seconds
+        while (left := end - time.perf_counter()) > 0:
+            self._server.ready([], [], left)
+
+    def stall(self, seconds: float) -> None:
+        """Let time pass with the link itself frozen, which on a byte stream is no different."""
+        self.wait(seconds)
 
     def unplug(self) -> None:
         """Vanish, as an instrument does when its cable is pulled."""

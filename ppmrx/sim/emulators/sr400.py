@@ -18,7 +18,7 @@ _SETTINGS: dict[str, tuple[float, float, float]] = {
     "CM": (0, 3, 0),
     "CI0": (0, 1, 1),
     "CI1": (1, 2, 2),
-    "CI2": (0, 0, 0),
+    "CI2": (0, 3, 0),
     "CP1": (1, 9e11, 1e3),
     "CP2": (1, 9e11, 1e7),
     "NP": (1, 1, 1),
@@ -26,8 +26,8 @@ _SETTINGS: dict[str, tuple[float, float, float]] = {
     "DT": (2e-3, 60, 1.0),
     "MI": (0, 2, 0),
     "SW": (0, 25, 6),
-    **{f"GM{gate}": (0, 0, 0) for gate in range(2)},
-    **{f"DM{counter}": (0, 0, 0) for counter in range(3)},
+    **{f"GM{gate}": (0, 2, 0) for gate in range(2)},
+    **{f"DM{counter}": (0, 1, 0) for counter in range(3)},
     **{f"DS{counter}": (0, 1, 1) for counter in range(3)},
     **{f"DL{counter}": (-0.3, 0.3, -0.01) for counter in range(3)},
 }
@@ -128,9 +128,13 @@ class SR400(Instrument):
         if self._wired in inputs and (inputs[0] != 0 or to_send != (0,)):
             counts[self._wired] = self._light.count(ticks * _TICK)
             self.exchange("counter")
+        # No trigger ever opens a gate or ends a period, and a scanned threshold misses the pulses.
         self._running = [counts.get(source, 0) for source in inputs]
+        for index, source in enumerate(inputs):
+            if self._values[f"GM{index}"] or (source and self._values[f"DM{index}"]):
+                self._running[index] = 0
         self._to_send, self._may_start = to_send, False
-        self.due = time.monotonic() + ticks * _TICK
+        self.due = None if self._values["CI2"] else time.perf_counter() + ticks * _TICK
 
     def _reply(self, answers: list[str]) -> Reply:
         data = b"".join(answer.encode() + self._reply_end for answer in answers)

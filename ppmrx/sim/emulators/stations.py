@@ -10,13 +10,16 @@ from ppmrx.config.emulator import EmulatorConfig
 from ppmrx.config.instruments import CounterConfig, InstrumentConfig
 from ppmrx.drivers.wiring import wiring
 from ppmrx.errors import InputError
+from ppmrx.sim.emulators.hislip import HislipStream
 from ppmrx.sim.emulators.instrument import Instrument
 from ppmrx.sim.emulators.keysight_33500 import MODELS, Cable, Keysight33500
 from ppmrx.sim.emulators.keysight_53200 import Keysight53200
 from ppmrx.sim.emulators.light import Light
-from ppmrx.sim.emulators.servers import Server, serve_serial, serve_visa
+from ppmrx.sim.emulators.scpi import ScpiInstrument
+from ppmrx.sim.emulators.servers import Server, TcpServer, serve_serial, serve_visa
 from ppmrx.sim.emulators.sr400 import SR400
 from ppmrx.sim.emulators.tdc1 import TDC1
+from ppmrx.sim.emulators.vxi11 import Vxi11Stream
 from ppmrx.support.text import quoted
 
 _COUNTER_CHANNELS = {"sr400": 2, "tdc1": 4, "53220a": 2, "53230a": 2}
@@ -50,7 +53,7 @@ def serve_bench(config: Config, seed: int) -> Iterator[dict[str, Station]]:
         for roles in shared:
             cables = {plan.outputs[r].channel: Cable(r, plan.outputs[r].load) for r in roles}
             source = Keysight33500(settings, plan.generators[roles[0]].driver, cables)
-            server = stack.enter_context(closing(serve_visa(source.serve)))
+            server = stack.enter_context(closing(_serve_lan(source)))
             for channel, cable in cables.items():
                 light.sources[cable.role] = partial(source.volts, channel)
                 stations[cable.role] = Station(source, server, channel)
@@ -71,8 +74,17 @@ def _serve_counter(
         counter = TDC1(settings, light, wired.channel)  # Its USB port ignores the baud rate.
     else:
         counter = Keysight53200(settings, wired.driver, light, wired.channel)
-        return counter, serve_visa(counter.serve)
+        return counter, _serve_lan(counter)
     return counter, serve_serial(counter.serve, settings.serial)
+
+
+def _serve_lan(instrument: ScpiInstrument) -> Server:
+    if instrument.settings.lan == "socket":
+        return serve_visa(instrument.serve)
+    link = Vxi11Stream if instrument.settings.lan == "vxi11" else HislipStream
+    return TcpServer(
+        lambda wire: instrument.serve(link(wire, instrument.queue_error)), link.ADDRESS
+    )
 
 
 def _require_emulated(role: str, settings: InstrumentConfig, channels: dict[str, int]) -> None:

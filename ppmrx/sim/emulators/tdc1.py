@@ -8,6 +8,7 @@ from ppmrx.sim.emulators.light import Light
 
 _COMMAND = re.compile(r"(\*?[A-Z]+\??) *([+-]?[0-9]{1,9}(?:\.[0-9]*)?)?")
 _MODES = {"SINGLES": 0, "PAIRS": 1, "TIMESTAMP": 3}
+_EXTERNAL_CLOCK = 1
 _STANDARD_LEVELS = {"TTL": 1.6, "NIM": -0.5}
 
 
@@ -26,6 +27,7 @@ class TDC1(Instrument):
     def _reset(self) -> None:
         self._mode = _MODES["SINGLES"]
         self._milliseconds = 1000
+        self._has_clock = True
         self._level = _STANDARD_LEVELS["NIM"]
 
     def execute(self, line: str) -> Reply:
@@ -43,12 +45,14 @@ class TDC1(Instrument):
                 return _reply(f"{self._level:.3f}")
             case "TIME?", None:
                 return _reply(self._milliseconds - 65536 * (self._milliseconds > 32767))
-            case "COUNTS?", None if self._mode != _MODES["TIMESTAMP"]:
+            case "COUNTS?", None if self._mode != _MODES["TIMESTAMP"] and self._has_clock:
                 return self._count()
             case "*RST", None:
                 self._reset()
             case "TIME", float() if 1 <= value <= 65535:
                 self._milliseconds = int(value)
+            case "REFCLK", float():
+                self._has_clock = value != _EXTERNAL_CLOCK
             case (("POS" | "NEG"), float()) if abs(value) <= 3.3:
                 self._level = value
             case _, None:
