@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -26,6 +27,9 @@ from ppmrx.errors import PpmrxError
 
 if TYPE_CHECKING:
     from ppmrx.records.tally import RunResult
+    from ppmrx.support.typedefs import Progress
+
+_REDRAW_SECONDS = 0.1
 
 
 def command(
@@ -51,6 +55,7 @@ def command(
     from ppmrx import run
 
     latest: RunResult | None = None
+    first = "reading the record" if resume else "connecting" if policy else "compiling the policy"
 
     def watch(result: RunResult) -> None:
         nonlocal latest
@@ -58,7 +63,7 @@ def command(
         show(result)
 
     try:
-        with _display(symbols) as show:
+        with _display(symbols, first) as (compiling, show):
             result = run(
                 loaded,
                 policy,
@@ -67,6 +72,7 @@ def command(
                 seed=seed,
                 resume=resume,
                 watch=watch,
+                progress=compiling,
             )
     except (PpmrxError, KeyboardInterrupt):
         if latest is not None:
@@ -94,7 +100,7 @@ class _Warnings(logging.Handler):
 
 
 @contextmanager
-def _display(symbols: int) -> Iterator[Callable[[RunResult], None]]:
+def _display(symbols: int, first: str) -> Iterator[tuple[Progress, Callable[[RunResult], None]]]:
     """Show warnings on standard error, and the running error rate if that is a terminal."""
     from rich import progress
     from rich.console import Console
@@ -112,17 +118,28 @@ def _display(symbols: int) -> Iterator[Callable[[RunResult], None]]:
         redirect_stdout=False,
         disable=not console.is_terminal,
     )
-    task = bar.add_task("starting", total=symbols)
+    task = bar.add_task(first, total=symbols)
+    drawn = 0.0
+
+    def compiling(done: int, total: int) -> None:
+        nonlocal drawn
+        if done == total:
+            bar.reset(task, total=symbols, description="connecting")
+        elif time.monotonic() - drawn > _REDRAW_SECONDS:
+            drawn = time.monotonic()
+            bar.update(task, completed=done, total=total, description=first, refresh=True)
 
     def show(result: RunResult) -> None:
         rate = "none" if result.error_rate is None else f"{result.error_rate:.2e}"
         text = f"error rate {rate}, predicted {result.predicted:.2e}, {result.erased:,} erased"
-        bar.update(task, completed=result.symbols, description=text, refresh=True)
+        if result.tracking:
+            text = f"{result.tracking.state}: {text}"
+        bar.update(task, completed=result.symbols, total=symbols, description=text, refresh=True)
 
     logger, handler = logging.getLogger("ppmrx"), _Warnings()
     logger.addHandler(handler)
     try:
         with bar:
-            yield show
+            yield compiling, show
     finally:
         logger.removeHandler(handler)

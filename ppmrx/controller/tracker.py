@@ -4,6 +4,7 @@ The tracker passes the symbols' records on unread. So whether a symbol is sent, 
 correction, depends only on the probes before it.
 """
 
+import copy
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -93,6 +94,7 @@ class Tracker:
         self._fringes = [fringe for fringe in (self._bias, self._phase) if fringe]
         self._turn_variance = _UNKNOWN_TURN
         self._correction = Correction()
+        self._searched = 0
         self._steps: list[TrackingStep] = []
         self._state, self._probing, self._symbol = "", "search", 0
 
@@ -196,9 +198,8 @@ class Tracker:
 
     def _go_on(self, fringe: Fringe, *, may_lose: bool = True) -> Iterator[TrackingStep]:
         """Hand over the steps of a search so far, and end it if it has taken too long."""
-        blind = (
-            f"{self._searched:,} count windows of probes show no steady "
-            + ("fringe of the phase" if fringe is self._phase else "null of the modulator")
+        blind = f"{self._searched:,} count windows of probes show no steady " + (
+            "fringe of the phase" if fringe is self._phase else "null of the modulator"
         )
         if self._searched > _FAILED_AFTER * self._unit:
             raise _LockError(
@@ -212,14 +213,18 @@ class Tracker:
     def _adopt(self, fringe: Fringe, angle: float, variance: float, *, moved: bool) -> None:
         """Take a scan's result. What was learnt of the drift is kept, unless it has failed."""
         estimator, now = fringe.estimator, self._link.clock
-        expected, uncertainty = estimator.at(now)
+        expected, _ = estimator.at(now)
         jump = fringe.distance(angle, expected)
         if moved:
             estimator.shift(angle - expected, variance)
         elif self._state == "locked" and abs(jump) < 0.75 * fringe.reach:
             estimator.shift(angle - expected - jump, jump**2 if jump**2 > 2 * variance else 0.0)
         else:
-            size = f"{abs(jump):.2f} rad" if fringe is self._phase else f"{abs(jump) / math.pi:.2f} v_pi"
+            size = (
+                f"{abs(jump):.2f} rad"
+                if fringe is self._phase
+                else f"{abs(jump) / math.pi:.2f} v_pi"
+            )
             self._lose(f"the {'phase' if fringe is self._phase else 'bias'} has jumped by {size}")
             estimator.restart(now, angle, variance)
         self._correct_probes()
@@ -236,14 +241,12 @@ class Tracker:
 
     def _learn_turn(self, phase: Fringe) -> Iterator[TrackingStep]:
         """Find the dark point again after a wrap. Where it is tells the shifter's true v_pi."""
-        estimator, began = phase.estimator, self._link.clock
-        before, variance = estimator.at(began)
+        forecast = copy.deepcopy(phase.estimator)
         yield from self._acquire([phase], moved=True)
-        took = self._link.clock - began
-        after, variance_after = estimator.at(self._link.clock)
-        miss = after - before - estimator.ramp * took
+        expected, doubt = forecast.at(self._link.clock)
+        found, variance = phase.estimator.at(self._link.clock)
+        miss, noise = found - expected, doubt + variance
         if abs(miss) < math.pi:  # Else the search went back to the side that it came from.
-            noise = variance + variance_after + estimator.walk * took
             gain = self._turn_variance / (self._turn_variance + noise)
             self._turn_variance *= 1 - gain
             turn = phase.turn + gain * miss * math.copysign(1, self._wrapped_by)
@@ -259,9 +262,10 @@ class Tracker:
             return wanted
         offset, limit, end = (lowest, "v_min", 0) if wanted < lowest else (highest, "v_max", -1)
         if abs(wanted - offset) * bias.step > bias.reach / 20 + 3 * math.sqrt(variance):
+            moved = wanted * (self._volts[1] - self._volts[0])
             raise _LockError(
-                f"the modulator's null has moved by {wanted * (self._volts[1] - self._volts[0]):+.3g}"
-                f" V, and following it would pass modulator.{limit} = {self._volts[end]:g} V"
+                f"the modulator's null has moved by {moved:+.3g} V, and following it would pass "
+                f"modulator.{limit} = {self._volts[end]:g} V"
             )
         return offset
 
@@ -276,7 +280,9 @@ class Tracker:
         self._correction = Correction(phase_volts, offset)
 
     def _probe_phase(self, code: int, windows: int) -> Sequence[int]:
-        level = min(max(self._layout.nulling + self._correction.bias_codes, 0), len(self._volts) - 1)
+        level = min(
+            max(self._layout.nulling + self._correction.bias_codes, 0), len(self._volts) - 1
+        )
         return self._probe(True, self._volts[level], windows, self._layout.phase_volts[code])
 
     def _probe_bias(self, code: int, windows: int) -> Sequence[int]:

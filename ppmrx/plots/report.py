@@ -1,6 +1,6 @@
 """The figures of a run's report. Each takes counts, and draws a bounded number of points."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -8,6 +8,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from scipy.special import ndtri
 from scipy.stats import binom
 
+from ppmrx.plots.figures import house_style, new_figure
 from ppmrx.support.statistics import DEFAULT_CONFIDENCE, binomial_interval
 from ppmrx.support.typedefs import Floats, Integers
 
@@ -17,6 +18,7 @@ _MAX_DEVIATION = 8
 _MAX_TICKS = 16
 
 
+@house_style()
 def rate_figure(counts: Mapping[str, tuple[int, int]], rates: Mapping[str, float]) -> Figure:
     """Draw measured rates, given as errors and symbols, above exact ones. One is `predicted`."""
     figure = _figure(0.9 + 0.35 * (len(counts) + len(rates)))
@@ -32,6 +34,7 @@ def rate_figure(counts: Mapping[str, tuple[int, int]], rates: Mapping[str, float
     return figure
 
 
+@house_style()
 def confusion_figure(wrong: Integers, right: Integers, width: int, order: int) -> Figure:
     """Draw errors by sent and decided slot. A cell is `width` slots wide."""
     figure = _figure(5.6)
@@ -69,6 +72,7 @@ def confusion_figure(wrong: Integers, right: Integers, width: int, order: int) -
     return figure
 
 
+@house_style()
 def clicks_figure(settings: Floats, clicks: Integers, probability: Floats, label: str) -> Figure:
     """Draw observed against expected click rates, pooling neighbours if there are many settings.
 
@@ -110,6 +114,7 @@ def clicks_figure(settings: Floats, clicks: Integers, probability: Floats, label
     return _with_legend(figure)
 
 
+@house_style()
 def history_figure(width: int, history: Integers, predicted: float) -> Figure:
     """Draw the error rate in stretches of `width` symbols, from rows of decided, errors, erased."""
     figure = _figure(4)
@@ -130,6 +135,28 @@ def history_figure(width: int, history: Integers, predicted: float) -> Figure:
     return _with_legend(figure)
 
 
+@house_style()
+def lock_figure(history: Floats, losses: Sequence[int]) -> Figure:
+    """Draw rows of count windows so far, unlocked ones, and the volts held for phase and bias."""
+    windows, unlocked, phase, bias = history.T
+    curves = {"phase shifter (V)": phase, "bias correction (mV)": 1e3 * bias}
+    held = {label: volts for label, volts in curves.items() if np.isfinite(volts).any()}
+    figure = _figure(2 + 1.6 * len(held))
+    *upper, lowest = figure.subplots(len(held) + 1, sharex=True, squeeze=False)[:, 0]
+    for axes, (label, volts) in zip(upper, held.items(), strict=True):
+        axes.plot(windows, volts, ".", markersize=2.5 if len(windows) > 100 else 6)
+        axes.set(ylabel=label)
+    lowest.fill_between(windows, unlocked, step="pre", color="C1", alpha=0.6, linewidth=0)
+    lowest.set(xlabel="count windows", ylabel="unlocked so far", ylim=(0, None), xlim=(0, None))
+    for axes in figure.axes:
+        lines = [axes.axvline(loss, color="C3", linestyle="--", linewidth=1) for loss in losses]
+    if losses:
+        figure.legend(lines[:1], ["lock lost"], loc="outside upper center", frameon=False)
+    figure.align_ylabels()
+    return figure
+
+
+@house_style()
 def latency_figure(
     tops: Floats, histograms: Mapping[str, Integers], deadline: float | None
 ) -> Figure:
@@ -148,7 +175,7 @@ def latency_figure(
 
 
 def _figure(height: float) -> Figure:
-    return Figure(figsize=(8, height), layout="constrained")
+    return new_figure(8, height)
 
 
 def _with_legend(figure: Figure) -> Figure:

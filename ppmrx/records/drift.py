@@ -6,9 +6,13 @@ mean count is that factor times the model's" against the model, for the best j s
 model holds, each ratio is a martingale of mean 1, which by Ville's inequality ever reaches T
 with probability 1/T at most. Start j is handicapped by 1 / (j (j + 1)), which sums to 1. So the
 chance of any false alarm is below `FALSE_ALARM`, however long the run and however often we look.
+
+Under a lock the mean count wanders within a band. Factors above 1 are then tested against the top
+of the band and the others against its bottom, and the bound holds while the mean stays inside.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +32,14 @@ _GROUPS = tuple(
 )
 _SCORE, _START, _CLICKS, _EXPECTED, _ALARM = range(5)
 _TINY = 1e-300
+
+
+class Leeway(NamedTuple):
+    """What may be added to the model's mean count. Each has the shape (symbols, windows)."""
+
+    usual: Floats
+    least: Floats
+    most: Floats
 
 
 class DriftMonitor:
@@ -55,18 +67,28 @@ class DriftMonitor:
         return mean.reshape(self._alone.shape)
 
     def add(
-        self, symbols: Integers, pulsed: Integers, settings: Integers, outcomes: Integers
+        self,
+        symbols: Integers,
+        pulsed: Integers,
+        settings: Integers,
+        outcomes: Integers,
+        leeway: Leeway | None = None,
     ) -> None:
         """Take the next symbols: their indices, and three arrays of shape (symbols, windows)."""
         cells = pulsed * np.int64(self._alone.shape[1]) + settings
         model = (self._group.ravel(), self._alone.ravel(), self._log_ratio)
-        if self._hidden is not None:
-            # A window's chance of a click now depends on the clicks before it.
-            sent = pulsed.argmax(axis=1) // self._table.slices
-            chances = click_chances(self._table, *self._hidden, sent, outcomes).ravel()
+        if self._hidden is not None or leeway is not None:
+            chances = self._alone.ravel()[cells.ravel()]
+            if self._hidden is not None:
+                # A window's chance of a click now depends on the clicks before it.
+                sent = pulsed.argmax(axis=1) // self._table.slices
+                chances = click_chances(self._table, *self._hidden, sent, outcomes).ravel()
+            ratios = _log_ratios(1 - chances, chances, leeway)
+            if leeway is not None:
+                chances = (1 - (1 - chances) * np.exp(-leeway.usual.ravel())).clip(0, 1)
             np.add.at(self._windows, cells.ravel(), 1)
             np.add.at(self._expected, cells.ravel(), chances)
-            model = (model[0][cells.ravel()], chances, _log_ratios(1 - chances, chances))
+            model = (model[0][cells.ravel()], chances, ratios)
             cells = np.arange(cells.size).reshape(cells.shape)
         threshold = math.log(len(_GROUPS) * len(FACTORS) / FALSE_ALARM)
         _advance(self._detectors, threshold, *model, symbols, cells, (outcomes > 0).view(np.uint8))
@@ -83,11 +105,15 @@ class DriftMonitor:
         ]
 
 
-def _log_ratios(silent: Floats, click: Floats) -> Floats:
+def _log_ratios(silent: Floats, click: Floats, leeway: Leeway | None = None) -> Floats:
     """Return the evidence of silence and of a click for each factor: shape (cells, 2, factors)."""
     # The mean of the Poisson count that would click as often, accurate at both ends.
     mean = np.where(silent < 0.5, -np.log(silent.clip(_TINY)), -np.log1p(-click.clip(_TINY, 0.5)))
-    mean, shifted = mean[:, None], np.outer(mean, FACTORS)
+    mean = mean[:, None]
+    if leeway is not None:
+        least, most = (mean + part.reshape(-1, 1) for part in (leeway.least, leeway.most))
+        mean = np.where(np.greater(FACTORS, 1), most, least.clip(_TINY))
+    shifted = mean * FACTORS
     return np.stack([mean - shifted, np.log(np.expm1(-shifted) / np.expm1(-mean))], axis=1)
 
 

@@ -2,23 +2,26 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ppmrx.config import Config, dump_config, load_config
-from ppmrx.controller.link import TOTALS
+from ppmrx.config.phase import tracked_share
+from ppmrx.controller.link import TOTALS, SymbolRecord
+from ppmrx.controller.tracker import TrackingStep
 from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import load_policy, save_policy
-from ppmrx.records.symbols import HEADER, SymbolReader
+from ppmrx.records import steps, symbols
+from ppmrx.records.rows import RowReader, header
 from ppmrx.support.files import explained, read_bytes, write_atomically
 from ppmrx.support.locking import LOCK_FILE
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import StrPath
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 MANIFEST, CONFIG, POLICY, SYMBOLS = FILES = (
     "run.json",
@@ -26,6 +29,7 @@ MANIFEST, CONFIG, POLICY, SYMBOLS = FILES = (
     "policy.ppmrx",
     "symbols.csv",
 )
+TRACKING = "tracking.csv"
 _MAX_MANIFEST_BYTES = 2**16
 
 
@@ -40,6 +44,7 @@ class RunFolder:
         seed: Of the sent symbols.
         instruments: The name of the instrument in each role; empty for a simulation.
         totals: What an FPGA core counted by itself; else empty.
+        emulated: Whether an emulator made any of it; None if its format does not tell.
     """
 
     path: Path
@@ -48,10 +53,25 @@ class RunFolder:
     seed: int
     instruments: Mapping[str, str] = field(default_factory=dict)
     totals: Mapping[str, int] = field(default_factory=dict)
+    emulated: bool | None = False
 
-    def reader(self) -> SymbolReader:
+    @property
+    def simulated(self) -> bool:
+        """Whether it has no hardware at all, not even emulated."""
+        return not (self.config.bench or self.config.fpga)
+
+    @property
+    def tracks(self) -> bool:
+        """Whether it holds a lock."""
+        return tracked_share(self.config.tracking, self.config.phase_shifter) > 0
+
+    def step_reader(self) -> RowReader[TrackingStep] | None:
+        """Return what the tracker has done so far, if there is one."""
+        return steps.step_reader(self.path / TRACKING) if self.tracks else None
+
+    def reader(self) -> RowReader[SymbolRecord]:
         """Return the symbols recorded so far."""
-        return SymbolReader(self.path / SYMBOLS, self.policy.table)
+        return symbols.symbol_reader(self.path / SYMBOLS, self.policy.table)
 
     def create(self) -> None:
         """Write a run of no symbols, whole or not at all. The caller holds the lock."""
@@ -59,10 +79,12 @@ class RunFolder:
         try:
             write_atomically(self.path / CONFIG, dump_config(self.config))
             save_policy(self.policy, self.path / POLICY)
-            write_atomically(self.path / SYMBOLS, HEADER)
+            write_atomically(self.path / SYMBOLS, header(symbols.COLUMNS))
+            if self.tracks:
+                write_atomically(self.path / TRACKING, header(steps.COLUMNS))
             self.write_manifest()
         except InputError:
-            for name in FILES:
+            for name in (*FILES, TRACKING):
                 (self.path / name).unlink(missing_ok=True)
             raise
 
@@ -72,6 +94,7 @@ class RunFolder:
             "version": FORMAT_VERSION,
             "seed": self.seed,
             "instruments": dict(self.instruments),
+            "emulated": self.emulated,
             "totals": dict(self.totals),
             "sha256": {name: _digest(self.path / name) for name in (CONFIG, POLICY)},
         }
@@ -95,9 +118,12 @@ def open_run(folder: StrPath) -> RunFolder:
             )
     config, policy = load_config(path / CONFIG), load_policy(path / POLICY)
     policy.check_fits(config)
-    return RunFolder(
-        path, config, policy, manifest["seed"], manifest["instruments"], manifest["totals"]
-    )
+    emulated = manifest.get("emulated")
+    if manifest["version"] == 1:
+        # That format has no mark. `ppmrx emulate` kept the config's emulator section, if any.
+        emulated = bool(manifest["instruments"]) and (True if config.emulator else None)
+    recorded = (manifest["seed"], manifest["instruments"], manifest["totals"])
+    return RunFolder(path, config, policy, *recorded, emulated)
 
 
 def check_unused(path: Path) -> None:
@@ -125,9 +151,9 @@ def _read_manifest(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}") from None
     version = manifest.get("version") if isinstance(manifest, dict) else None
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"{path}: the format version must be {FORMAT_VERSION}, got {quoted(version)} "
+            f"{path}: the format version must be 1 to {FORMAT_VERSION}, got {quoted(version)} "
             "(a newer run needs a newer ppmrx)"
         )
     for key, sound in _MANIFEST_KEYS.items():
@@ -153,9 +179,10 @@ def _is_totals(value: object) -> bool:
     )
 
 
-_MANIFEST_KEYS = {
+_MANIFEST_KEYS: dict[str, Callable[[object], bool]] = {
     "seed": _is_count,
     "instruments": _is_names,
+    "emulated": lambda value: value is None or type(value) is bool,
     "totals": _is_totals,
     "sha256": _is_names,
 }

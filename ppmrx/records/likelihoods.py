@@ -1,16 +1,13 @@
 """Soft output for an outer decoder: the likelihood of each symbol's outcomes, slot by slot."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 
-from ppmrx.errors import InputError
 from ppmrx.policies.memory import evaluation as with_memory
 from ppmrx.policies.policy import Policy, hidden_chain
 from ppmrx.records.batches import Batch
-from ppmrx.support.files import replacing
-from ppmrx.support.text import quoted
+from ppmrx.support.outputs import Output
 from ppmrx.support.typedefs import Floats
 
 
@@ -39,16 +36,10 @@ def _independent_windows(model: Policy, batch: Batch) -> Floats:
     return np.asarray(pulsed)
 
 
-def check_likelihoods_name(path: Path) -> None:
-    """Refuse a file name that asks for no format that we write."""
-    if path.suffix.lower() not in (".csv", ".npy"):
-        raise InputError(f"log-likelihoods are written as csv or npy, got {quoted(path.name)}")
-
-
-def write_likelihoods(path: Path, model: Policy, symbols: int, batches: Iterable[Batch]) -> int:
+def write_likelihoods(output: Output, model: Policy, symbols: int, batches: Iterable[Batch]) -> int:
     """Write a row for each of `symbols`; return how many the model calls impossible."""
-    order, as_text, impossible = model.table.order, path.suffix.lower() == ".csv", 0
-    with replacing(path) as file:
+    order, as_text, impossible = model.table.order, output.path.suffix.lower() == ".csv", 0
+    with output.open() as file:
         if as_text:
             file.write(",".join(["symbol", *(f"slot_{m}" for m in range(order))]).encode() + b"\n")
         else:

@@ -7,6 +7,7 @@ from ppmrx.config import Config
 from ppmrx.policies.measurements.displacement import displacement_menu
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.policy import Policy
+from ppmrx.policies.table import Table
 
 # These choose among settings. They do not alter what a given setting does.
 _NOT_LIGHT: tuple[str, ...] = ("modulator", "receiver.menu_size", "receiver.objective")
@@ -27,11 +28,16 @@ def model_of(policy: Policy, config: Config) -> Policy:
     if not changed_optics(policy, config):
         return policy
     if config.measurement == "displacement":
-        menu = displacement_menu(WindowLight.of(config), policy.table.settings[:, 0])
-        return Policy(config.optics(), policy.table, menu.q0, menu.q1)
+        return displaced_model(policy.table, config)
     from ppmrx.sim.optics import Optics
 
     return Policy(config.optics(), policy.table, *Optics(config).table_probabilities(policy.table))
+
+
+def displaced_model(table: Table, config: Config) -> Policy:
+    """Return a table of displacements with the outcome probabilities of the config's optics."""
+    menu = displacement_menu(WindowLight.of(config), table.settings[:, 0])
+    return Policy(config.optics(), table, menu.q0, menu.q1)
 
 
 def optics_warnings(policy: Policy, config: Config) -> list[str]:

@@ -1,5 +1,6 @@
 """A run's totals in words, for the terminal and for the report."""
 
+from ppmrx.records.lock import Tracking
 from ppmrx.records.tally import RunResult
 from ppmrx.support.statistics import symbols_needed
 
@@ -9,17 +10,16 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
     rate = (
         "none: no symbol was decided" if result.error_rate is None else f"{result.error_rate:.4e}"
     )
+    counter = result.instruments.get("counter") or result.instruments.get("fpga") or "the simulator"
     rows = [
-        (
-            "counted by",
-            result.instruments.get("counter") or result.instruments.get("fpga") or "the simulator",
-        ),
+        ("counted by", counter + " (EMULATED: not a measurement)" * bool(result.emulated)),
         ("symbols", f"{result.symbols:,}"),
         ("errors", f"{result.errors:,}"),
         ("erased", f"{result.erased:,}"),
         ("error rate", rate + (" (erased symbols left out)" if result.erased else "")),
         ("99.9 % interval", "{:.4e} to {:.4e}".format(*result.interval)),
         ("predicted", f"{result.predicted:.4e}"),
+        *(_lock_rows(result.tracking) if result.tracking else []),
         ("click rates", "have left the model" if result.drifted else "no drift found"),
     ]
     if (core := result.core) and core.symbols:
@@ -39,6 +39,21 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
             if count:
                 rows.append(("late", f"{result.instruments.get(stage, stage)}: {count:,}"))
     return rows
+
+
+def _lock_rows(lock: Tracking) -> list[tuple[str, str]]:
+    residuals = []
+    if lock.phase_residual is not None:
+        residuals.append(f"phase {lock.phase_residual:.3f} rad")
+    if lock.bias_residual is not None:
+        residuals.append(f"bias {1e3 * lock.bias_residual:.1f} mV")
+    return [
+        ("if fully locked", f"{lock.predicted_locked:.4e} (with no residual)"),
+        ("lock", f"{lock.state}; losses: {lock.losses:,}, wraps: {lock.wraps:,}"),
+        ("rms residual", ", ".join(residuals) or "none: no symbol was sent"),
+        ("probes", f"{100 * lock.share:.1f} % of the count windows while locked"),
+        ("unlocked", f"{lock.unlocked_windows:,} count windows, with no symbols sent"),
+    ]
 
 
 def verdict(result: RunResult) -> str:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ppmrx.controller.layout import NO_ROOM
+from ppmrx.controller.tracker import TrackingStep
 from ppmrx.drivers.wiring import gate_seconds
 from ppmrx.records.batches import Batch
 from ppmrx.records.drift import DriftMonitor
 from ppmrx.records.folder import RunFolder
 from ppmrx.records.latency import Latency, LatencyMeter
+from ppmrx.records.lock import LockTally, Tracking
 from ppmrx.records.prediction import model_of, optics_warnings
 from ppmrx.support.statistics import DEFAULT_CONFIDENCE, binomial_interval, is_conclusive
 
@@ -43,7 +46,8 @@ class RunResult:
         erased: Symbols with no decision.
         error_rate: `errors / (symbols - erased)`; None if no symbol was decided.
         interval: Its exact 99.9 % interval.
-        predicted: The table's exact error probability under the optics of the run's config.
+        predicted: The table's exact error probability under the optics of the run's config,
+            and under the residual errors of its lock.
         consistent: The prediction lies in the interval; in the core's, if it dropped symbols.
         conclusive: False if it does, but there were too few symbols to count enough errors.
         drifted: Click rates left the model.
@@ -53,6 +57,9 @@ class RunResult:
         instruments: The name of the instrument in each role; empty for a simulation.
         seed: Of the sent symbols.
         warnings: What a reader of these numbers must know.
+        emulated: An emulator stood in for instruments or the FPGA, so this is no measurement.
+            None for a run on hardware in the first format, which does not tell.
+        tracking: None unless the run holds a lock.
     """
 
     symbols: int
@@ -70,6 +77,21 @@ class RunResult:
     instruments: dict[str, str]
     seed: int
     warnings: tuple[str, ...]
+    emulated: bool | None = False
+    tracking: Tracking | None = None
+
+    def __repr__(self) -> str:
+        rate = "none" if self.error_rate is None else f"{self.error_rate:.4g}"
+        notes = [
+            "consistent" if self.consistent else "inconsistent",
+            *["too few errors to tell"] * (not self.conclusive),
+            *["emulated"] * bool(self.emulated),
+            *[f"{len(self.warnings)} warnings"] * bool(self.warnings),
+        ]
+        return (
+            f"<RunResult {self.errors:,} errors in {self.symbols:,} symbols, rate {rate}, "
+            f"predicted {self.predicted:.4g}: {', '.join(notes)}>"
+        )
 
 
 class RunTally:
@@ -81,6 +103,7 @@ class RunTally:
         clicks: Shape (2, settings, 2): windows by empty or pulsed, setting, and dark or click.
         latency: None unless the host steps a bench.
         drift: Holds the clicks against the model.
+        lock: None unless the run holds one.
     """
 
     def __init__(self, run: RunFolder) -> None:
@@ -92,6 +115,7 @@ class RunTally:
         if config.bench and not config.fpga:
             self.latency = LatencyMeter(config.bench.timing, table.slices, gate_seconds(config))
         self.drift = DriftMonitor(self.model)
+        self.lock = LockTally(self.model, config) if run.tracks else None
         self._slot = np.arange(table.windows) // table.slices
         self._warnings = optics_warnings(run.policy, config)
         if config.calibration and not config.calibration.good:
@@ -102,8 +126,14 @@ class RunTally:
         # Loads the compiled loops now, rather than between two slots.
         self.add(Batch(table, 0, []))
 
-    def add(self, batch: Batch) -> None:
-        """Take the next symbols."""
+    def add(self, part: Batch | TrackingStep) -> None:
+        """Take the next symbols, or the tracker's next step. It precedes the symbols it holds."""
+        if isinstance(part, Batch):
+            self._add_symbols(part)
+        elif self.lock:
+            self.lock.add(part)
+
+    def _add_symbols(self, batch: Batch) -> None:
         self.symbols += len(batch.records)
         self._erased += len(batch.records) - len(batch.symbols)
         self._errors += int((batch.decided != batch.sent).sum())
@@ -112,15 +142,25 @@ class RunTally:
         clicked = (batch.outcomes > 0).view(np.uint8)
         cells = np.ravel_multi_index((pulsed, batch.settings, clicked), self.clicks.shape)
         np.add.at(self.clicks.reshape(-1), cells.reshape(-1), 1)
-        self.drift.add(batch.symbols, pulsed, batch.settings, clicked)
-        numbered = enumerate(batch.records, batch.first)
-        timed = {index: record.microseconds for index, record in numbered if record.microseconds}
-        if self.latency and timed:
-            self.latency.add(list(timed), np.array(list(timed.values()), np.int64))
+        leeway = None
+        if self.lock:
+            residuals = self.lock.residuals_of(batch.symbols)
+            leeway = self.lock.residuals.leeway(residuals, pulsed, batch.settings)
+        self.drift.add(batch.symbols, pulsed, batch.settings, batch.outcomes, leeway)
+        if self.latency:
+            numbered = enumerate(batch.records, batch.first)
+            timed = {index: each.microseconds for index, each in numbered if each.microseconds}
+            if timed:
+                self.latency.add(list(timed), np.array(list(timed.values()), np.int64))
 
     def result(self, run: RunFolder) -> RunResult:
         """Return the totals so far, with what the folder now says about the instruments."""
         decided, predicted = self.symbols - self._erased, self.model.error_probability
+        tracking, of_lock = None, []
+        if self.lock:
+            predicted, tracking = self.lock.residuals.error_probability(), self.lock.summary()
+            phase_alone = tracking.phase_residual is not None and tracking.bias_residual is None
+            of_lock = [NO_ROOM] * phase_alone + self.lock.warnings
         interval = binomial_interval(self._errors, decided, DEFAULT_CONFIDENCE)
         core = _core_totals(run.totals, self.symbols)
         tested, (low, high) = (
@@ -144,7 +184,9 @@ class RunTally:
             core=core,
             instruments=dict(run.instruments),
             seed=run.seed,
-            warnings=(*self._warnings, *alarms, *late),
+            warnings=(*self._warnings, *of_lock, *alarms, *late),
+            emulated=run.emulated,
+            tracking=tracking,
         )
 
     def _check_replay(self, batch: Batch) -> None:

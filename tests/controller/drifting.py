@@ -45,7 +45,9 @@ class DriftingLink:
     def probe(self, probe):
         self._pass(self.exchange_windows + probe.windows / 2)
         signal = math.sqrt(1.5 * self.power * (1 if probe.pulse else 1e-3))
-        beta = 2.2 * self.oscillator * math.sin(math.pi / 2 * (probe.volts - 0.15 - self.bias) / 3.2)
+        beta = (
+            2.2 * self.oscillator * math.sin(math.pi / 2 * (probe.volts - 0.15 - self.bias) / 3.2)
+        )
         beat = 2 * 0.995 * signal * beta * math.cos(self._phase_error(probe.phase_volts))
         mean = 0.8 * (signal**2 + beta**2 - beat) + 0.005 + self.background
         counts = self._random.poisson(mean / (1 + mean * self.dead_time), probe.windows)

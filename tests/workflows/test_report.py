@@ -18,7 +18,7 @@ from ppmrx.records.batches import Batch, batches
 from ppmrx.records.error_map import ErrorMap
 from ppmrx.records.folder import FILES, open_run
 from ppmrx.records.likelihoods import log_likelihoods
-from ppmrx.records.symbols import SymbolWriter
+from ppmrx.records.symbols import COLUMNS, symbol_line
 from ppmrx.workflows.report import job as reporting
 from tests.helpers import DATA, IMPERFECT, config
 from tests.runs import rows
@@ -100,9 +100,8 @@ def test_the_largest_order_gives_a_small_page_with_the_runs_own_totals(tmp_path)
 
 
 def test_text_from_instruments_stays_text_even_with_nothing_decided(cli, run):
-    writer = SymbolWriter(run / "symbols.csv", 0, None)
-    writer.append(SymbolRecord(1, None, b"", MARKUP))
-    writer.close()
+    row = symbol_line(0, SymbolRecord(1, None, b"", MARKUP))
+    (run / "symbols.csv").write_text(",".join(COLUMNS) + "\n" + row)
     manifest = json.loads((run / "run.json").read_text())
     (run / "run.json").write_text(
         json.dumps(manifest | {"instruments": {MARKUP: MARKUP + "\ud800"}})
@@ -216,7 +215,7 @@ def test_a_damaged_row_is_refused_with_its_line(run, column, text, message):
 
 
 def test_a_newer_format_is_refused(run):
-    (run / "run.json").write_text('{"version": 2}')
+    (run / "run.json").write_text('{"version": 3}')
     with pytest.raises(ppmrx.InputError, match="newer ppmrx"):
         report(run)
 

@@ -181,9 +181,9 @@ def test_a_folder_that_could_not_be_made_whole_is_not_in_the_way(tmp_path, monke
 @pytest.mark.parametrize(("dropped", "cause"), [(95, "overflowed"), (0, "not emptied")])
 def test_a_cores_own_totals_are_kept_summed_and_shown(cli, tmp_path, monkeypatch, dropped, cause):
     @contextmanager
-    def core(config, policy, seed):
+    def core(config, policy, seed, first):
         symbol = SymbolRecord(0, policy.lookup("0000").decision, bytes(4))
-        link = SimpleNamespace(instruments={"fpga": "core"}, totals={})
+        link = SimpleNamespace(instruments={"fpga": "core"}, totals={}, emulated=False)
         link.records = lambda indices: (symbol for _ in indices)
         yield link
         link.totals = {"symbols": 100, "errors": 70, "dropped": dropped}

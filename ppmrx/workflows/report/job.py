@@ -1,18 +1,17 @@
 """Reading a run back: its totals, one HTML page, and soft output."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 
-from ppmrx.errors import InputError
 from ppmrx.records.batches import Batch, batches
 from ppmrx.records.error_map import ErrorMap
-from ppmrx.records.folder import FILES, SYMBOLS, RunFolder, open_run
-from ppmrx.records.likelihoods import check_likelihoods_name, write_likelihoods
+from ppmrx.records.folder import RunFolder, open_run
+from ppmrx.records.likelihoods import write_likelihoods
+from ppmrx.records.playback import Playback
 from ppmrx.records.tally import RunResult, RunTally
-from ppmrx.support.files import write_atomically
+from ppmrx.support import output_kinds
+from ppmrx.support.outputs import Output, Outputs
 from ppmrx.support.typedefs import Progress, StrPath
 from ppmrx.workflows.report.page import page
 
@@ -39,42 +38,44 @@ def report(
     Raises:
         InputError: If the folder is damaged, with the file and the line.
     """
-    folder = open_run(run)
-    output = folder.path / PAGE if output is None else Path(output)
-    if likelihoods is not None:
-        check_likelihoods_name(Path(likelihoods))
-    _check_targets(folder, [output] if likelihoods is None else [output, Path(likelihoods)])
+    folder, outputs = open_run(run), Outputs()
+    page_file = outputs.claim(folder.path / PAGE if output is None else output, output_kinds.PAGE)
+    soft_file = outputs.claim(likelihoods, output_kinds.LIKELIHOODS)
 
-    table, reader = folder.policy.table, folder.reader()
-    tally, errors, warnings = RunTally(folder), ErrorMap(table.order), []
+    playback, tally, errors = (
+        Playback(folder),
+        RunTally(folder),
+        ErrorMap(folder.policy.table.order),
+    )
+    for part in playback:
+        tally.add(part)
+        if isinstance(part, Batch):
+            errors.add(part)
+            if progress:
+                progress(playback.symbols.size, playback.symbols.end)
+    warnings = playback.warnings()
+    if soft_file and (impossible := _write_soft_output(soft_file, folder, tally, progress)):
+        warnings.append(
+            f"{impossible:,} symbols have outcomes that the config's optics cannot give, so "
+            "all their log-likelihoods are -inf; does the config leave out the dark counts?"
+        )
+    result = tally.result(folder)
+    result = replace(result, warnings=(*result.warnings, *warnings))
+    page_file.write(page(folder, result, tally, errors))
+    return result
 
-    def read(symbols: int | None) -> Iterator[Batch]:
-        for batch in batches(table, islice(reader, symbols)):
+
+def _write_soft_output(
+    output: Output, folder: RunFolder, tally: RunTally, progress: Progress | None
+) -> int:
+    model, reader = tally.model, folder.reader()
+    if tally.lock and (phase := tally.lock.summary().phase_residual):
+        model = tally.lock.residuals.blurred(phase)
+
+    def read() -> Iterator[Batch]:
+        for batch in batches(model.table, islice(reader, tally.symbols)):
             yield batch
             if progress:
                 progress(reader.size, reader.end)
 
-    for batch in read(None):
-        tally.add(batch)
-        errors.add(batch)
-    if reader.cut_short:
-        warnings.append(f"{SYMBOLS} ends in part of a row, which is left out")
-    if likelihoods is not None:
-        rows = tally.symbols
-        if impossible := write_likelihoods(Path(likelihoods), tally.model, rows, read(rows)):
-            warnings.append(
-                f"{impossible:,} symbols have outcomes that the config's optics cannot give, so "
-                "all their log-likelihoods are -inf; does the config leave out the dark counts?"
-            )
-    result = tally.result(folder)
-    result = replace(result, warnings=(*result.warnings, *warnings))
-    write_atomically(output, page(folder, result, tally, errors))
-    return result
-
-
-def _check_targets(folder: RunFolder, targets: list[Path]) -> None:
-    taken = {os.path.realpath(folder.path / name): "part of the run" for name in FILES}
-    for target in targets:
-        if use := taken.get(os.path.realpath(target)):
-            raise InputError(f"{target} is {use}, and will not be overwritten")
-        taken[os.path.realpath(target)] = "the page"
+    return write_likelihoods(output, model, tally.symbols, read())

@@ -38,6 +38,7 @@ def page(run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap) -
         rows=summary_rows(result),
         verdict=verdict(result),
         errors=errors,
+        lock=tally.lock,
         times=[f"{datetime.fromtimestamp(t, UTC):%Y-%m-%d %H:%M:%S}" for t in errors.times],
         false_alarm=FALSE_ALARM,
         images={name: _data_url(f) for name, f in _figures(result, tally, errors).items()},
@@ -59,6 +60,8 @@ def _figures(result: RunResult, tally: RunTally, errors: ErrorMap) -> dict[str, 
             "direct detection": yardsticks.direct,
             "Helstrom bound": yardsticks.helstrom,
         }
+        if result.tracking:
+            rates["if fully locked"] = result.tracking.predicted_locked
         figures["rate"] = plots.rate_figure(
             counts, {k: v for k, v in rates.items() if v is not None}
         )
@@ -72,6 +75,9 @@ def _figures(result: RunResult, tally: RunTally, errors: ErrorMap) -> dict[str, 
             tally.drift.click_probability,
             "projector angle (rad)" if angles else "displacement β (√photons)",
         )
+    if tally.lock:
+        losses = [windows for windows, step in tally.lock.events if step.event == "lost"]
+        figures["lock"] = plots.lock_figure(tally.lock.history(), losses)
     if result.latency and tally.latency:
         histograms = dict(zip(ROWS, tally.latency.histogram, strict=True))
         figures["latency"] = plots.latency_figure(

@@ -3,28 +3,32 @@
 import logging
 import time
 from collections import Counter
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from ppmrx.config import ConfigSource
 from ppmrx.config.checks import checked_seed, checked_whole
+from ppmrx.controller.layout import lay_out
+from ppmrx.controller.levels import dac_codes
 from ppmrx.controller.link import Link, SymbolRecord
-from ppmrx.errors import InputError
+from ppmrx.controller.tracker import Tracker, TrackingStep
 from ppmrx.policies.policy_file import PolicySource
-from ppmrx.records.batches import Batch, batch_size, batches
-from ppmrx.records.folder import SYMBOLS, RunFolder, open_run
-from ppmrx.records.symbols import SymbolWriter
-from ppmrx.records.tally import RunResult, RunTally
+from ppmrx.records.folder import RunFolder, open_run
+from ppmrx.records.tally import RunResult
 from ppmrx.support.interrupts import Interrupts
 from ppmrx.support.locking import locked
 from ppmrx.support.text import printable
-from ppmrx.support.typedefs import StrPath
+from ppmrx.support.typedefs import Progress, StrPath
 from ppmrx.workflows.links import open_link
 from ppmrx.workflows.run.plan import plan_new, plan_resumed
+from ppmrx.workflows.run.recorder import Recorder
 
 _UPDATE_SECONDS = 0.25
+_SIMULATED_WINDOWS = 2048
+"""A simulation is written in pieces of this size, since nothing that it loses is gone for good."""
 _log = logging.getLogger(__name__)
 
 
@@ -37,10 +41,12 @@ def run(
     seed: int | None = None,
     resume: bool = False,
     watch: Callable[[RunResult], object] | None = None,
+    progress: Progress | None = None,
 ) -> RunResult:
     """Send random symbols, let the receiver decide them, and record each one.
 
     The config's `fpga` or `bench` section names the hardware; with neither, it is simulated.
+    With a `phase_shifter` or `tracking.share`, probes between the symbols hold a lock.
     Warnings and erasures are logged as they happen, under the logger `ppmrx`.
 
     Args:
@@ -52,10 +58,11 @@ def run(
         resume: Continue the run in `output`. Its config, policy and seed are then the defaults.
         watch: Called with the totals so far: between symbols, a few times a second, and once
             more when a run that has begun ends in any way.
+        progress: Called with the steps done and the steps in all, while a policy is compiled.
 
     Raises:
         InputError: If the bench cannot play the policy, or the folder cannot be written.
-        InstrumentError: If an instrument is lost, or there are too many faults.
+        InstrumentError: If an instrument is lost, there are too many faults, or no lock holds.
         KeyboardInterrupt: On Ctrl-C or SIGTERM, once the outputs are parked.
     """
     symbols, path = checked_whole("symbols", symbols, 1), Path(output)
@@ -64,10 +71,11 @@ def run(
         if resume:
             open_run(path)  # Leaves no lock file in a folder that is not a run's.
             lock.enter_context(locked(path))
-            session = _Session(plan_resumed(path, config, policy, seed), watch)
-            session.read_back(symbols)
+            session = _Session(plan_resumed(path, config, policy, seed), watch, new=False)
+            session.recorder.read_back(symbols)
         else:
-            session = _Session(plan_new(path, config, policy, seed or 0), watch)
+            plan = plan_new(path, config, policy, seed or 0, progress)
+            session = _Session(plan, watch, new=True)
         session.record_up_to(symbols, lock)
     return session.result()
 
@@ -75,68 +83,63 @@ def run(
 class _Session:
     """One stretch of a run, from connecting to parking."""
 
-    def __init__(self, run: RunFolder, watch: Callable[[RunResult], object] | None) -> None:
-        self._run, self._watch = run, watch
-        self._tally = RunTally(run)
-        self._size: int | None = None
+    def __init__(
+        self, run: RunFolder, watch: Callable[[RunResult], object] | None, *, new: bool
+    ) -> None:
+        self._run, self._watch, self._new = run, watch, new
+        self._layout = None
+        if run.tracks:
+            self._layout = lay_out(run.config, dac_codes(run.policy, run.config.modulator).tolist())
+        self.recorder = Recorder(run)
         self._link: Link | None = None
-        self._unscored: list[SymbolRecord] = []
         self._logged: set[str] = set()
-
-    def read_back(self, symbols: int) -> None:
-        """Score the symbols that the folder holds already."""
-        reader = self._run.reader()
-        for batch in batches(self._run.policy.table, reader):
-            self._tally.add(batch)
-        self._size = reader.size
-        if self._tally.symbols > symbols:
-            raise InputError(
-                f"cannot resume {self._run.path}: it holds {self._tally.symbols:,} symbols, and "
-                f"symbols is the number that it should hold in the end, got {symbols:,}"
-            )
 
     def record_up_to(self, symbols: int, lock: ExitStack) -> None:
         """Connect, record and park. A new folder's lock is added to `lock`."""
-        run, indices = self._run, range(self._tally.symbols, symbols)
+        run, indices = self._run, range(self.recorder.tally().symbols, symbols)
         if not indices:
             self._update()
             return
         with Interrupts() as interrupts, ExitStack() as files, ExitStack() as hardware:
             with interrupts.allowed():
-                link = hardware.enter_context(open_link(run.config, run.policy, run.seed))
-            self._link, self._run = link, replace(run, instruments=link.instruments)
+                opened = open_link(run.config, run.policy, run.seed, indices.start)
+                link = hardware.enter_context(opened)
+                items: Iterator[SymbolRecord | TrackingStep]
+                if self._layout:
+                    items = Tracker(link, self._layout, run.policy.table.windows).play(indices)
+                else:
+                    items = link.records(indices)
+            emulated = link.emulated or run.emulated
+            self._link = link
+            self._run = replace(run, instruments=link.instruments, emulated=emulated)
             # Only now, so that a bench that is switched off leaves no folder in the way.
-            if self._size is None:
+            if self._new:
                 lock.enter_context(locked(run.path))
                 self._run.create()
-            writer = SymbolWriter(run.path / SYMBOLS, indices.start, self._size)
-            files.enter_context(closing(writer))
+            elif emulated != run.emulated:
+                self._run.write_manifest()
+            self.recorder.open(files)
             files.callback(self._update)
             self._update()
-            self._record(link, indices, writer, interrupts)
+            self._record(items, interrupts)
 
     def result(self) -> RunResult:
         """Return the totals of every symbol recorded."""
-        records, self._unscored = self._unscored, []
-        self._tally.add(Batch(self._run.policy.table, self._tally.symbols, records))
-        return self._tally.result(self._with_totals())
+        return self.recorder.tally().result(self._with_totals())
 
-    def _record(
-        self, link: Link, indices: range, writer: SymbolWriter, interrupts: Interrupts
-    ) -> None:
-        records, most = link.records(indices), batch_size(self._run.policy.table)
+    def _record(self, items: Iterator[SymbolRecord | TrackingStep], interrupts: Interrupts) -> None:
+        size = -(-_SIMULATED_WINDOWS // self._run.policy.table.windows)
         updated = time.monotonic()
         while True:
-            with interrupts.allowed():
-                record = next(records, None)
-            if record is None:
+            piece: list[SymbolRecord | TrackingStep] = []
+            try:
+                with interrupts.allowed():
+                    piece.extend(islice(items, size if self._run.simulated else 1))
+            finally:
+                self.recorder.write(piece)
+            if not piece:
                 return
-            writer.append(record)
-            if record.decided is None:
-                index = self._tally.symbols + len(self._unscored)
-                _log.warning("symbol %s is erased: %s", f"{index:,}", printable(record.fault))
-            self._unscored.append(record)
-            if len(self._unscored) >= most or time.monotonic() - updated > _UPDATE_SECONDS:
+            if time.monotonic() - updated > _UPDATE_SECONDS:
                 self._update()
                 updated = time.monotonic()
 

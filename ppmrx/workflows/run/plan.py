@@ -6,18 +6,35 @@ from pathlib import Path
 import numpy as np
 
 from ppmrx.config import Config, ConfigSource, load_config
+from ppmrx.config.phase import tracked_share
+from ppmrx.controller.layout import check_trackable
 from ppmrx.controller.levels import dac_codes
 from ppmrx.errors import InputError
+from ppmrx.policies.compiler import compile
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import PolicySource, as_policy
-from ppmrx.records.folder import RunFolder, check_unused, open_run
+from ppmrx.records.folder import MANIFEST, RunFolder, check_unused, open_run
 from ppmrx.records.prediction import differences
+from ppmrx.support.files import check_writable
+from ppmrx.support.typedefs import Progress
 from ppmrx.workflows.inputs import config_and_policy
 
 
-def plan_new(path: Path, config: ConfigSource, policy: PolicySource | None, seed: int) -> RunFolder:
+def plan_new(
+    path: Path,
+    config: ConfigSource,
+    policy: PolicySource | None,
+    seed: int,
+    progress: Progress | None = None,
+) -> RunFolder:
     """Return a run that is not yet on the disk."""
     check_unused(path)
+    check_writable(path / MANIFEST)
+    if policy is None:
+        config = load_config(config)
+        if tracked_share(config.tracking, config.phase_shifter):
+            check_trackable(config)
+        policy = compile(config, progress=progress)
     return RunFolder(path, *_playable(config, policy), seed)
 
 
@@ -41,9 +58,7 @@ def plan_resumed(
     return replace(run, config=loaded)
 
 
-def _playable(config: ConfigSource, policy: PolicySource | None) -> tuple[Config, Policy]:
-    if policy is None:
-        config, policy = config_and_policy(config, None)
+def _playable(config: ConfigSource, policy: PolicySource) -> tuple[Config, Policy]:
     played = as_policy(policy)
     loaded = played.config if config is None else load_config(config)
     if loaded.modulator or loaded.bench or loaded.fpga:

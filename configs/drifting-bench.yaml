@@ -1,0 +1,54 @@
+# A bench whose phase and bias wander, and the phase shifter with which ppmrx holds them:
+#   ppmrx emulate configs/drifting-bench.yaml -o drifting.yaml
+# and then, in another terminal:
+#   ppmrx calibrate drifting.yaml -o drifting-calibrated.yaml
+#   ppmrx run drifting-calibrated.yaml --symbols 5000 -o locked-run
+# For real instruments, add their addresses, drop `drift`, and skip the first command.
+version: 1
+signal:
+  order: 4
+  photons: 1.5
+  extinction_db: 30 dB
+receiver:
+  kind: displacement
+  visibility: 99.5%
+detector:
+  efficiency: 80%
+  dark_counts: 0.005       # in one gate
+modulator:
+  transfer: mach_zehnder
+  v_pi: 3.2 V
+  v_null: 150 mV
+  full_scale: 2.2
+  v_min: -4 V
+  v_max: 4 V
+  dac_bits: 12
+  v_park: 150 mV           # dark, so that the detector rests between runs
+phase_shifter:
+  v_pi: 2 V
+  v_min: -3 V              # one and a half fringes
+  v_max: 3 V
+  dac_bits: 12
+  v_park: 0 V
+tracking:
+  share: 10%               # of the count windows go to probes
+bench:
+  counter:
+    driver: 53230a
+    gate: 1 ms
+  modulator:
+    driver: 33500b
+    channel: 1
+    load: high_z
+  transmitter:             # with no address, it is on the modulator's generator
+    channel: 2
+    v_pulse: 2.5 V
+    v_empty: 0 V
+  phase_shifter:           # a second generator
+    driver: 33500b
+    channel: 1
+    load: high_z
+drift:                     # the truth for the emulators; the tracker never reads it
+  phase: 2 rad
+  phase_walk: 3 mrad       # in each count window
+  bias_walk: 0.3 mV

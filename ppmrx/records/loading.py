@@ -1,0 +1,116 @@
+"""A whole run folder as NumPy arrays."""
+
+import logging
+from array import array
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppmrx.config import Config
+from ppmrx.controller.tracker import TrackingStep
+from ppmrx.policies.policy import Policy
+from ppmrx.records.folder import open_run
+from ppmrx.records.playback import Playback
+from ppmrx.records.symbols import outcome_text
+from ppmrx.support.typedefs import Flags, Floats, Integers, StrPath
+
+_STEP_TYPES = {"event": object, "symbol": np.int64, "windows": np.int64, "note": object}
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RunRecord:
+    """Everything that a run recorded. The arrays have a row for each symbol.
+
+    Attributes:
+        sent: The slot that held the pulse.
+        decided: The decided slot; -1 if the symbol was erased.
+        outcomes: Shape (symbols, windows); -1 throughout if it was erased.
+        time: When it was received, in seconds since 1970; NaN in a simulation.
+        erased: Whether it was.
+        faults: Why, by the index of each erased symbol.
+        tracking: The columns of tracking.csv, with NaN for an empty number. They are empty if
+            the run did not track.
+        config: Of the run.
+        policy: What was played.
+        seed: Of the sent symbols.
+        emulated: As in `RunResult`.
+    """
+
+    sent: Integers
+    decided: Integers
+    outcomes: NDArray[np.int8]
+    time: Floats
+    erased: Flags
+    faults: dict[int, str]
+    tracking: dict[str, NDArray[Any]]
+    config: Config
+    policy: Policy
+    seed: int
+    emulated: bool | None
+
+    def columns(self) -> dict[str, Any]:
+        """Return the symbols as `pandas.DataFrame` takes them, with the outcomes as text."""
+        rows = zip(self.outcomes, self.erased, strict=True)
+        return {
+            "sent": self.sent,
+            "decided": self.decided,
+            "outcomes": ["" if erased else outcome_text(row.tobytes()) for row, erased in rows],
+            "time": self.time,
+            "erased": self.erased,
+            "fault": [self.faults.get(index, "") for index in range(len(self.sent))],
+        }
+
+    def __repr__(self) -> str:
+        errors = np.count_nonzero((self.sent != self.decided) & ~self.erased)
+        return (
+            f"<RunRecord {len(self.sent):,} symbols of order {self.policy.table.order}, "
+            f"{errors:,} errors, {len(self.faults):,} erased{', emulated' * bool(self.emulated)}>"
+        )
+
+
+def load_run(folder: StrPath) -> RunRecord:
+    """Read a run folder of any format version into memory. The run may still be going on.
+
+    Raises:
+        InputError: If the folder is damaged, with the file and the line.
+    """
+    run = open_run(folder)
+    playback, nothing = Playback(run), b"\xff" * run.policy.table.windows
+    sent, decided, times, outcomes = array("q"), array("q"), array("d"), bytearray()
+    faults, steps = {}, []
+    for part in playback:
+        if isinstance(part, TrackingStep):
+            steps.append(part)
+            continue
+        for index, record in enumerate(part.records, part.first):
+            sent.append(record.sent)
+            decided.append(-1 if record.decided is None else record.decided)
+            times.append(np.nan if record.time is None else record.time)
+            outcomes += record.outcomes or nothing
+            if record.decided is None:
+                faults[index] = record.fault
+    for warning in playback.warnings():
+        _log.warning("%s", warning)
+    return RunRecord(
+        sent=np.array(sent, np.int64),
+        decided=np.array(decided, np.int64),
+        outcomes=np.frombuffer(outcomes, np.int8).reshape(-1, len(nothing)),
+        time=np.array(times, np.float64),
+        erased=np.array(decided, np.int64) < 0,
+        faults=faults,
+        tracking={name: _column(name, steps) for name in TrackingStep._fields},
+        config=run.config,
+        policy=run.policy,
+        seed=run.seed,
+        emulated=run.emulated,
+    )
+
+
+def _column(name: str, steps: list[TrackingStep]) -> NDArray[Any]:
+    values = [getattr(step, name) for step in steps]
+    if name == "counts":
+        return np.fromiter(values, object, len(values))
+    return np.array(values, _STEP_TYPES.get(name, np.float64))

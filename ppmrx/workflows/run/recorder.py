@@ -1,0 +1,85 @@
+"""Writing a run's two growing files, and scoring what was written."""
+
+import logging
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+
+from ppmrx.controller.link import SymbolRecord
+from ppmrx.controller.tracker import TrackingStep
+from ppmrx.errors import InputError
+from ppmrx.records.batches import Batch, batch_size
+from ppmrx.records.folder import SYMBOLS, TRACKING, RunFolder
+from ppmrx.records.playback import Playback
+from ppmrx.records.rows import RowWriter
+from ppmrx.records.steps import step_line
+from ppmrx.records.symbols import symbol_line
+from ppmrx.records.tally import RunTally
+from ppmrx.support.text import printable
+
+_log = logging.getLogger(__name__)
+
+
+class Recorder:
+    """Keeps a run's files and its tally in step. Symbols are scored in batches, for speed."""
+
+    def __init__(self, run: RunFolder) -> None:
+        self._run, self._tally = run, RunTally(run)
+        self._batch_size = batch_size(run.policy.table)
+        self._earlier: Playback | None = None
+        self._unscored: list[SymbolRecord] = []
+
+    def read_back(self, symbols: int) -> None:
+        """Score what the folder holds already, and see that it can grow to this many symbols."""
+        self._earlier = earlier = Playback(self._run)
+        for part in earlier:
+            self._tally.add(part)
+        if self._tally.symbols > symbols:
+            raise InputError(
+                f"cannot resume {self._run.path}: it holds {self._tally.symbols:,} symbols, and "
+                f"symbols is the number that it should hold in the end, got {symbols:,}"
+            )
+        for reader in (earlier.symbols, earlier.steps):
+            if reader and self._tally.symbols < symbols:
+                reader.check_appendable()
+
+    def open(self, files: ExitStack) -> None:
+        """Start appending to the folder, until `files` is closed."""
+        path, steps = self._run.path, 0
+        if earlier := self._earlier:
+            earlier.symbols.keep_rows_read()
+            if earlier.steps:
+                steps = earlier.steps.rows
+                earlier.steps.keep_rows_read()
+        symbols = RowWriter(path / SYMBOLS, self._tally.symbols, "symbols")
+        self._symbols = files.enter_context(closing(symbols))
+        if self._run.tracks:
+            self._steps = files.enter_context(closing(RowWriter(path / TRACKING, steps, "steps")))
+
+    def write(self, items: Sequence[SymbolRecord | TrackingStep]) -> None:
+        """Append what a link or its tracker yielded."""
+        records = [item for item in items if isinstance(item, SymbolRecord)]
+        if len(records) < len(items):
+            self._write_steps([item for item in items if isinstance(item, TrackingStep)])
+        first = self._symbols.rows
+        try:
+            self._symbols.append([symbol_line(*each) for each in enumerate(records, first)])
+        finally:
+            self._unscored += records[: self._symbols.rows - first]
+        for index, record in enumerate(records, first):
+            if record.decided is None:
+                _log.warning("symbol %s is erased: %s", f"{index:,}", printable(record.fault))
+        if len(self._unscored) >= self._batch_size:
+            self.tally()
+
+    def tally(self) -> RunTally:
+        """Return the tally, with every symbol written."""
+        records, self._unscored = self._unscored, []
+        self._tally.add(Batch(self._run.policy.table, self._tally.symbols, records))
+        return self._tally
+
+    def _write_steps(self, steps: list[TrackingStep]) -> None:
+        now = None if self._run.simulated else time.time()
+        self._steps.append([step_line(0, step._replace(time=now)) for step in steps])
+        for step in steps:
+            self._tally.add(step)
