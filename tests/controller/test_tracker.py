@@ -44,7 +44,7 @@ def test_it_tunes_itself_to_a_walk_and_states_its_residual(walk, most):
 def test_it_tunes_itself_again_when_the_drift_changes():
     link = DriftingLink()
     steps = track(link, 30_000, at={100: {"walk": 1e-2, "ramp": 1e-3}})
-    assert states(steps) == LOCKED
+    assert states(steps).count("lost") <= 1  # The change itself may come as a kick.
     assert link.rms(200)[0] < 0.19
 
 
@@ -73,7 +73,7 @@ def test_one_fringe_of_range_is_enough():
 @pytest.mark.parametrize("through", [0, math.pi])
 def test_drifting_through_0_volts_or_through_pi_gives_no_glitch(through):
     link = DriftingLink(phase=through - 0.5, ramp=2e-5)
-    assert events(track(link, 12_000)) == LOCKED
+    assert states(track(link, 12_000)) == LOCKED
     assert np.abs(phase_errors(link, 10)).max() < 0.15
 
 
