@@ -22,7 +22,7 @@ from ppmrx.support.typedefs import StrPath
 
 # A run's policy looks like any other, but the record cannot be read without it.
 _RUN_MANIFEST = "run.json"
-_RUN_FILES = (_RUN_MANIFEST, "config.yaml", "policy.ppmrx", "symbols.csv")
+_RUN_FILES = (_RUN_MANIFEST, "config.yaml", "policy.ppmrx", "symbols.csv", "tracking.csv")
 
 
 @dataclass(frozen=True)

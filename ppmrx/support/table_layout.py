@@ -4,8 +4,8 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from itertools import chain
-from typing import NamedTuple
+from itertools import chain, zip_longest
+from typing import NamedTuple, TypeAlias
 
 from ppmrx.support.text import quoted
 
@@ -16,6 +16,9 @@ NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
 _SPREADSHEET_ERROR = re.compile(r'#([A-Z][A-Z/0_]*[!?]?"?\s*([,;|\t]|$)|##+"?[,;|\t])')
 _SPREADSHEET_TEXT = re.compile(r'="(.*)"|\'(\d+)')
+_UNIT = re.compile(r"[\[(]?(?:([fpnuµμm]?s)|_?)[\])]?")
+
+_Shape: TypeAlias = tuple[str, tuple[bool, ...]]
 
 
 class Layout(NamedTuple):
@@ -89,12 +92,14 @@ def numeric_layout(lines: Sequence[str]) -> Layout:
     names: tuple[str, ...] = ()
     heading = ""
     for index in reversed(range(first)):
-        if index in shapes and NUMBER.match(lines[index].strip()):
+        if index in shapes and _is_row(lines[index], shapes[index], commonest):
             first = index  # A damaged row must be refused, and not pass for a title.
             continue
         above = _names(lines[index], separator)
         if above and (index in shapes or len(above) == len(numeric)):
             names, heading = above, column_name(lines[index].strip().strip('",;'))
+            if index and (joined := _over_units(_names(lines[index - 1], separator), above)):
+                names, heading = joined, joined[0]
             break
     if len(names) == len(numeric) > 1:
         return Layout(separator, names, first)
@@ -114,7 +119,24 @@ def numeric_layout(lines: Sequence[str]) -> Layout:
     return Layout(separator, tuple(str(n + 1) for n in range(len(numeric))), first, False)
 
 
-def _shape(line: str) -> tuple[str, tuple[bool, ...]]:
+def _is_row(line: str, shape: _Shape, usual: _Shape) -> bool:
+    """Tell whether a line has a number where a row has one. Spaces part a title's words too."""
+    if NUMBER.match(line.strip()):
+        return True
+    alike = shape[0] == usual[0] != SPACES and len(shape[1]) == len(usual[1])
+    return alike and any(map(min, shape[1], usual[1]))
+
+
+def _over_units(names: tuple[str, ...], units: tuple[str, ...]) -> tuple[str, ...]:
+    """Join a header to a row of units of time beneath it. Return nothing if it is not one."""
+    found = [_UNIT.fullmatch(unit) for unit in units]
+    if len(names) < len(units) or not all(found):
+        return ()
+    suffixes = [f"_({unit[1]})" if unit and unit[1] else "" for unit in found]
+    return tuple(name + suffix for name, suffix in zip_longest(names, suffixes, fillvalue=""))
+
+
+def _shape(line: str) -> _Shape:
     """Return a line's likeliest separator, and which of its cells are numbers."""
     for separator in _SEPARATORS:
         if separator in line.strip() and not (separator == SPACES and re.search(r", | ,", line)):

@@ -115,6 +115,7 @@ def last_column(path):
         ("Time (ps)\r\n", "{}\r\n", ("time_(ps)",)),
         ("Resolution: 1 ps\n\nChannel;Time\n", "2;{};\n", ("channel", "time")),
         ("# made today\n# channel time\n", " 1   {}\n", ("channel", "time")),
+        ("channel,time\n-,[ps]\n", "1,{}\n", ("channel", "time_(ps)")),
         ("", 'CH1, "{}"\n\n', ("1", "2")),
     ],
 )
@@ -141,9 +142,11 @@ def test_fractions_among_integers_are_kept(saved):
         ("1.5\n" * 900 + "nan\n2.5\n", "line 901: column 1 must be a number"),
         ("1.5\n" * 900 + "#N/A\n2.5\n", "line 901: column 1 must be a number"),
         ("1;1\n" * 900 + "1;1;1\n", "line 901: expected 2 values"),
+        ("NaN;2\n1;3\n1;x\n1;5\n", "line 3: column 2 must be a number"),
+        ("1;NaN\n1;3\n1;4\n", "line 1: column 2 must be a number"),
         ("words\nonly\n", "no row of numbers"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_doubtful_numbers_are_refused_with_their_line(saved, monkeypatch, content, cause):
     monkeypatch.setattr(tables, "_BLOCK_CHARACTERS", 500)
