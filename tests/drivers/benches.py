@@ -19,6 +19,7 @@ def bench_config(counter="53230a", **values):
         "bench.counter.driver": counter,
         "bench.counter.gate": SHORTEST_GATE[counter],
         "emulator.pace_serial": False,
+        "detector.dead_time": 0,
     }
     return load_config(SHIPPED, quick | {_DOTTED.get(key, key): v for key, v in values.items()})
 
