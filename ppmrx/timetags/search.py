@@ -1,0 +1,145 @@
+"""Maximum-likelihood fits of the law of the gaps, and the choice of its terms."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import approx_fprime, least_squares
+from scipy.special import kl_div
+
+from ppmrx.config.optics import MAX_AFTERPULSE_TERMS
+from ppmrx.support.typedefs import Floats
+from ppmrx.timetags.gaps import GapLaw, Gaps
+
+# The fall in deviance that earns a further term. Chance gives it about once in a thousand fits.
+EVIDENCE = 14.0
+# A further exponential slows the compiler, so it must also move this share of the afterpulses.
+_WORTH_A_TERM = 0.01
+# Added to every count and its mean, so that a stray gap inside the dead time is not impossible.
+_STRAY = 0.5
+
+
+class Trial(NamedTuple):
+    """A fitted law, and its Poisson deviance."""
+
+    deviance: float
+    law: GapLaw
+
+
+class Search:
+    """Fits of one histogram.
+
+    A law is packed as its dead time in widths of the narrowest bin, the logarithm of its rate,
+    the odds and the logarithm of the delay of each afterpulse, and that of any softness.
+    """
+
+    def __init__(self, gaps: Gaps) -> None:
+        self._gaps = gaps
+        starts, waiting = gaps.starts, gaps.waiting
+        self._step = float(np.diff(starts[1:]).min())
+        late = min(int(np.searchsorted(-waiting, -0.4 * waiting[0])), len(starts) // 4 * 3)
+        late = max(late, 1)
+        end = max(
+            min(int(np.searchsorted(-waiting, -0.02 * waiting[0])), len(starts) - 1), late + 1
+        )
+        self._rate = math.log(waiting[late] / waiting[end]) / float(starts[end] - starts[late])
+        self._shortest_delay = max(gaps.tick, self._step) / 2
+        reach = min(0.5 / self._rate, float(starts[-1] - starts[1]) / 3)
+        self.longest_delay = max(reach, 2 * self._shortest_delay)
+
+    def select(self) -> tuple[Trial, list[Trial]]:
+        """Add terms while they earn their place. Return the fit, and those with one more."""
+        starts = {float(self._gaps.starts[1]), self._rise(self._rate / 2)}
+        best = min((self._fit(GapLaw(start, self._rate)) for start in starts), key=_deviance)
+        while trials := sorted(map(self._fit, self._extensions(best.law)), key=_deviance):
+            earned = [trial for trial in trials if self._earns_its_place(trial, best)]
+            if not earned:
+                return best, trials
+            best = earned[0]
+        return best, []
+
+    def deviations(self, law: GapLaw) -> tuple[float, float]:
+        """Return the standard deviations of the dead time and of the total afterpulsing."""
+
+        def roots(packed: Floats) -> Floats:
+            mean = self._unpack(packed).expected(self._gaps)
+            # The empty bin is a wall in the likelihood, and has no curvature to speak of.
+            return np.sqrt(np.array([mean[0] + mean[1], *mean[2:]]) + _STRAY)
+
+        packed = self.pack(law)
+        slopes = 2 * approx_fprime(packed, roots, 1e-6)
+        # A weak prior on the logarithms keeps one that has no effect from spoiling the inverse.
+        prior = np.full(len(packed), 0.1)
+        prior[0] = 1e-12
+        covariance = np.linalg.inv(slopes.T @ slopes + np.diag(prior))
+        total = approx_fprime(packed, lambda values: self._unpack(values).afterpulsing, 1e-6)
+        return self._step * math.sqrt(covariance[0, 0]), math.sqrt(total @ covariance @ total)
+
+    def fit_chance(self, law: GapLaw) -> float:
+        """Return the likeliest afterpulsing at the one delay that this law has."""
+        return self._fit(law, law.afterpulses[0][1]).law.afterpulsing
+
+    def pack(self, law: GapLaw) -> Floats:
+        """Return a law as the numbers that are varied."""
+        packed = [law.dead_time / self._step, math.log(law.photon_rate)]
+        for chance, delay in law.afterpulses:
+            packed += [chance / (1 - law.afterpulsing), math.log(delay)]
+        return np.array(packed + ([math.log(law.softness)] if law.softness else []))
+
+    def _unpack(self, packed: Floats) -> GapLaw:
+        dead_time, log_rate, *terms = packed.tolist()
+        softness = math.exp(terms.pop()) if len(terms) % 2 else 0.0
+        odds, delays = terms[::2], map(math.exp, terms[1::2])
+        chances = [each / (1 + sum(odds)) for each in odds]
+        afterpulses = tuple(zip(chances, delays, strict=True))
+        return GapLaw(dead_time * self._step, math.exp(log_rate), afterpulses, softness)
+
+    def _fit(self, start: GapLaw, delay: float | None = None) -> Trial:
+        counts, last = self._gaps.counts + _STRAY, float(self._gaps.starts[-1])
+        delays = (delay, delay * 1.001) if delay else (self._shortest_delay, self.longest_delay)
+        limits = [(0, last / self._step), np.log([self._rate / 1e3, self._rate * 1e3])]
+        limits += [(0, 100), np.log(delays)] * len(start.afterpulses)
+        limits += [np.log([self._step / 100, last])] * bool(start.softness)
+        low, high = np.array(limits).T
+        origin = self.pack(start).clip(low, high)
+
+        def residuals(shift: Floats) -> Floats:
+            mean = self._unpack(origin + shift - 1).expected(self._gaps) + _STRAY
+            return np.asarray(np.sign(counts - mean) * np.sqrt(2 * kl_div(counts, mean).clip(0)))
+
+        # The solver's steps and tolerances are relative, so every variable starts at 1.
+        limit = (low - origin + 1, high - origin + 1)
+        found = least_squares(
+            residuals, np.ones(len(origin)), bounds=limit, x_scale="jac", ftol=1e-5, max_nfev=60
+        )
+        return Trial(2 * found.cost, self._unpack(origin + found.x - 1))
+
+    def _extensions(self, law: GapLaw) -> Iterator[GapLaw]:
+        if len(law.afterpulses) < MAX_AFTERPULSE_TERMS:
+            chance = min(0.003, (1 - law.afterpulsing) / 2)
+            for delay in np.geomspace(self._shortest_delay, self.longest_delay, 7)[1::2]:
+                yield replace(law, afterpulses=(*law.afterpulses, (chance, float(delay))))
+        if not law.softness:
+            peak = self._gaps.click_rates(self._gaps.counts).max()
+            first, second = self._gaps.starts[1:3].tolist()
+            for middle in {max(self._rise(rate / 2), second) for rate in (self._rate, peak)}:
+                width = max((middle - first) / 2, self._step)
+                yield replace(law, dead_time=middle, softness=width)
+
+    def _earns_its_place(self, trial: Trial, best: Trial) -> bool:
+        if best.deviance - trial.deviance < EVIDENCE:
+            return False
+        moved = np.cumsum(trial.law.expected(self._gaps) - best.law.expected(self._gaps))
+        least = _WORTH_A_TERM * best.law.afterpulsing * self._gaps.counts.sum()
+        return len(trial.law.afterpulses) == len(best.law.afterpulses) or abs(moved).max() > least
+
+    def _rise(self, rate: float) -> float:
+        """Return the time after a click at which the click rate first reaches this."""
+        reached = self._gaps.click_rates(self._gaps.counts) >= rate
+        return float(self._gaps.starts[max(int(reached.argmax()), 1)])
+
+
+def _deviance(trial: Trial) -> float:
+    return trial.deviance

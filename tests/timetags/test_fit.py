@@ -1,0 +1,134 @@
+import numpy as np
+import pytest
+
+from ppmrx import InputError, fit_detector
+from ppmrx.timetags.fit import fit_gaps
+from ppmrx.timetags.gaps import Gaps
+from ppmrx.timetags.verdict import problems_of_fit
+from tests.tags import clicks, detected, lit, picoseconds
+
+RANDOM = np.random.default_rng
+
+
+def errors_in_deviations(result, dead_time, afterpulsing):
+    return (
+        (result.dead_time - dead_time) / result.uncertainties["dead_time"],
+        (result.afterpulsing - afterpulsing) / result.uncertainties["afterpulsing"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("rate", "dead_time", "afterpulses", "jitter"),
+    [
+        (1e5, 50e-9, ((0.02, 10e-9), (0.02, 300e-9)), 0),
+        (1e5, 50e-9, ((0.02, 40e-9),), 3e-9),
+        (2e4, 10e-6, ((0.15, 3e-6),), 0),
+    ],
+    ids=["two exponentials", "soft edge", "InGaAs"],
+)
+def test_the_detector_is_recovered(rate, dead_time, afterpulses, jitter):
+    result = fit_detector(clicks(200_000, rate, dead_time, afterpulses, jitter=jitter), unit="s")
+    assert result.good
+    assert np.array(result.afterpulses) == pytest.approx(np.array(afterpulses), rel=0.15)
+    assert result.dead_time == pytest.approx(dead_time, rel=0.01)
+    total = sum(chance for chance, _ in afterpulses)
+    assert np.abs(errors_in_deviations(result, dead_time, total)).max() < 3
+
+
+def test_uncertainties_match_the_scatter():
+    fits = [fit_detector(clicks(20_000, seed=seed), unit="s") for seed in range(8)]
+    errors = np.array([errors_in_deviations(fit, 50e-9, 0.02) for fit in fits])
+    dead_time, afterpulsing = np.sqrt((errors**2).mean(axis=0))
+    assert 0.2 < dead_time < 1.5
+    assert 0.5 < afterpulsing < 1.5
+
+
+def test_an_ideal_detector_gives_bounds():
+    result = fit_detector(clicks(200_000, dead_time=0, afterpulses=()), unit="s")
+    assert (result.good, result.dead_time, result.afterpulsing) == (True, 0, 0)
+    assert 0 < result.bounds["dead_time"] < 1e-9
+    assert 0 < result.bounds["afterpulsing"] < 0.006
+    assert not result.config.detector.has_memory
+    assert "dead time below" in repr(result)
+
+
+def test_a_small_hump_is_tolerated_and_widens_the_uncertainty():
+    random, gaps = RANDOM(1), np.diff(clicks(300_000, afterpulses=((0.008, 50e-9),)))
+    gaps[::600] = np.minimum(gaps[::600], random.normal(85e-9, 4e-9, 500))
+    result = fit_detector(np.cumsum(gaps), unit="s")
+    assert result.good
+    assert result.afterpulsing == pytest.approx(0.008 + 1 / 600, abs=0.001)
+    assert any("widened" in note for note in result.notes)
+
+
+def test_a_short_histogram_of_a_slow_clock():
+    cycles = np.diff(np.floor(clicks(300_000, dead_time=53e-9) / 10e-9)).astype(int)
+    fit = fit_gaps(Gaps(np.arange(33.0), np.bincount(cycles.clip(max=31)).astype(float), 10e-9))
+    assert problems_of_fit(fit) == []
+    assert fit.law.dead_time == pytest.approx(53e-9, abs=0.5e-9)
+    assert fit.law.afterpulses[0] == pytest.approx((0.02, 40e-9), rel=0.07)
+
+
+def pulsed(jitter):
+    pulses = np.rint(clicks(50_000, dead_time=0, afterpulses=()) / 12.5e-9) * 12.5e-9
+    return detected(pulses + RANDOM(0).normal(1e-13, jitter, len(pulses)))
+
+
+def flickering(seconds, levels, peak, events=50_000, rate=1e5):
+    def brightness(times):
+        periods, period = np.unique(times // seconds, return_inverse=True)
+        return levels(RANDOM(1), len(periods))[period]
+
+    return lit(brightness, peak, events, rate)
+
+
+def with_extra(delay, every):
+    steady = clicks(50_000)
+    return np.sort(np.append(steady, steady[::every] + delay))
+
+
+def thermal(random, count):
+    return random.exponential(1, count)
+
+
+FAULTS = {
+    "pulsed": (lambda: pulsed(1e-10), "period of 12.5 ns"),
+    "pulsed exactly": (lambda: pulsed(0), "multiple of 12.5 ns"),
+    "modulated": (lambda: lit(lambda t: 1 + 0.6 * np.sin(2e8 * np.pi * t), 1.6), "period of 10 ns"),
+    "drifting": (lambda: lit(lambda t: 1 - 0.3 * t, 1), "drifting"),
+    "blinking": (lambda: flickering(3e-6, lambda r, n: 4 * (r.random(n) < 0.25), 4), "bunched"),
+    "thermal": (lambda: flickering(5e-7, thermal, 6, 200_000, 3e5), "bunched"),
+    "thermal and dim": (lambda: flickering(6e-6, thermal, 6, rate=5e3), "bunched"),
+    "antibunched": (
+        lambda: detected(np.cumsum(RANDOM(0).exponential([1e-5, 3e-7], (50_000, 2)).sum(axis=1))),
+        "antibunched",
+    ),
+    "paused": (lambda: clicks(50_000) + 1e-3 * (np.arange(50_000) > 999), "no click for 1"),
+    "listed twice": (lambda: with_extra(0, 100), "500 tags equal"),
+    "ringing": (lambda: with_extra(5e-9, 100), "does not fit"),
+    "few": (lambda: clicks(1500, afterpulses=()), "Too few events"),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_is_named_and_gives_no_config(fault):
+    make, cause = FAULTS[fault]
+    result = fit_detector(picoseconds(make()), unit="ps")
+    assert cause in " ".join(result.problems)
+    assert (result.good, result.config) == (False, None)
+    assert "dead time" not in repr(result).partition(".")[0]
+
+
+def test_lost_resolution_is_named():
+    seconds = clicks(50_000)
+    assert "too coarse" in fit_detector(seconds // 50e-9, unit="50 ns").problems[0]
+    assert "rounded" in fit_detector(seconds.astype(np.float32), unit="s").problems[0]
+    with pytest.raises(InputError, match="too coarse"):
+        fit_detector(seconds // 1e-4, unit=1e-4)
+
+
+def test_a_wrong_unit_is_doubted():
+    tags = picoseconds(clicks(20_000))
+    assert "check the unit" in fit_detector(tags, unit="us").problems[0]
+    assert "1,000 times too long" in fit_detector(tags, unit="ns").problems[0]
+    assert fit_detector(tags, {"detector": {"dead_time": "50 us"}}, unit="ns").good
