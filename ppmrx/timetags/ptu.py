@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 import numpy as np
-from ptufile import PtuFile
+from ptufile import PqFileError, PtuFile
 
 from ppmrx.errors import InputError
 from ppmrx.support.text import quoted
@@ -25,8 +25,9 @@ def read_ptu(file: BinaryIO, name: str) -> Source:
     try:
         ptu = PtuFile(file)
         ptu.decode_records(np.zeros(0, np.uint32))
-        unit = 1.0 if ptu.is_t3 and ptu.tcspc_resolution else ptu.global_resolution
-    except (ValueError, KeyError, UnboundLocalError) as error:
+        if not ptu.global_resolution > 0 or (ptu.is_t3 and not ptu.tcspc_resolution > 0):
+            raise ValueError("it states no time resolution")
+    except (PqFileError, ValueError, KeyError, UnboundLocalError) as error:
         # The last is how ptufile fails on a file that ends before its first tag.
         raise InputError(
             f"{name}: not a PTU file of time tags, or its header is cut short or damaged: "
@@ -41,6 +42,7 @@ def read_ptu(file: BinaryIO, name: str) -> Source:
         )
     if ptu.tags.get("TTResult_MDescWarningFlags", 0) & _EVENTS_DROPPED:
         raise InputError(f"{name}: the tagger dropped events; record again with less light")
+    unit = 1.0 if ptu.is_t3 else ptu.global_resolution
     # A recording that was not closed states no number.
     return Source(_blocks(ptu, file, stated if stated > 0 else held), unit)
 
