@@ -20,6 +20,8 @@ from .policies.policy import Policy as Policy
 from .policies.policy_file import load_policy as load_policy
 from .policies.policy_file import save_policy as save_policy
 from .records.latency import Latency as Latency
+from .records.loading import RunRecord as RunRecord
+from .records.loading import load_run as load_run
 from .records.tally import CoreTotals as CoreTotals
 from .records.tally import RunResult as RunResult
 from .workflows.calibrate.job import Calibration as Calibration

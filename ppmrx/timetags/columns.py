@@ -114,6 +114,8 @@ def _choose(sample: Mapping[str, NDArray[Any]], channel: str | None, name: str) 
     few = [key for key in sample if kinds(key) <= max(len(sample[key]) // 8, 2)]
     times = narrowed(
         list(sample),
+        # Times that are not numbers must be refused as such, and not be passed over.
+        lambda key: key not in few or _TIME_NAME.search(key),
         is_numeric,
         lambda key: not (_CHANNEL_NAME.fullmatch(key) and key in few),
         lambda key: (steps(key) != 1).any(),  # Not the numbers of the rows.

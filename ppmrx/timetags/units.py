@@ -1,6 +1,7 @@
 """Units of time, as users give them, files name them and messages show them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from ppmrx.config.values import SECONDS, parse_quantity
@@ -27,7 +28,7 @@ def checked_unit(unit: str | float) -> float:
 
 def unit_in(name: str) -> float | None:
     """Return the seconds in the unit of a column named like `time (ps)` or `time_ps`, if any."""
-    name = name.replace("_", " ")
+    name = unicodedata.normalize("NFKC", name).replace("_", " ")
     match = _IN_BRACKETS.search(name) or _LAST_WORD.search(name)
     return _seconds(match[1]) if match else None
 

@@ -153,3 +153,9 @@ def test_the_tick_is_found_in_rounded_tags(tick):
     seconds = np.floor(clicks(50_000) / tick) * tick
     assert find_tick(seconds) == pytest.approx(tick, rel=1e-6, abs=0)
     assert find_tick(np.rint(seconds * 1e12).astype(int)) == pytest.approx(tick * 1e12)
+
+
+def test_times_with_thousands_separators_are_refused_by_line(tmp_path):
+    (tmp_path / "a.csv").write_text("".join(f'1,"{tag:,}"\n' for tag in TAGS))
+    with pytest.raises(InputError, match=r"line 1: .* must be a number"):
+        read(tmp_path / "a.csv", unit="ps")
