@@ -10,6 +10,7 @@ import numpy as np
 from benchmarks.timing import run_command
 
 _BLOCK = 10**6
+_OPTIONS = ("--unit=ps", "--set=signal.slot_length=100ns", "--json")
 
 
 def _picoseconds(events: int) -> Iterator[np.ndarray]:
@@ -36,7 +37,7 @@ def run() -> Iterator[tuple[str, str]]:
                 for tags in _picoseconds(events):
                     text = suffix == "txt" and "\n".join(map(str, tags.tolist())) + "\n"
                     file.write(text.encode() if text else tags.astype("<i8").tobytes())
-            seconds, megabytes, output = run_command("detector", path, "--unit=ps", "--json")
+            seconds, megabytes, output = run_command("detector", path, *_OPTIONS)
         fit = json.loads(output)
         yield (
             f"detector, {events:.0e} events in {suffix}",

@@ -41,7 +41,7 @@ class Gaps:
     def click_rates(self, counts: Floats) -> Floats:
         """Return the rate, in each bin but the last, of a detector that has not clicked again."""
         waiting = np.cumsum(counts[::-1])[::-1].clip(min=1e-300)
-        return np.log(waiting[:-1] / waiting[1:]) / np.diff(self.starts).clip(min=1e-300)
+        return np.asarray(np.log(waiting[:-1] / waiting[1:]) / np.diff(self.starts).clip(1e-300))
 
     def regrouped(self, ticks: Floats) -> "Gaps":
         """Return wider bins that start at about these ticks, the first of which is 0."""

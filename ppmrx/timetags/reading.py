@@ -75,7 +75,7 @@ def _open(path: Path, channel: str | None, stack: ExitStack) -> Source:
 
 def _mapped(path: Path) -> NDArray[Any]:
     try:
-        return np.asarray(np.lib.format.open_memmap(path, "r"))  # type: ignore[no-untyped-call]
+        return np.asarray(np.lib.format.open_memmap(path, "r"))
     except (ValueError, EOFError) as error:
         raise InputError(f"{path}: cut short, or not an npy file of numbers: {error}") from None
 

@@ -66,7 +66,7 @@ class Search:
         def roots(packed: Floats) -> Floats:
             mean = self._unpack(packed).expected(self._gaps)
             # The empty bin is a wall in the likelihood, and has no curvature to speak of.
-            return np.sqrt(np.array([mean[0] + mean[1], *mean[2:]]) + _STRAY)
+            return np.asarray(np.sqrt(np.append(mean[0] + mean[1], mean[2:]) + _STRAY))
 
         packed = self.pack(law)
         slopes = 2 * approx_fprime(packed, roots, 1e-6)

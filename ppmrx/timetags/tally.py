@@ -71,7 +71,7 @@ class Tally:
 
         sums = ticks / self._scale - 1
         for level in self._runs:
-            level += len(sums), sums.sum(), sums @ sums
+            level += np.array([len(sums), sums.sum(), sums @ sums])
             sums = sums[:-1:2] + sums[1::2]
 
     @property
@@ -94,7 +94,7 @@ class Tally:
         """
         runs, total, squares = self._runs[self._runs[:, 0] > 1].T
         variance = (squares - total**2 / runs) / (runs - 1) / (1 + total[0] / runs[0]) ** 2
-        return 2.0 ** np.arange(len(runs)), runs, variance
+        return np.exp2(np.arange(len(runs), dtype=np.float64)), runs, variance
 
     def _histogram(self, counts: Floats) -> Gaps:
         bits = (np.arange(_BINS + 1, dtype=np.int64) + _FIRST_BIN) << _DROPPED_BITS
