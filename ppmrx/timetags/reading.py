@@ -127,8 +127,9 @@ def _label(channel: object) -> str:
 
 
 def _listed(seen: Counter[str]) -> str:
-    total, commonest = seen.total(), sorted(seen.most_common(_CHANNELS_SHOWN))
-    return ", ".join(f"{label} ({count / total:.0%} of events)" for label, count in commonest)
+    commonest = sorted(seen.most_common(_CHANNELS_SHOWN))
+    shares = ", ".join(f"{label} ({count / seen.total():.0%})" for label, count in commonest)
+    return f"{shares} in the {seen.total():,} events read"
 
 
 def _in_order(blocks: Iterator[Numbers], name: str) -> Iterator[Numbers]:
