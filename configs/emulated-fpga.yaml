@@ -13,6 +13,7 @@ receiver:
 detector:
   efficiency: 80%
   dark_counts: 0.001
+  dead_time: 0         # an ideal detector; drifting-fpga.yaml has a real one
 modulator:
   v_pi: 2 V
   full_scale: 2.5
@@ -24,4 +25,4 @@ fpga:
   window: 16           # this and the next two in clock cycles
   blanking: 4
   guard: 20
-  timeout: 20 s        # the simulated clock is some hundred times slower than the real one
+  timeout: 20 s        # the simulated clock is some tens of times slower than the real one

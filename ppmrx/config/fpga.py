@@ -1,6 +1,6 @@
 """The `fpga` section."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeAlias, get_args
 
 from pydantic import BeforeValidator, model_validator
 
@@ -10,7 +10,10 @@ from ppmrx.support.text import quoted
 
 MAX_CYCLES = 2**24 - 1
 MIN_BLANKING = 3
+MAX_LEAD = 1023
 MAX_TABLE_WORDS = 2**20
+
+DacFormat: TypeAlias = Literal["straight", "inverted", "twos_complement"]
 
 _MIN_CYCLES_PER_BIT = 8
 _BAUD_TOLERANCE = 0.02
@@ -22,8 +25,36 @@ def _port_name(value: object) -> str:
     return value.strip()
 
 
+def _pin_names(value: object) -> tuple[str, ...]:
+    names = value.replace(",", " ").split() if isinstance(value, str) else value
+    if not (isinstance(names, list | tuple) and names and all(isinstance(n, str) for n in names)):
+        raise ValueError(f"must name a header pin, or list some, got {quoted(value)}")
+    return tuple(names)
+
+
+_Pins = Annotated[tuple[str, ...], BeforeValidator(_pin_names)] | None
+_Delay = Annotated[float, number(0, 1, SECONDS)]
+
+
+class PinsConfig(Section):
+    """The header pins of a board's signals, a DAC's from its top bit down. None is the default."""
+
+    detector: _Pins = None
+    transmit: _Pins = None
+    gate: _Pins = None
+    symbol_start: _Pins = None
+    symbol_sync: _Pins = None
+    enable: _Pins = None
+    dac: _Pins = None
+    dac_write: _Pins = None
+    dac_clock: _Pins = None
+    phase_dac: _Pins = None
+    phase_write: _Pins = None
+    phase_clock: _Pins = None
+
+
 class FpgaConfig(Section):
-    """The FPGA core and the link to it. The keys from `clock` to `fifo_words` are synthesised in.
+    """The FPGA core and the link to it. The keys from `clock` to `pins` are synthesised in.
 
     Attributes:
         address: The serial port of the core's UART.
@@ -31,9 +62,15 @@ class FpgaConfig(Section):
         baud_rate: Of the UART, in bits per second.
         table_words: Size of the table's memory.
         fifo_words: Size of the FIFO, in 16-bit words.
+        dac_format: How the DACs' ports spell a code.
+        pins: Where a board's signals go.
         window: Clock cycles in a count window; None follows the optics.
         blanking: Clock cycles before each count window; None follows the optics.
-        guard: Clock cycles after a symbol's last window.
+        guard: Clock cycles after a symbol's last window; if left out, those of `signal.guard`.
+        code_delay: Seconds from a new code on the core's port until the counts have settled.
+        transmit_delay: The same from a change of `transmit`.
+        transmit_lead: Clock cycles by which `transmit` leads its slot; None follows that delay.
+        phase_settling: Seconds to wait after a change of the phase shifter.
         sync: Whether symbols follow each other, or each waits for the `symbol_sync` pin.
         timeout: Seconds to wait for a reply, or for a symbol sync.
         watchdog: Seconds without a command after which the core stops and parks.
@@ -44,9 +81,15 @@ class FpgaConfig(Section):
     baud_rate: Annotated[int, whole(9600, 12_000_000)] = 1_000_000
     table_words: Annotated[int, whole(16, MAX_TABLE_WORDS)] = 8192
     fifo_words: Annotated[int, whole(16, 2**15)] = 4096
+    dac_format: Annotated[DacFormat, choice(*get_args(DacFormat))] = "straight"
+    pins: PinsConfig | None = None
     window: Annotated[int, whole(1, MAX_CYCLES)] | None = None
     blanking: Annotated[int, whole(MIN_BLANKING, MAX_CYCLES)] | None = None
     guard: Annotated[int, whole(0, MAX_CYCLES)] = 0
+    code_delay: _Delay | None = None
+    transmit_delay: _Delay | None = None
+    transmit_lead: Annotated[int, whole(0, MAX_LEAD)] | None = None
+    phase_settling: _Delay = 0.0
     sync: Annotated[Literal["internal", "external"], choice("internal", "external")] = "internal"
     timeout: Annotated[float, number(0.01, 3600, SECONDS)] = 5.0
     watchdog: Annotated[float, number(1, 3600, SECONDS)] = 5.0

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from ppmrx.config.calibration import CalibrationConfig
+from ppmrx.config.cycles import core_cycles
 from ppmrx.config.emulator import EmulatorConfig
 from ppmrx.config.fpga import FpgaConfig
 from ppmrx.config.instruments import BenchConfig
@@ -16,6 +17,7 @@ from ppmrx.config.phase import DriftConfig, PhaseShifterConfig, TrackingConfig
 from ppmrx.config.section import BadKeyError, Section
 from ppmrx.config.sweep import SweepConfig
 from ppmrx.config.values import PERCENT, SECONDS, parse_quantity, parse_rate
+from ppmrx.errors import InputError
 from ppmrx.support.text import quoted
 
 FORMAT_VERSION = 1
@@ -114,6 +116,10 @@ class Config(Section):
     def optics(self) -> "Config":
         """Return the sections that a policy depends on, without the instruments or a sweep."""
         signal, receiver = self.signal, self.receiver
+        # A config that describes only a detector can be loaded, but predicts nothing.
+        if self.detector.has_memory and self.slot_seconds is None:
+            key = "dead_time" if self.detector.dead_time else "afterpulsing"
+            raise InputError(f"detector.{key} {_NEEDS_A_CLOCK}")
         # What the instruments imply is spelled out only where it matters, to keep stored hashes.
         if self.detector.has_memory or signal.guard or self._typed:
             signal = signal.model_copy(update={"slot_length": self.slot_seconds})
@@ -130,6 +136,8 @@ class Config(Section):
         data = self.model_dump(mode="json")
         for section, key, text in self._typed:
             data[section][key] = text
+        if self.fpga and "guard" not in self.fpga.model_fields_set:
+            del data["fpga"]["guard"]  # So that it goes on following signal.guard.
         return {name: section for name, section in data.items() if section is not None}
 
     @model_validator(mode="wrap")
@@ -146,6 +154,17 @@ class Config(Section):
         return config
 
     @model_validator(mode="after")
+    def _cycles_agree_with_times(self) -> Self:
+        if (fpga := self.fpga) is None:
+            return self
+        # Without these keys the cycles matter to the core alone, and are checked when it is built.
+        timed = any(key == "blanking" for _, key, _ in self._typed) or self.signal.guard
+        delayed = fpga.code_delay is not None or fpga.transmit_delay is not None
+        if timed or delayed or self.detector.has_memory or self.receiver.pace:
+            core_cycles(self)
+        return self
+
+    @model_validator(mode="after")
     def _memory_can_be_modelled(self) -> Self:
         detector = self.detector
         key = "detector.dead_time" if detector.dead_time else "detector.afterpulsing"
@@ -153,8 +172,8 @@ class Config(Section):
             raise BadKeyError(
                 key, f"cannot be modelled by the kind {self.receiver.kind} and must be left out"
             )
-        if (detector.has_memory or self.signal.guard) and self.slot_seconds is None:
-            raise BadKeyError(key if detector.has_memory else "signal.guard", _NEEDS_A_CLOCK)
+        if self.signal.guard and self.slot_seconds is None:
+            raise BadKeyError("signal.guard", _NEEDS_A_CLOCK)
         return self
 
     @model_validator(mode="after")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 
 from ppmrx.config import Config
 from ppmrx.drivers.lock import exclusive
@@ -9,8 +10,8 @@ from ppmrx.drivers.serial_transport import SerialTransport
 from ppmrx.errors import InputError, InstrumentError
 from ppmrx.fpga.fit import fit_policy
 from ppmrx.fpga.host import Host
-from ppmrx.fpga.image import Build, empty_image
-from ppmrx.fpga.link import CoreLink
+from ppmrx.fpga.image import Image, empty_image, unsettled_dac
+from ppmrx.fpga.link import VERSION_1_LIMITS, CoreLink, core_name
 from ppmrx.fpga.protocol import Status
 from ppmrx.policies.policy import Policy
 
@@ -25,31 +26,44 @@ def open_link(config: Config, policy: Policy | None, seed: int) -> Iterator[Core
             "or the one in the config that `ppmrx emulate` writes"
         )
     image = empty_image(config) if policy is None else fit_policy(config, policy)
-    name = f"fpga (ppmrx core at {fpga.address})"
-    with exclusive([fpga.address]), _blaming(name):
+    with exclusive([fpga.address]), _blaming(core_name(fpga)):
         port = SerialTransport(fpga.address, baud_rate=fpga.baud_rate, timeout=fpga.timeout)
         with closing(port):
             host = Host(port, fpga.timeout, fpga.baud_rate)
-            _check_build(host.stop(), image.build)
-            link = CoreLink(host, image.settings, seed, fpga.timeout, name)
+            status = host.stop()
+            image = _for_this_core(image, status, config, policy)
+            link = CoreLink(host, status, image, config, seed)
             with _stopping(link, fpga.watchdog):
-                host.configure(image.settings)
+                host.configure(image.settings, but=() if config.phase_shifter else ("phase_park",))
                 host.load(image.words)
                 yield link
 
 
-def _check_build(status: Status, build: Build) -> None:
+def _for_this_core(image: Image, status: Status, config: Config, policy: Policy | None) -> Image:
+    """Check that the core can play the image, and allow for the DAC of its board."""
+    assert config.fpga is not None
+    build = image.build
+    needs = {"phase_shifter": build.phase_bits, "fpga.transmit_lead": image.settings.lead}
+    for key, needed in needs.items():
+        if needed and status.version == 1:
+            raise InputError(f"the config has a {key}, but {VERSION_1_LIMITS}")
     keys = {
         "modulator.dac_bits": (status.dac_bits, build.dac_bits),
         "fpga.table_words": (status.table_words, build.table_words),
         "fpga.fifo_words": (status.fifo_words, build.fifo_words),
         "fpga.clock": (status.clock, build.clock),
     }
+    if build.phase_bits:
+        keys["phase_shifter.dac_bits"] = (status.phase_bits, build.phase_bits)
     for key, (built, configured) in keys.items():
         if built != configured:
-            raise InstrumentError(
-                f"it was exported with {key} = {built}, but the config has {configured}"
-            )
+            had = f"{key} = {built}" if built else "no phase_shifter"
+            raise InstrumentError(f"it was exported with {had}, but the config has {configured}")
+    settings = empty_image(config, status.dac_delay).settings
+    # Probes hold their light steady, and they are how the delay is measured.
+    if policy is not None and (problem := unsettled_dac(config, settings, status.dac_delay)):
+        raise InputError(problem)
+    return replace(image, settings=settings)
 
 
 @contextmanager

@@ -19,14 +19,17 @@ INPUTS = {
 }
 OUTPUTS = {
     "uart_tx": "8N1 to the host.",
-    "dac": "Unsigned code: 0 plays v_min, and the top code v_max.",
+    "dac": "The modulator's code, in dac_format. The lowest plays v_min, and the highest v_max.",
     "dac_strobe": "Take dac at each clock edge that finds this high.",
     "gate": "High during each count window.",
     "decision": "The last decided symbol, from 0.",
     "decision_valid": "High for one cycle with each new decision.",
-    "transmit": "High during the slot of a pseudo-random symbol, its blanking included.",
+    "transmit": "High for the slot of a pseudo-random symbol and its blanking, early by the lead.",
     "symbol_start": "High in the first cycle of each symbol.",
-    "running": "High from start to stop.",
+    "running": "High from start to stop, of a run or a probe.",
+    "phase_dac": "The phase shifter's code, like dac. With no phase shifter, leave it open.",
+    "phase_strobe": "Take phase_dac at each clock edge that finds this high.",
+    "locked": "High while symbols are played with a tracker's corrections.",
 }
 _FIELDS = {
     "code": "DAC code of the next count window.",
@@ -37,7 +40,12 @@ _FIELDS = {
 
 def describe(image: Image) -> dict[str, Any]:
     """Return the ports, the word layout and the settings, as data for JSON."""
-    build, widths = image.build, {"dac": image.build.dac_bits, "decision": protocol.SYMBOL_BITS}
+    build = image.build
+    widths = {
+        "dac": build.dac_bits,
+        "phase_dac": build.phase_bits or 1,
+        "decision": protocol.SYMBOL_BITS,
+    }
     fields, lowest = {}, 0
     for name, bits in build.word_fields.items():
         fields[name] = {"lowest_bit": lowest, "bits": bits, "meaning": _FIELDS[name]}
@@ -47,6 +55,7 @@ def describe(image: Image) -> dict[str, Any]:
         "version": FORMAT_VERSION,
         "module": MODULE,
         "clock": build.clock,
+        "dac_format": build.dac_format,
         "ports": {
             name: {"direction": direction, "bits": widths.get(name, 1), "meaning": meaning}
             for direction, ports in (("input", INPUTS), ("output", OUTPUTS))

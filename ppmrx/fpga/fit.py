@@ -26,8 +26,10 @@ class _Trial(NamedTuple):
     error_probability: float
 
 
-def fit_policy(config: Config, policy: Policy) -> Image:
+def fit_policy(config: Config, policy: Policy, dac_delay: int = 0) -> Image:
     """Return the core that a config describes, holding this policy.
+
+    `dac_delay` is that of `Build`.
 
     Raises:
         InputError: If the core cannot play, time or hold it. For a table that is too large,
@@ -39,7 +41,7 @@ def fit_policy(config: Config, policy: Policy) -> Image:
             "add one to its config (v_pi, full_scale, v_min, v_max, dac_bits) and compile it again"
         )
     codes = dac_codes(policy, config.modulator)
-    core = empty_image(config)
+    core = empty_image(config, dac_delay)
     try:
         return with_table(core, policy.table, codes)
     except TableTooLargeError as error:

@@ -3,15 +3,18 @@
 import time
 from collections.abc import Sequence
 from itertools import starmap
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 from ppmrx.errors import InstrumentError
 from ppmrx.fpga.protocol import (
+    BITS_PER_BYTE,
     CHECKSUM_BYTES,
     FIFO_WORD_BITS,
     FIRST_SETTING,
     FRAME_BYTES,
+    HEAD_BYTES,
     MAGIC,
+    SETTINGS_OF_VERSION,
     STATUS_BYTES,
     VERSION,
     Command,
@@ -25,10 +28,14 @@ from ppmrx.fpga.protocol import (
 from ppmrx.support.text import quoted
 
 # One exchange stays well inside the shortest watchdog, even at the lowest baud rate.
-_WORDS_PER_READ = 256
+WORDS_PER_READ = 256
 _FRAMES_PER_WRITE = 32
 _QUIET_SECONDS = 0.05
-_BITS_PER_BYTE = 10
+_LONGEST_PAUSE_BYTES = 900
+_LONGEST_PAUSE_SECONDS = 0.05
+
+Commands: TypeAlias = Sequence[tuple[int, int]]
+"""Each is a frame's first byte and its value."""
 
 
 class Port(Protocol):
@@ -48,13 +55,21 @@ class Host:
         port: To the core's UART.
         timeout: Seconds to wait for a reply, besides its time on the wire.
         baud_rate: Bits per second.
+
+    Attributes:
+        longest_pause: The most bytes of padding in one exchange.
     """
 
     def __init__(self, port: Port, timeout: float, baud_rate: int) -> None:
         self._port = port
         self._timeout = timeout
-        self._byte_seconds = _BITS_PER_BYTE / baud_rate
+        self._byte_seconds = BITS_PER_BYTE / baud_rate
+        self.longest_pause = min(
+            _LONGEST_PAUSE_BYTES, int(_LONGEST_PAUSE_SECONDS / self._byte_seconds)
+        )
         self._accepted: int | None = None
+        self._version = VERSION
+        self._written: dict[int, int] = {}
 
     def stop(self) -> Status:
         """Stop and park the core, whatever state it and the line were left in."""
@@ -64,9 +79,19 @@ class Host:
             # The reply to an interrupted exchange can arrive after any pause.
             return self._stop_once()
 
-    def configure(self, settings: Settings) -> None:
-        """Write every setting, the park code first."""
-        self._send(list(enumerate(settings, FIRST_SETTING)))
+    def configure(self, settings: Settings, but: Sequence[str] = ()) -> None:
+        """Write every setting that the core has `but` those named, the park code first."""
+        self._written = {}
+        self._send(self.changes(settings, but))
+
+    def changes(self, settings: Settings, but: Sequence[str] = ()) -> Commands:
+        """Return the commands for those settings that the core lacks, `but` for some names."""
+        known = list(settings._asdict().items())[: SETTINGS_OF_VERSION[self._version]]
+        return [
+            (number, value)
+            for number, (name, value) in enumerate(known, FIRST_SETTING)
+            if name not in but and self._written.get(number) != value
+        ]
 
     def load(self, words: Sequence[int]) -> None:
         """Make the memory start with these words, and prove it by the core's checksum."""
@@ -87,32 +112,19 @@ class Host:
             status, _data = self.read(0)
         raise InstrumentError("the core does not finish the table's checksum")
 
-    def start(self, captures: int) -> None:
-        """Clear the totals and run until this many symbols are captured; 0 is without end."""
-        self._send([(Command.START, captures)])
+    def read(
+        self, words: int = WORDS_PER_READ, commands: Commands = (), pause: int = 0
+    ) -> tuple[Status, bytes]:
+        """Return the status, and at most this many words from the FIFO.
 
-    def read(self, words: int = _WORDS_PER_READ) -> tuple[Status, bytes]:
-        """Return the status, and at most this many words from the FIFO."""
-        return self._exchange([], words)
-
-    def _stop_once(self) -> Status:
-        self._accepted = None
-        self._port.write(bytes(FRAME_BYTES) + frame(Command.STOP))
-        give_up = time.monotonic() + self._timeout
-        while self._port.read(time.monotonic() + _QUIET_SECONDS) and time.monotonic() < give_up:
-            pass
-        status = self._send([(Command.STOP, 0)])
-        if status.flags & Flag.RUNNING:
-            raise InstrumentError("the core goes on running after a command to stop")
-        return status
-
-    def _send(self, commands: Sequence[tuple[int, int]]) -> Status:
-        for first in range(0, len(commands), _FRAMES_PER_WRITE):
-            status, _ = self._exchange(commands[first : first + _FRAMES_PER_WRITE], 0)
-        return status
-
-    def _exchange(self, commands: Sequence[tuple[int, int]], words: int) -> tuple[Status, bytes]:
-        request = b"".join(starmap(frame, [*commands, (Command.READ, words)]))
+        Args:
+            words: The most to take.
+            commands: To carry out first, in the same round trip.
+            pause: Bytes of padding between those and the reading; a long pause is cut short.
+                The line times it, so the reply can come as soon as a short job is done.
+        """
+        padding = bytes(min(pause, self.longest_pause))
+        request = b"".join(starmap(frame, commands)) + padding + frame(Command.READ, words)
         self._port.write(request)
         on_wire = len(request) + sum(STATUS_BYTES) + words * FIFO_WORD_BITS // 8 + CHECKSUM_BYTES
         deadline = time.monotonic() + self._timeout + on_wire * self._byte_seconds
@@ -124,8 +136,25 @@ class Host:
                     "the core did not carry out the commands sent: it was reset, its enable pin "
                     "started it, or the line is noisy"
                 )
-        self._accepted = status.accepted
+        self._accepted, self._version = status.accepted, status.version
+        self._written.update(commands)
         return status, data
+
+    def _stop_once(self) -> Status:
+        self._accepted, self._written = None, {}
+        self._port.write(bytes(FRAME_BYTES) + frame(Command.STOP))
+        give_up = time.monotonic() + self._timeout
+        while self._port.read(time.monotonic() + _QUIET_SECONDS) and time.monotonic() < give_up:
+            pass
+        status = self._send([(Command.STOP, 0)])
+        if status.flags & Flag.RUNNING:
+            raise InstrumentError("the core goes on running after a command to stop")
+        return status
+
+    def _send(self, commands: Commands) -> Status:
+        for first in range(0, len(commands), _FRAMES_PER_WRITE):
+            status, _ = self.read(0, commands[first : first + _FRAMES_PER_WRITE])
+        return status
 
     def _reply(self, most_words: int, deadline: float) -> tuple[Status, bytes]:
         reply = bytearray()
@@ -143,14 +172,14 @@ class Host:
         receive(len(MAGIC) + 1)
         if not reply.startswith(MAGIC):
             raise InstrumentError(f"its reply is not a ppmrx core's: {quoted(bytes(reply[:16]))}")
-        if (version := reply[len(MAGIC)]) != VERSION:
+        if (version := reply[len(MAGIC)]) not in HEAD_BYTES:
             raise InstrumentError(
-                f"the core speaks version {version} of the protocol and this ppmrx version "
+                f"the core speaks version {version} of the protocol and this ppmrx those up to "
                 f"{VERSION}; export it again"
             )
-        head = sum(STATUS_BYTES)
+        head = HEAD_BYTES[version]
         receive(head)
-        status = Status.parse(bytes(reply))
+        status = Status.parse(bytes(reply[:head]))
         end = head + min(status.words, most_words) * FIFO_WORD_BITS // 8
         receive(end + CHECKSUM_BYTES)
         if reply != sealed(bytes(reply[:end])):

@@ -1,20 +1,26 @@
-"""What the host and the core say to each other. docs/fpga.md gives the same in prose."""
+"""What the host and the core say to each other. docs/fpga-reference.md has it in prose."""
 
 import zlib
 from collections.abc import Iterable
 from enum import IntEnum, IntFlag
 from typing import NamedTuple
 
-from ppmrx.config.fpga import MAX_CYCLES
+from ppmrx.config.fpga import MAX_CYCLES, MAX_LEAD
 from ppmrx.config.optics import MAX_ORDER, MAX_RESOLUTION, MAX_SLICES
 
-VERSION = 1
+VERSION = 2
 MAGIC = b"PX"
 VALUE_BITS = 48
 CHECKSUM_BYTES = 4
 FRAME_BYTES = 1 + VALUE_BITS // 8 + CHECKSUM_BYTES
 SYMBOL_BITS = (MAX_ORDER - 1).bit_length()
 FIFO_WORD_BITS = 16
+BITS_PER_BYTE = 10
+EMULATED_CYCLES_PER_BIT = 4
+"""The fastest UART that the core allows. At a real baud rate little else would be simulated."""
+CODE_BITS = 16
+BINS = 1024
+BIN_BITS = 32
 
 
 class Command(IntEnum):
@@ -26,6 +32,49 @@ class Command(IntEnum):
     REWIND = 4
     APPEND = 5
     CHECKSUM = 6
+    PROBE = 7
+    HOLD = 8
+
+
+class Tally(IntEnum):
+    """What a probe's histogram holds. Its last bin holds everything beyond too."""
+
+    COUNTS = 0
+    """Windows, by their number of clicks."""
+    ARRIVALS = 1
+    """Clicks, by the cycles since the pins last took the first level."""
+    GAPS = 2
+    """Clicks, by the cycles since the click before."""
+
+
+class ProbePlan(NamedTuple):
+    """The fields of the setting `probe`. Windows take the first and the second level in turn.
+
+    Attributes:
+        first_code: On `dac`.
+        second_code: On `dac`.
+        first_pulse: On `transmit`.
+        second_pulse: On `transmit`.
+        tally: A `Tally`.
+        open_gate: The level of `gate` while clicks are timed.
+        shift: A bin is 2 to this power wide.
+    """
+
+    first_code: int
+    second_code: int
+    first_pulse: int
+    second_pulse: int
+    tally: int = Tally.COUNTS
+    open_gate: int = 0
+    shift: int = 0
+
+    def packed(self) -> int:
+        """Return the setting, which has the first field in its lowest bits."""
+        return sum(int(value) << sum(PLAN_BITS[:index]) for index, value in enumerate(self))
+
+
+PLAN_BITS = ProbePlan(CODE_BITS, CODE_BITS, 1, 1, 2, 1, 3)
+MAX_SHIFT = 2**PLAN_BITS.shift - 1
 
 
 class Settings(NamedTuple):
@@ -43,6 +92,10 @@ class Settings(NamedTuple):
         fifo_limit: A burst ends once the FIFO holds more words than this.
         watchdog: Cycles without a command after which a run stops; 0 for never.
         seed: Of the transmitter's symbols.
+        lead: Cycles by which `transmit` leads its slot.
+        phase_park: The phase DAC's code while none is held.
+        probe: A packed `ProbePlan`.
+        encore: Symbols played, and dropped, after the last that START asks to capture.
     """
 
     park: int
@@ -56,11 +109,15 @@ class Settings(NamedTuple):
     fifo_limit: int
     watchdog: int
     seed: int
+    lead: int
+    phase_park: int
+    probe: int
+    encore: int
 
 
 FIRST_SETTING = 16
 SETTING_BITS = Settings(
-    park=16,
+    park=CODE_BITS,
     order=MAX_ORDER.bit_length(),
     slices=MAX_SLICES.bit_length(),
     resolution=MAX_RESOLUTION.bit_length(),
@@ -71,17 +128,24 @@ SETTING_BITS = Settings(
     fifo_limit=16,
     watchdog=VALUE_BITS,
     seed=VALUE_BITS,
+    lead=MAX_LEAD.bit_length(),
+    phase_park=CODE_BITS,
+    probe=sum(PLAN_BITS),
+    encore=32,
 )
+SETTINGS_OF_VERSION = {1: Settings._fields.index("lead"), VERSION: len(Settings._fields)}
+"""How many settings a core has. Version 1 also lacks `PROBE` and `HOLD`."""
 
 
 class Flag(IntFlag):
-    """The bits of `Status.flags`. The last two stay set until the next start."""
+    """The bits of `Status.flags`. Those for faults stay set until the next start."""
 
     RUNNING = 1
     CHECKING = 2
     WAITING_FOR_SYNC = 4
     SYNC_TOO_EARLY = 8
     WATCHDOG_EXPIRED = 16
+    EMULATED = 32
 
 
 class Status(NamedTuple):
@@ -101,6 +165,8 @@ class Status(NamedTuple):
         errors: Those decided wrongly.
         dropped: Those not captured, because the FIFO had overflowed.
         words: FIFO words that follow.
+        phase_bits: Width of the phase DAC's port; 0 if there is none.
+        dac_delay: Cycles that the DAC of the core's board takes to settle; 0 if not known.
     """
 
     magic: int
@@ -116,10 +182,12 @@ class Status(NamedTuple):
     errors: int
     dropped: int
     words: int
+    phase_bits: int
+    dac_delay: int
 
     @classmethod
     def parse(cls, data: bytes) -> "Status":
-        """Read the first `sum(STATUS_BYTES)` bytes of a reply."""
+        """Read the head of a reply. The fields that version 1 lacks are 0."""
         fields, start = [], 0
         for size in STATUS_BYTES:
             fields.append(int.from_bytes(data[start : start + size], "little"))
@@ -141,7 +209,11 @@ STATUS_BYTES = Status(
     errors=6,
     dropped=6,
     words=2,
+    phase_bits=1,
+    dac_delay=1,
 )
+HEAD_BYTES = {1: sum(STATUS_BYTES[:-2]), VERSION: sum(STATUS_BYTES)}
+"""The length of the status, in each version that the host speaks."""
 
 
 def sealed(body: bytes) -> bytes:

@@ -41,7 +41,8 @@ def make_testbench(image: Image, table: Table, codes: Integers) -> str:
     script = _Script(
         table.slices, table.order, min(table.outcomes, (image.settings.window + 1) // 2)
     )
-    controller = Controller(table, codes.tolist(), script, script)
+    flipped = image.build.flipped(image.build.dac_bits)
+    controller = Controller(table, (codes ^ flipped).tolist(), script, script)
     symbols = min(max(_CYCLE_BUDGET // image.symbol_cycles, 1), _MOST_SYMBOLS)
     decisions = [controller.receive().decision for _ in range(symbols)]
     source = files(__package__).joinpath("testbench.v.jinja").read_text(encoding="utf-8")
@@ -52,6 +53,7 @@ def make_testbench(image: Image, table: Table, codes: Integers) -> str:
         module=MODULE,
         ports=[*INPUTS, *OUTPUTS],
         image=image,
+        park=image.settings.park ^ flipped,
         windows=script.windows,
         decisions=decisions,
     )

@@ -7,9 +7,8 @@ from scipy.stats import chisquare
 pytest.importorskip("amaranth")
 
 from ppmrx import Controller, InstrumentError
-from ppmrx.fpga.emulator.devices import SyncGenerator
 from ppmrx.fpga.protocol import Flag, table_checksum
-from tests.fpga.rig import PARK, Rig, random_core
+from tests.fpga.rig import PARK, Rig, random_core, sync_generator
 from tests.helpers import Replay
 
 LATENCY = 2
@@ -25,30 +24,26 @@ def rig(random):
     return Rig(random_core(random)[0])
 
 
-def clicks_by_the_documented_rule(trace):
-    """A click is a clock edge that finds the pin high after one that found it low."""
-    rises = np.diff(trace["detector"], prepend=0) == 1
-    return [int(rises[first:end].sum()) for first, end in trace.spans("gate")]
-
-
 @pytest.mark.parametrize(
-    ("order", "slices", "resolution", "window", "blanking", "guard", "density"),
+    ("order", "slices", "resolution", "window", "blanking", "guard", "density", "lead"),
     [
-        (2, 1, 1, 1, 3, 0, 0.5),  # The shortest symbol there is.
-        (16, 1, 1, 1, 3, 1, 0.3),  # Its outcomes fill a word exactly.
-        (17, 1, 1, 2, 4, 2, 0.2),
-        (5, 3, 1, 4, 3, 0, 0.1),
-        (3, 1, 2, 3, 3, 0, 0.5),
-        (4, 2, 3, 9, 5, 7, 0.3),
-        (6, 1, 7, 24, 3, 0, 0.5),
-        (2, 2, 17, 70, 3, 3, 0.5),
+        (2, 1, 1, 1, 3, 0, 0.5, 0),  # The shortest symbol there is.
+        (2, 1, 1, 1, 3, 0, 0.5, 61),  # The transmitter is many symbols ahead.
+        (16, 1, 1, 1, 3, 1, 0.3, 1),  # Its outcomes fill a word exactly.
+        (17, 1, 1, 2, 4, 2, 0.2, 2),
+        (5, 3, 1, 4, 3, 0, 0.1, 3),
+        (3, 1, 2, 3, 3, 0, 0.5, 4),
+        (4, 2, 3, 9, 5, 7, 0.3, 1023),
+        (6, 1, 7, 24, 3, 0, 0.5, 0),
+        (2, 2, 17, 70, 3, 3, 0.5, 0),
     ],
 )
 def test_codes_and_decisions_equal_the_python_controllers(
-    rig, random, order, slices, resolution, window, blanking, guard, density
+    rig, random, order, slices, resolution, window, blanking, guard, density, lead
 ):
     rig.add_noise(random, density)
     symbols, timing = 12, {"window": window, "blanking": blanking, "guard": guard}
+    timing["transmit_lead"] = lead
     for _ in range(2):
         # Every table goes into the same core, over its UART.
         rig.image, table, codes = random_core(random, order, slices, resolution, **timing)
@@ -57,7 +52,7 @@ def test_codes_and_decisions_equal_the_python_controllers(
         records = list(rig.link().records(range(symbols)))
         rig.board.wired.pop()
 
-        replay = Replay(clicks_by_the_documented_rule(trace))
+        replay = Replay(trace.counts())
         controller = Controller(table, codes.tolist(), replay, replay)
         expected = [controller.receive() for _ in range(symbols)]
         decisions = [reception.decision for reception in expected]
@@ -77,7 +72,7 @@ def test_codes_and_decisions_equal_the_python_controllers(
         assert gate[:, 0].tolist() == opens.ravel().tolist()
         lit = np.zeros_like(dac)
         for start, record in zip(starts, records, strict=True):
-            lit[start + record.sent * slices * period :][: slices * period] = 1
+            lit[start - lead + record.sent * slices * period :][: slices * period] = 1
         assert trace["transmit"].tolist() == lit.tolist()
 
 
@@ -119,7 +114,7 @@ def test_the_dac_parks(rig, how):
         rig.board["enable"] = 1
         rig.board.advance(6000)  # With no host there is no watchdog.
     else:
-        rig.host.start(0)
+        rig.start(0)
         for _ in range(4):  # A host that keeps asking keeps it running.
             rig.host.read(0)
     assert rig.board["running"]
@@ -136,7 +131,7 @@ def test_the_dac_parks(rig, how):
     else:
         rig.board.advance(5000)
         assert not rig.board["running"]
-        assert rig.host.read(0)[0].flags == Flag.WATCHDOG_EXPIRED
+        assert rig.host.read(0)[0].flags == Flag.WATCHDOG_EXPIRED | Flag.EMULATED
     assert trace["dac"][trace["dac_strobe"] == 1][-1] == park
     after = rig.watch()
     rig.board.advance(200)
@@ -145,16 +140,17 @@ def test_the_dac_parks(rig, how):
 
 
 def test_nothing_can_be_changed_under_a_run(rig):
-    rig.host.start(0)
+    rig.start(0)
     with pytest.raises(InstrumentError, match="did not carry out"):
         rig.host.load([0] * 5)
     rig.host.stop()
     assert rig.host.checksum(len(rig.image.words)) == table_checksum(rig.image.words)
 
 
-@pytest.mark.parametrize("fifo_words", [16, 64])
-def test_an_overflow_is_counted_and_every_record_stays_whole(random, fifo_words):
-    image, table, _ = random_core(random, order=2, window=1, blanking=3, fifo_words=fifo_words)
+@pytest.mark.parametrize("lead", [0, 8])
+def test_an_overflow_is_counted_and_every_record_stays_whole(random, lead):
+    timing = {"window": 1, "blanking": 3, "transmit_lead": lead}
+    image, table, _ = random_core(random, order=2, fifo_words=16, **timing)
     rig = Rig(image)
     rig.add_noise(random)
     trace, link = rig.watch(), rig.link()
@@ -173,13 +169,13 @@ def test_an_overflow_is_counted_and_every_record_stays_whole(random, fifo_words)
 
 def test_which_symbols_are_captured_does_not_depend_on_what_happens_in_them(random):
     """So the records are a fair sample: other light and other symbols drop the same ones."""
-    image, captured = random_core(random, order=64, window=1, blanking=3, fifo_words=32)[0], []
+    image, captured = random_core(random, order=64, window=1, blanking=3, fifo_words=16)[0], []
     for seed, density in ((1, 0.2), (2, 0.5)):
         rig = Rig(image)
         rig.add_noise(random, density)
         trace = rig.watch()
         records = list(rig.link(seed).records(range(30)))
-        outcomes = np.reshape(clicks_by_the_documented_rule(trace), (-1, 64)).tolist()
+        outcomes = np.reshape(trace.counts(), (-1, 64)).tolist()
         captured.append([outcomes.index(list(record.outcomes)) for record in records])
     assert captured[0] == captured[1] == sorted(captured[0])
     assert captured[0][-1] > 60
@@ -208,7 +204,7 @@ def test_the_seed_and_the_first_index_choose_the_symbols(rig):
 @pytest.mark.parametrize("spare", [0, 37])
 def test_symbols_follow_an_external_sync(rig, spare):
     period = rig.image.symbol_cycles + spare
-    rig.board.wired.append(SyncGenerator(period))
+    rig.board.wired.append(sync_generator(period))
     trace = rig.watch()
     assert len(list(rig.link(external_sync=1).records(range(5)))) == 5
     starts = trace.spans("symbol_start")[:, 0]
@@ -220,6 +216,6 @@ def test_a_sync_that_is_too_early_or_absent_is_a_fault(rig):
     with pytest.raises(InstrumentError, match="no symbol sync came"):
         list(rig.link(external_sync=1, patience=0.01).records(range(5)))
     rig.host.stop()
-    rig.board.wired.append(SyncGenerator(rig.image.symbol_cycles - 1))
+    rig.board.wired.append(sync_generator(rig.image.symbol_cycles - 1))
     with pytest.raises(InstrumentError, match="sync came before"):
         list(rig.link(external_sync=1).records(range(5)))

@@ -81,10 +81,10 @@ def test_slices_number_resolution_and_an_external_sync_agree_too(tmp_path):
 def test_an_interrupted_run_parks_and_can_be_resumed(served, tmp_path, monkeypatch):
     read, reads = Host.read, iter(range(3))
 
-    def interrupted(host, *words):
-        if not words and next(reads, None) is None:
+    def interrupted(host, *words, **job):
+        if job and next(reads, None) is None:
             raise KeyboardInterrupt
-        return read(host, *words)
+        return read(host, *words, **job)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
         patch.setattr(Host, "read", interrupted)

@@ -8,11 +8,10 @@ from hypothesis import strategies as st
 pytest.importorskip("amaranth")
 
 from ppmrx import InstrumentError
-from ppmrx.fpga.emulator.circuit import Circuit
-from ppmrx.fpga.gateware.core import Core
+from ppmrx.fpga.emulator.board import core_circuit
 from ppmrx.fpga.host import Host
 from ppmrx.fpga.protocol import FIRST_SETTING, FRAME_BYTES, Command, Flag, frame, sealed
-from tests.fpga.rig import PARK, Rig, random_core
+from tests.fpga.rig import PARK, Breadboard, Rig, random_core
 
 
 @pytest.fixture
@@ -47,7 +46,7 @@ def test_the_core_obeys_no_damaged_frame(rig):
 
 @pytest.mark.parametrize("sent", [1, 6, FRAME_BYTES - 1])
 def test_a_new_host_stops_a_core_that_was_left_running_in_mid_frame(rig, sent):
-    rig.host.start(0)
+    rig.start(0)
     rig.wire.write(frame(Command.READ, 8) + frame(Command.READ, 8)[:sent])
     status = Host(rig.wire, 1, 10**6).stop()
     assert not status.flags & Flag.RUNNING
@@ -57,15 +56,20 @@ def test_a_new_host_stops_a_core_that_was_left_running_in_mid_frame(rig, sent):
 def test_a_new_host_need_not_wait_for_an_abandoned_checksum(rig):
     rig.wire.write(frame(Command.CHECKSUM, rig.image.build.table_words))
     host = Host(rig.wire, 1, 10**6)
-    assert not host.stop().flags
+    assert not host.stop().flags & Flag.CHECKING
     host.load(rig.image.words)
 
 
-@pytest.mark.parametrize("mismatch", [-0.03, 0.03])
-def test_the_uart_works_at_its_exported_rate_with_a_host_that_is_a_little_off(mismatch):
+@pytest.fixture(scope="module")
+def exported():
     image = random_core(np.random.default_rng(0))[0]
-    core = Core(image)
-    circuit, bit_time = Circuit(core, core.ports), image.build.cycles_per_bit * (1 + mismatch)
+    return image, core_circuit(image)
+
+
+@pytest.mark.parametrize("mismatch", [-0.03, 0.03])
+def test_the_uart_works_at_its_exported_rate_with_a_host_that_is_a_little_off(exported, mismatch):
+    image, circuit = exported
+    board, bit_time = Breadboard(circuit), image.build.cycles_per_bit * (1 + mismatch)
     request = np.unpackbits(np.frombuffer(frame(Command.READ), np.uint8), bitorder="little")
     bits = np.pad(
         request.reshape(-1, 8), [(0, 0), (1, 1)], constant_values=[(0, 0), (0, 1)]
@@ -73,16 +77,17 @@ def test_the_uart_works_at_its_exported_rate_with_a_host_that_is_a_little_off(mi
     line = []
     for cycle in range(60 * 10 * image.build.cycles_per_bit):
         position = int(cycle / bit_time)
-        circuit.words[circuit.pins["uart_rx"]] = int(bits[position]) if position < len(bits) else 1
-        circuit.tick()
-        line.append(circuit.words[circuit.pins["uart_tx"]])
+        board["uart_rx"] = int(bits[position]) if position < len(bits) else 1
+        board.advance()
+        line.append(board["uart_tx"])
 
     reply, cycle = bytearray(), 0
     while 0 in line[cycle:]:
         start = line.index(0, cycle)
         reply.append(sum(line[start + int((bit + 1.5) * bit_time)] << bit for bit in range(8)))
         cycle = start + int(9.5 * bit_time)
-    assert Host(Canned(bytes(reply)), 1, 10**6).read()[0].clock == image.build.clock
+    status, _ = Host(Canned(bytes(reply)), 1, 10**6).read()
+    assert (status.clock, status.flags) == (image.build.clock, 0)  # It is not called emulated.
 
 
 def test_a_lost_setting_is_noticed(rig):
@@ -92,7 +97,7 @@ def test_a_lost_setting_is_noticed(rig):
 
 
 def test_no_damaged_reply_is_believed(rig):
-    rig.host.start(2)
+    rig.start(2)
     reply = rig.board.exchange(frame(Command.READ, 6))
     assert len(Host(Canned(reply), 1, 10**6).read()[1]) == 12
     shortened = [reply[:length] for length in range(len(reply))]
@@ -101,15 +106,15 @@ def test_no_damaged_reply_is_believed(rig):
             Host(Canned(damaged), 1, 10**6).read()
 
 
-@given(st.sampled_from([b"", b"PX", b"PX\x01"]), st.binary(max_size=80))
+@given(st.sampled_from([b"", b"PX", b"PX\x01", b"PX\x02"]), st.binary(max_size=80))
 def test_arbitrary_bytes_are_an_instrument_fault(start, rest):
     with pytest.raises(InstrumentError):
         Host(Canned(start + rest), 1, 10**6).read()
 
 
 def test_a_core_of_another_version_is_named():
-    with pytest.raises(InstrumentError, match="version 2 of the protocol"):
-        Host(Canned(sealed(b"PX\x02")), 1, 10**6).read()
+    with pytest.raises(InstrumentError, match="version 3 of the protocol"):
+        Host(Canned(sealed(b"PX\x03")), 1, 10**6).read()
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,13 @@ import pytest
 pytest.importorskip("amaranth")
 
 import ppmrx
+from ppmrx.controller.link import Correction, Probe
 from ppmrx.fpga.description import INPUTS, MEMORY_FILE, describe, memory_text
-from ppmrx.fpga.emulator.board import Board, with_fast_uart
-from ppmrx.fpga.emulator.devices import SyncGenerator
+from ppmrx.fpga.emulator.board import as_emulated, core_circuit
 from ppmrx.fpga.gateware.core import to_verilog
+from ppmrx.fpga.protocol import ProbePlan, Tally
 from ppmrx.workflows.export import export
-from tests.fpga.rig import MODULATOR, PINS, Rig, random_core
+from tests.fpga.rig import MODULATOR, PINS, SHIFTER, Rig, random_core, sync_generator
 from tests.helpers import IMPERFECT, config
 
 pytestmark = pytest.mark.skipif(
@@ -58,7 +59,14 @@ def icarus(folder, bench):
     [
         {"order": 64, "fpga": {"window": 1, "blanking": 3}},
         {"order": 5, **IMPERFECT, "fpga": {"sync": "external", "guard": 9, "table_words": 999}},
-        {"order": 3, "photons": 1, "slices": 2, "blanking": 0.1},
+        {
+            "order": 3,
+            "photons": 1,
+            "slices": 2,
+            "blanking": 0.1,
+            "phase_shifter": SHIFTER,
+            "fpga": {"dac_format": "twos_complement", "transmit_lead": 300, "table_words": 500},
+        },
     ],
 )
 def test_the_export_passes_its_test_bench(tmp_path, values):
@@ -68,7 +76,8 @@ def test_the_export_passes_its_test_bench(tmp_path, values):
 
 
 def test_the_test_bench_fails_on_a_wrong_memory_image(tmp_path):
-    result = export(ppmrx.compile(config(order=4, modulator=MODULATOR)), tmp_path)
+    optics = config(order=4, modulator=MODULATOR, fpga={"table_words": 64, "fifo_words": 16})
+    result = export(ppmrx.compile(optics), tmp_path, config=optics)
     words = [int(line, 16) for line in (tmp_path / MEMORY_FILE).read_text().split()]
     for bit, failure in ((0, "DAC code"), (result.word_bits - 1, "wrong decision")):
         (tmp_path / MEMORY_FILE).write_text("\n".join(f"{word ^ 1 << bit:x}" for word in words))
@@ -78,11 +87,10 @@ def test_the_test_bench_fails_on_a_wrong_memory_image(tmp_path):
 def test_the_verilog_and_the_emulated_core_agree_on_every_pin_in_every_cycle(tmp_path):
     """A whole session, so the other tests of the emulated core speak for the Verilog too."""
     random = np.random.default_rng(1)
-    exported = with_fast_uart(random_core(random, fifo_words=24)[0])
-    rig = Rig(exported)
-    rig.board = rig.wire.board = Board(exported)  # The trace must start at power-up.
+    exported = as_emulated(random_core(random, fifo_words=24, dac_format="inverted")[0])
+    rig = Rig(exported, core_circuit(exported))  # The trace must start at power-up.
     rig.add_noise(random)
-    rig.board.wired.append(SyncGenerator(55))
+    rig.board.wired.append(sync_generator(55))
     trace = rig.watch()
     rig.host.stop()
     rig.board["enable"] = 1
@@ -90,12 +98,15 @@ def test_the_verilog_and_the_emulated_core_agree_on_every_pin_in_every_cycle(tmp
     rig.board["enable"] = 0
     rig.image = random_core(random, 3, 2, 2, window=5, blanking=3, guard=3, fifo_words=24)[0]
     rig.host.load(rig.image.words)
-    link = rig.link(external_sync=1, watchdog=4000, park=7)
+    link = rig.link(external_sync=1, watchdog=4000, park=7, lead=9)
+    link.correct(Correction(3.0, -5))
     assert len(list(link.records(range(12)))) == 12
     assert link.totals["dropped"] > 0
-    rig.host.start(0)
+    assert sum(link.probe(Probe(True, 2.0, 30, -3.0))) == 30
+    assert link.tally(ProbePlan(1, 2, 1, 0, Tally.GAPS), 5, 20).any()
+    rig.start(0)
     rig.board.advance(4000)
-    rig.host.start(0)
+    rig.start(0)
     rig.pulse("rst")
     with suppress(ppmrx.InstrumentError):
         rig.host.read()

@@ -1,72 +1,71 @@
-"""The core on a simulated board: a clock, a UART, and whatever is wired to its other pins."""
+"""The core on a simulated board: a clock and a UART."""
 
-from collections import deque
-from collections.abc import Callable
+from abc import ABC, abstractmethod
 from dataclasses import replace
+from functools import lru_cache
 
+import numpy as np
+from amaranth.back import rtlil
+from numpy.typing import NDArray
+
+from ppmrx.fpga.description import MODULE
 from ppmrx.fpga.emulator.circuit import Circuit
+from ppmrx.fpga.emulator.netlist import Netlist
 from ppmrx.fpga.gateware.core import Core
-from ppmrx.fpga.image import Image
-
-CYCLES_PER_BIT = 4
-"""The fastest UART that the core allows. At a real baud rate little else would be simulated."""
-
-_BITS_PER_BYTE = 10
-_QUIET_CYCLES = _BITS_PER_BYTE * CYCLES_PER_BIT
+from ppmrx.fpga.image import Build, Image
+from ppmrx.fpga.protocol import BITS_PER_BYTE, EMULATED_CYCLES_PER_BIT, Settings
 
 
-class Board:
-    """Clocks the real gateware. Index it by a pin's name to read or drive that pin.
+def as_emulated(image: Image) -> Image:
+    """Return the core with a fast UART, on which it says that it is emulated."""
+    build = replace(image.build, cycles_per_bit=EMULATED_CYCLES_PER_BIT, emulated=True)
+    return replace(image, build=build)
 
-    Attributes:
-        cycle: Rising clock edges so far.
-        wired: Each is called before every edge, to read outputs and to drive inputs.
-    """
 
-    def __init__(self, image: Image) -> None:
-        core = Core(with_fast_uart(image))
-        circuit = Circuit(core, core.ports)
-        self._words, self._pins, self._tick = circuit.words, circuit.pins, circuit.tick
-        self.cycle = 0
-        self.wired: list[Callable[[Board], object]] = []
+def core_circuit(image: Image) -> Circuit:
+    """Compile the real gateware."""
+    core = Core(image)
+    design = rtlil.convert(core, name=MODULE, ports=core.ports, emit_src=False)
+    return Circuit(Netlist(f"read_rtlil <<design\n{design}\ndesign", MODULE))
+
+
+@lru_cache(maxsize=4)
+def blank_circuit(build: Build) -> Circuit:
+    """Return a core whose table and settings are zero. Compiling takes seconds, so it is kept."""
+    return core_circuit(Image(build, Settings._make(0 for _ in Settings._fields)))
+
+
+class Board(ABC):
+    """A core from power-up on. Index it by a pin's name to read or drive that pin."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit, self.state = circuit, circuit.power_up()
+        self._words = self.state.data
+        self["uart_rx"] = 1
 
     def __getitem__(self, pin: str) -> int:
-        return self._words[self._pins[pin]]
+        return self._words[self.circuit.pins[pin]]
 
     def __setitem__(self, pin: str, level: int) -> None:
-        self._words[self._pins[pin]] = level
-
-    def advance(self, cycles: int = 1) -> None:
-        """Let the clock run."""
-        for _ in range(cycles):
-            for device in self.wired:
-                device(self)
-            self._tick()
-            self.cycle += 1
+        self._words[self.circuit.pins[pin]] = level
 
     def exchange(self, request: bytes) -> bytes:
         """Send bytes to the core's UART, and run until it has answered or stays silent."""
-        outgoing = deque(bit for byte in request for bit in _framed(byte))
-        incoming: list[int] = []
-        quiet = 0
+        data = np.unpackbits(np.frombuffer(request, np.uint8), bitorder="little").reshape(-1, 8)
+        framed = np.ones((len(data), BITS_PER_BYTE), np.uint8)
+        framed[:, 0], framed[:, 1:-1] = 0, data
         # Both ends share the clock, so one sample in each bit time sees every bit once.
-        while outgoing or quiet < _QUIET_CYCLES:
-            quiet = 0 if outgoing else quiet + CYCLES_PER_BIT
-            self["uart_rx"] = outgoing.popleft() if outgoing else 1
-            self.advance(CYCLES_PER_BIT)
-            if len(incoming) % _BITS_PER_BYTE or not self["uart_tx"]:
-                incoming.append(self["uart_tx"])
-                quiet = 0
-        return bytes(
-            sum(bit << place for place, bit in enumerate(incoming[start + 1 : start + 9]))
-            for start in range(0, len(incoming), _BITS_PER_BYTE)
-        )
+        line = self.play(framed.ravel())
+        samples, starts, position = line.tobytes(), [], 0
+        while (start := samples.find(0, position)) >= 0:
+            starts.append(start)
+            position = start + BITS_PER_BYTE
+        bits = line[np.array(starts, np.intp)[:, None] + np.arange(1, 9)]
+        return np.packbits(bits, bitorder="little").tobytes()
 
+    @abstractmethod
+    def play(self, levels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """Put each level on `uart_rx` for a bit's time, then go on until a byte's time is silent.
 
-def with_fast_uart(image: Image) -> Image:
-    """Return the core as a `Board` builds it."""
-    return replace(image, build=replace(image.build, cycles_per_bit=CYCLES_PER_BIT))
-
-
-def _framed(byte: int) -> list[int]:
-    return [0, *(byte >> place & 1 for place in range(8)), 1]
+        Returns `uart_tx` after each bit's time.
+        """

@@ -1,216 +1,170 @@
-"""Cycle-by-cycle simulation of an Amaranth design, far faster than Amaranth's own simulator.
+"""A netlist with one clock, compiled to machine code by the LLVM that Numba brings.
 
-The design's netlist, the one that becomes Verilog, is translated into steps for `machine`. Only
-what the core uses is translated. The netlist classes are private to Amaranth 0.5; the tests hold
-this simulation against Icarus Verilog, on every pin in every cycle.
+The tests hold this simulation against Icarus Verilog, on every pin in every cycle.
 """
 
-from collections.abc import Sequence
-from functools import partial
+import ctypes
+from itertools import groupby
 from typing import Any
 
 import numpy as np
-from amaranth.hdl import Elaboratable, Fragment, Signal, _ir, _nir
+from llvmlite import binding, ir
+from numpy.typing import NDArray
 
-from ppmrx.fpga.emulator.machine import WORD_BITS, Op, play_cycle
+from ppmrx.fpga.emulator.cells import Value, operate, resized
+from ppmrx.fpga.emulator.netlist import Cell, Net, Netlist
 
-_SAME_OPERATORS = {
-    "m": Op.SELECT,
-    "&": Op.AND,
-    "|": Op.OR,
-    "^": Op.XOR,
-    "+": Op.ADD,
-    "-": Op.SUBTRACT,
-    "==": Op.EQUAL,
-    "u<": Op.LESS,
-}
+_WORD = ir.IntType(64)
+_TICK = ctypes.CFUNCTYPE(None, ctypes.c_size_t)
 
 
 class Circuit:
-    """A design with one clock, whose outputs come straight from registers.
+    """The logic of a design. Its state is an array of words, so many copies can share it.
 
     Attributes:
-        words: Write an input, or read an output, at the index that `pins` gives for its name.
-        tick: Call it for one rising edge of the clock.
+        pins: The index of each port's word in a state.
+        tick: Call it with the address of a state, for one rising edge of the clock.
     """
 
-    def __init__(self, design: Elaboratable, ports: Sequence[Signal]) -> None:
-        netlist = _ir.build_netlist(Fragment.get(design, None), ports=ports)
-        program = _Translation(netlist)
-        self.pins = program.pins
-        words = np.array(program.words, dtype=np.uint64)
-        for port in ports:
-            words[self.pins[port.name]] = port.init
-        self.words = words.data
-        steps, registers = (np.array(x, np.uint32) for x in (program.steps, program.registers))
-        self.tick = partial(play_cycle, steps, registers, words)
+    def __init__(self, netlist: Netlist) -> None:
+        translation = _Translation(netlist)
+        self.pins, self._power_up = translation.pins, np.array(translation.words, np.uint64)
+        binding.initialize_native_target()
+        binding.initialize_native_asmprinter()
+        machine = binding.Target.from_default_triple().create_target_machine(opt=1, jit=True)
+        module = binding.parse_assembly(str(translation.module))
+        self._engine = binding.create_mcjit_compiler(module, machine)
+        self._engine.finalize_object()
+        self.tick = _TICK(self._engine.get_function_address("tick"))
+        _TICK(self._engine.get_function_address("show"))(self._power_up.ctypes.data)
+
+    def power_up(self) -> NDArray[np.uint64]:
+        """Return a new state, with every input low."""
+        return self._power_up.copy()
 
 
 class _Translation:
-    """Steps in the order of their dependencies. A value is the index of the word that holds it."""
+    """The functions `show`, which sets the outputs' words, and `tick`."""
 
-    def __init__(self, netlist: Any) -> None:
+    def __init__(self, netlist: Netlist) -> None:
+        self.module = ir.Module()
         self.words: list[int] = []
-        self.steps: list[tuple[int, ...]] = []
-        self.registers: list[tuple[int, int, int]] = []
-        self._cells = netlist.cells
-        self._known: dict[object, int] = {}
-        self._places: dict[int, tuple[int, int]] = {}
-        self._widths: dict[int, int] = {}
-        self.pins = {
-            name: self._place(0, self._new_word(width), width, first)
-            for name, (first, width) in netlist.top.ports_i.items()
-        }
-        self._translate_state()
-        for name, nets in netlist.top.ports_o.items():
-            self.pins[name] = self._value(nets)
-            if all(self.pins[name] != register for register, *_ in self.registers):
-                raise NotImplementedError(f"the output {name} is not a register")
-
-    def _translate_state(self) -> None:
-        held, memories = {}, {}
-        for index, cell in enumerate(self._cells):
-            if isinstance(cell, _nir.FlipFlop):
-                width = len(cell.data)
-                held[index] = self._place(index, self._new_word(width, cell.init), width)
-            elif isinstance(cell, _nir.SyncReadPort) and not cell.transparent_for:
-                held[index] = self._place(index, self._new_word(cell.width), cell.width)
-            elif isinstance(cell, _nir.Memory):
-                memories[index] = len(self.words)
-                # The padding keeps every address inside the memory.
-                self.words += [*cell.init, *[0] * ((1 << cell.depth.bit_length()) - cell.depth)]
-
-        def address(port: Any) -> int:
-            first = self._constant(memories[port.memory])
-            return self._step(Op.ADD, WORD_BITS, first, self._value(port.addr))
-
-        for index, word in held.items():
-            cell = self._cells[index]
-            if isinstance(cell, _nir.FlipFlop):
-                following = self._value(cell.data)
+        self._netlist = netlist
+        # A net is a bit of a word of state, of a cell's result, or of a memory's unclocked read.
+        self._sources: list[int | Cell] = []
+        self._places: dict[Net, tuple[int, int]] = {}
+        self.pins = {name: self._hold(nets) for name, nets in netlist.inputs.items()}
+        self.pins |= {name: self._allocate([0]) for name in netlist.outputs}
+        registers: list[tuple[int, Cell]] = []
+        self._memories: dict[str, int] = {}
+        for cell in netlist.cells:
+            if cell.kind == "$mem_v2":
+                self._add_memory(cell)
+            if cell.kind == "$dff":
+                registers.append((self._hold(cell.ports["Q"]), cell))
+            elif cell.kind == "$mem_v2" and cell.number("RD_CLK_ENABLE"):
+                registers.append((self._hold(cell.ports["RD_DATA"]), cell))
             else:
-                read = self._step(Op.LOAD, cell.width, address(cell))
-                following = self._step(Op.SELECT, cell.width, self._value([cell.en]), read, word)
-            self.registers.append((word, following, self._new_word(0)))
-        # Writes come last, so that a read in the same cycle gives the old word.
-        for cell in self._cells:
-            if isinstance(cell, _nir.SyncWritePort):
-                (enable,) = set(cell.en)
-                data = self._value(cell.data)
-                self._step(Op.STORE, 0, address(cell), data, self._value([enable]))
+                self._place(cell, cell.ports.get("Y") or cell.ports["RD_DATA"])
 
-    def _translate_logic(self, index: int) -> None:
-        cell = self._cells[index]
-        if isinstance(cell, _nir.Operator):
-            self._place(index, self._operator(cell), cell.width)
-        elif isinstance(cell, _nir.Matches):
-            (pattern,) = cell.patterns
-            fixed = [
-                (n, int(b)) for n, b in zip(cell.value, pattern[::-1], strict=True) if b != "-"
-            ]
-            tested = self._value([net for net, _ in fixed])
-            wanted = self._constant(sum(bit << place for place, (_, bit) in enumerate(fixed)))
-            is_bit_test = [bit for _, bit in fixed] == [1]
-            matches = tested if is_bit_test else self._step(Op.EQUAL, 1, tested, wanted)
-            self._place(index, matches, 1)
-        elif isinstance(cell, _nir.PriorityMatch):
-            still_open = self._value([cell.en])
-            for bit, net in enumerate(cell.inputs):
-                if bit:
-                    earlier = self._value([_nir.Net.from_cell(index, bit - 1)])
-                    still_open = self._step(Op.XOR, 1, still_open, earlier)
-                self._place(index, self._both(still_open, self._value([net])), 1, bit)
-        elif isinstance(cell, _nir.AssignmentList):
-            self._place(index, self._assignments(cell), len(cell.default))
-        else:
-            raise NotImplementedError(f"cannot simulate {cell!r}")
+        self._begin("show")
+        self._show()
+        self._begin("tick")
+        stores = [(self._address(word), self._following(cell)) for word, cell in registers]
+        stores += [self._write(cell) for cell in netlist.cells if cell.kind == "$mem_v2"]
+        for address, value in stores:
+            self._code.store(resized(self._code, value, _WORD.width), address)
+        self._show()
 
-    def _operator(self, cell: Any) -> int:
-        name, width = cell.operator, cell.width
-        operands = [self._value(nets) for nets in cell.inputs]
-        zero = self._constant(0)
-        match name, operands:
-            case "~", [a]:
-                return self._step(Op.XOR, width, a, self._constant((1 << width) - 1))
-            case "b" | "r|", [a]:
-                return a if len(cell.inputs[0]) == 1 else self._step(Op.LESS, 1, zero, a)
-            case "!=", [a, b]:
-                return self._step(Op.LESS, 1, zero, self._step(Op.XOR, WORD_BITS, a, b))
-            case "u>", [a, b]:
-                return self._step(Op.LESS, 1, b, a)
-            case "<<", [a, b]:
-                return self._step(Op.MERGE_SHIFTED, width, zero, a, b)
-            case _, [_, _, *_] if name in _SAME_OPERATORS:
-                return self._step(_SAME_OPERATORS[name], width, *operands)
-        raise NotImplementedError(f"cannot simulate {cell!r}")
+    def _begin(self, name: str) -> None:
+        function = ir.Function(self.module, ir.FunctionType(ir.VoidType(), [_WORD]), name)
+        self._code = ir.IRBuilder(function.append_basic_block())
+        self._state = self._code.inttoptr(function.args[0], _WORD.as_pointer())
+        self._known: dict[object, Value] = {}
 
-    def _assignments(self, cell: Any) -> int:
-        width, result = len(cell.default), self._value(cell.default)
-        for assignment in cell.assignments:
-            assigned = self._value(assignment.value)
-            if len(assignment.value) < width:
-                others = (1 << width) - 1 ^ (1 << len(assignment.value)) - 1 << assignment.start
-                kept = self._step(Op.AND, width, result, self._constant(others))
-                start = self._constant(assignment.start)
-                assigned = self._step(Op.MERGE_SHIFTED, width, kept, assigned, start)
-            result = self._step(Op.SELECT, width, self._value([assignment.cond]), assigned, result)
+    def _show(self) -> None:
+        self._known = {}
+        for name, nets in self._netlist.outputs.items():
+            level = resized(self._code, self._value(nets), _WORD.width)
+            self._code.store(level, self._address(self.pins[name]))
+        self._code.ret_void()
+
+    def _add_memory(self, cell: Cell) -> None:
+        ports = (cell.number("RD_PORTS"), cell.number("WR_PORTS"))
+        if ports != (1, 1) or cell.number("RD_TRANSPARENCY_MASK") or cell.number("OFFSET"):
+            raise NotImplementedError("a memory must have one plain port of each kind")
+        width, content = cell.number("WIDTH"), cell.parameters["INIT"].replace("x", "0")
+        words = [
+            int(content[max(end - width, 0) : end], 2) for end in range(len(content), 0, -width)
+        ]
+        # The padding keeps every address inside the memory.
+        words += [0] * (2 ** cell.number("ABITS") - len(words))
+        self._memories[repr(cell.ports["RD_DATA"])] = self._allocate(words)
+
+    def _following(self, cell: Cell) -> Value:
+        if cell.kind == "$dff":
+            return self._value(cell.ports["D"])
+        enabled, before = self._value(cell.ports["RD_EN"]), self._value(cell.ports["RD_DATA"])
+        return self._code.select(enabled, self._read(cell, "RD_ADDR")[1], before)
+
+    def _write(self, cell: Cell) -> tuple[Value, Value]:
+        code, (address, old) = self._code, self._read(cell, "WR_ADDR")
+        changes = code.xor(old, self._value(cell.ports["WR_DATA"]))
+        return address, code.xor(old, code.and_(changes, self._value(cell.ports["WR_EN"])))
+
+    def _read(self, cell: Cell, port: str) -> tuple[Value, Value]:
+        first = self._address(self._memories[repr(cell.ports["RD_DATA"])])
+        index = resized(self._code, self._value(cell.ports[port]), _WORD.width)
+        address = self._code.gep(first, [index])
+        return address, resized(self._code, self._code.load(address), cell.number("WIDTH"))
+
+    def _value(self, nets: list[Net]) -> Value:
+        """Return these nets as one number, the first in its lowest bit."""
+        if (key := tuple(nets)) in self._known:
+            return self._known[key]
+        code, kind = self._code, ir.IntType(max(len(nets), 1))
+        result = kind(sum(1 << position for position, net in enumerate(nets) if net == "1"))
+        if len(nets) > 1 and len(set(nets)) == 1 and nets[0] in self._places:
+            return code.sext(self._value(nets[:1]), kind)
+        driven = [(i, *self._places[net]) for i, net in enumerate(nets) if net in self._places]
+        runs = groupby(enumerate(driven), lambda x: (x[1][1], x[1][0] - x[0], x[1][2] - x[0]))
+        for _, run in runs:
+            (position, source, first), *rest = (bit for _, bit in run)
+            part = self._source(source)
+            part = code.lshr(part, part.type(first)) if first else part
+            part = resized(code, resized(code, part, 1 + len(rest)), kind.width)
+            part = code.shl(part, kind(position)) if position else part
+            result = part if 1 + len(rest) == kind.width else code.or_(result, part)
+        self._known[key] = result
         return result
 
-    def _value(self, nets: Sequence[Any]) -> int:
-        """Return the word that holds these nets, the first in its lowest bit."""
-        zero = self._constant(0)
-        result = self._constant(sum(net.const << i for i, net in enumerate(nets) if net.is_const))
-        for position, word, first, count in self._runs(nets):
-            if first or count < self._widths[word]:
-                word = self._step(Op.SHIFT_RIGHT, count, word, self._constant(first))
-            if result == zero and position == 0:
-                result = word
+    def _source(self, index: int) -> Value:
+        if index not in self._known:
+            source = self._sources[index]
+            if isinstance(source, int):
+                self._known[index] = self._code.load(self._address(source))
+            elif source.kind == "$mem_v2":
+                self._known[index] = self._read(source, "RD_ADDR")[1]
             else:
-                shift = self._constant(position)
-                result = self._step(Op.MERGE_SHIFTED, len(nets), result, word, shift)
-        return result
+                self._known[index] = operate(self._code, source, self._value)
+        return self._known[index]
 
-    def _runs(self, nets: Sequence[Any]) -> list[list[int]]:
-        """Return position, word, first bit and length of each run of neighbouring bits."""
-        runs: list[list[int]] = []
-        for position, net in enumerate(nets):
-            if net.is_const:
-                continue
-            if net not in self._places:
-                self._translate_logic(net.cell)
-            word, bit = self._places[net]
-            length = runs[-1][3] if runs else 0
-            if runs and runs[-1] == [position - length, word, bit - length, length]:
-                runs[-1][3] += 1
-            else:
-                runs.append([position, word, bit, 1])
-        return runs
+    def _address(self, word: int) -> Any:
+        return self._code.gep(self._state, [_WORD(word)])
 
-    def _place(self, cell: int, word: int, width: int, first: int = 0) -> int:
-        """Note that this word holds a cell's output bits, from `first` up."""
-        for bit in range(width):
-            self._places[_nir.Net.from_cell(cell, first + bit)] = word, bit
+    def _hold(self, nets: list[Net]) -> int:
+        """Give these nets a word of state, and return its index."""
+        if len(nets) > _WORD.width:
+            raise NotImplementedError(f"cannot hold a value of {len(nets)} bits")
+        high = self._netlist.initially_high
+        word = self._allocate([sum(1 << bit for bit, net in enumerate(nets) if net in high)])
+        self._place(word, nets)
         return word
 
-    def _both(self, a: int, b: int) -> int:
-        one = self._constant(1)
-        return a if b == one else b if a == one else self._step(Op.AND, 1, a, b)
+    def _place(self, source: int | Cell, nets: list[Net]) -> None:
+        self._places |= {net: (len(self._sources), bit) for bit, net in enumerate(nets)}
+        self._sources.append(source)
 
-    def _step(self, op: Op, width: int, a: int, b: int = 0, c: int = 0) -> int:
-        key = (op, width, a, b, c)
-        if key not in self._known:
-            self._known[key] = result = self._new_word(width)
-            self.steps.append((op, result, a, b, c, self._constant((1 << width) - 1)))
-        return self._known[key]
-
-    def _constant(self, value: int) -> int:
-        if value not in self._known:
-            self._known[value] = self._new_word(value.bit_length(), value)
-        return self._known[value]
-
-    def _new_word(self, width: int, value: int = 0) -> int:
-        if width > WORD_BITS:
-            raise NotImplementedError(f"cannot simulate a value of {width} bits")
-        self._widths[len(self.words)] = width
-        self.words.append(value)
-        return len(self.words) - 1
+    def _allocate(self, words: list[int]) -> int:
+        self.words += words
+        return len(self.words) - len(words)

@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-
-import numpy as np
+from itertools import starmap
 
 from ppmrx.config import Config
 from ppmrx.errors import InstrumentError
 from ppmrx.fpga.image import empty_image
+from ppmrx.fpga.protocol import FIRST_SETTING, frame
 from ppmrx.sim.emulators.servers import Stream, serve_serial
 from ppmrx.support.extras import require_extra
 
@@ -21,15 +21,12 @@ def serve_fpga(config: Config, seed: int) -> Iterator[dict[str, str]]:
     run depends on its seeds alone, not on how busy the computer is.
     """
     require_extra("fpga", "amaranth")
-    from ppmrx.fpga.emulator.board import Board
-    from ppmrx.fpga.emulator.devices import Light, SyncGenerator
+    from ppmrx.fpga.emulator.bench import Bench
+    from ppmrx.fpga.emulator.board import as_emulated, blank_circuit
 
-    image = empty_image(config)
-    board = Board(image)
-    board.wired.append(Light(config, np.random.default_rng(seed)))
-    if image.settings.external_sync:
-        board.wired.append(SyncGenerator(image.symbol_cycles))
-    board.advance()  # Compiles the simulator before a host waits for it.
+    image = as_emulated(empty_image(config))
+    board = Bench(blank_circuit(image.build), image, config, seed)
+    board.exchange(b"".join(starmap(frame, enumerate(image.settings, FIRST_SETTING))))
     in_use = threading.Lock()
 
     def answer(stream: Stream) -> None:

@@ -35,11 +35,12 @@ class Commands(Block):
         self.busy = Signal()
         self.replying = Signal()
         self.given = {command: Signal(name=command.name.lower()) for command in Command}
-        self.value = Signal(VALUE_BITS)
+        self.value = Signal(VALUE_BITS, reset_less=True)
         self.heard = Signal()
         self.accepted = Signal(8 * STATUS_BYTES.accepted)
         # A reset leaves the table in memory, so it must leave the settings that go with it.
-        widths = SETTING_BITS._replace(park=image.build.dac_bits)
+        build = image.build
+        widths = SETTING_BITS._replace(park=build.dac_bits, phase_park=max(build.phase_bits, 1))
         self.settings: Any = Settings._make(
             Signal(width, name=name, init=value, reset_less=True)
             for name, width, value in zip(Settings._fields, widths, image.settings, strict=True)
@@ -76,4 +77,6 @@ class Commands(Block):
         # Zero bytes are skipped between frames, so a frame's length of them restores the framing.
         with m.Elif(complete | (bits == len(code)) & (code == 0)):
             m.d.sync += [bits.eq(0), crc.eq(CRC_START)]
-        return code, registered(m, complete & (crc == CRC_RESIDUE), "intact")
+        return code, registered(m, complete, "completed") & registered(
+            m, crc == CRC_RESIDUE, "fits"
+        )

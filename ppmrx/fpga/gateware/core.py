@@ -7,14 +7,16 @@ from amaranth.back import verilog
 
 from ppmrx.fpga.description import MEMORY_FILE, MODULE
 from ppmrx.fpga.gateware.commands import Commands
-from ppmrx.fpga.gateware.parts import Block
+from ppmrx.fpga.gateware.lag import Lag
+from ppmrx.fpga.gateware.parts import Block, registered, synchronised
+from ppmrx.fpga.gateware.prober import Prober
 from ppmrx.fpga.gateware.recorder import Recorder
 from ppmrx.fpga.gateware.replies import Replies
 from ppmrx.fpga.gateware.sequencer import Sequencer
 from ppmrx.fpga.gateware.store import Store
 from ppmrx.fpga.gateware.supervisor import Supervisor
 from ppmrx.fpga.gateware.walker import Walker
-from ppmrx.fpga.image import Image
+from ppmrx.fpga.image import Build, Image
 from ppmrx.fpga.protocol import MAGIC, SYMBOL_BITS, VERSION, Command
 
 
@@ -22,13 +24,14 @@ class Pins:
     """The core's ports, besides `clk` and `rst`. `description` says what each does."""
 
     def __init__(self, image: Image) -> None:
+        build, settings = image.build, image.settings
         self.detector = Signal()
         self.symbol_sync = Signal()
         self.enable = Signal()
         self.uart_rx = Signal(init=1)
         self.uart_tx = Signal(init=1)
         # A reset takes these to the park code that was loaded last, not to the exported one.
-        self.dac = Signal(image.build.dac_bits, init=image.settings.park, reset_less=True)
+        self.dac = _dac_port("dac", build, build.dac_bits, settings.park)
         self.dac_strobe = Signal(reset_less=True)
         self.gate = Signal()
         self.decision = Signal(SYMBOL_BITS)
@@ -36,14 +39,29 @@ class Pins:
         self.transmit = Signal()
         self.symbol_start = Signal()
         self.running = Signal()
+        self.phase_dac = _dac_port("phase_dac", build, build.phase_bits or 1, settings.phase_park)
+        self.phase_strobe = Signal(reset_less=True)
+        self.locked = Signal()
+
+
+def _dac_port(name: str, build: Build, bits: int, park: int) -> Signal:
+    return Signal(bits, name=name, init=park ^ build.flipped(bits), reset_less=True)
 
 
 class Core(Block):
-    """A receiver that powers up holding this image, stopped and parked."""
+    """A receiver that powers up holding this image, stopped and parked.
 
-    def __init__(self, image: Image) -> None:
+    `lane_bits` is that of `Store`.
+
+    Attributes:
+        detector: That pin, after its synchroniser.
+    """
+
+    def __init__(self, image: Image, lane_bits: int | None = None) -> None:
         self._image = image
+        self._lane_bits = lane_bits
         self.pins = Pins(image)
+        self.detector = Signal(name="sensed")
         self.ports: list[Signal] = list(vars(self.pins).values())
 
     def describe(self, m: Module) -> None:
@@ -51,12 +69,36 @@ class Core(Block):
         image, build, pins = self._image, self._image.build, self.pins
         m.submodules.commands = commands = Commands(pins.uart_rx, image)
         settings = commands.settings
-        m.submodules.store = store = Store(image, commands)
-        m.submodules.sequencer = sequencer = Sequencer(pins, settings)
-        m.submodules.supervisor = supervisor = Supervisor(pins, commands, sequencer)
-        m.submodules.walker = walker = Walker(pins, settings, build, sequencer, store)
-        recorder = Recorder(pins, settings, build.fifo_words, sequencer, walker)
-        m.submodules.recorder = ResetInserter(sequencer.starting)(recorder)
+        detector = synchronised(m, pins.detector)
+        m.submodules.store = store = Store(image, commands, self._lane_bits)
+        m.submodules.sequencer = sequencer = Sequencer(pins.symbol_sync, settings)
+        m.submodules.lag = lag = Lag(sequencer, settings.lead)
+        m.submodules.supervisor = supervisor = Supervisor(pins, commands, build, sequencer)
+        m.submodules.prober = prober = Prober(settings, image.settings.park)
+        m.submodules.walker = walker = Walker(pins, settings, build, store)
+        recorder = Recorder(pins, settings, build.fifo_words, walker, prober.histogram)
+        afresh = registered(m, sequencer.starting | prober.histogram.clearing, "afresh")
+        m.submodules.recorder = ResetInserter(afresh)(recorder)
+        m.d.comb += [
+            self.detector.eq(detector),
+            sequencer.accepting.eq(recorder.accepting & supervisor.capturing),
+            prober.start.eq(commands.given[Command.PROBE]),
+            prober.stop.eq(sequencer.stop),
+            prober.windows.eq(commands.value),
+            prober.detector.eq(detector),
+            walker.running.eq(sequencer.running),
+            walker.beat.eq(lag.beat),
+            walker.detector.eq(detector),
+            walker.offset.eq(supervisor.offset),
+            walker.idle_code.eq(prober.code),
+            commands.busy.eq(sequencer.running | prober.running | store.checking),
+        ]
+        m.d.sync += [
+            pins.gate.eq(lag.beat.gate & sequencer.running | prober.gate),
+            pins.symbol_start.eq(lag.beat.symbol_start & sequencer.running),
+            pins.transmit.eq(sequencer.transmit | prober.transmit),
+            pins.running.eq(sequencer.running | prober.running),
+        ]
 
         flags = Cat(
             pins.running,
@@ -64,6 +106,7 @@ class Core(Block):
             sequencer.waiting,
             sequencer.sync_too_early,
             supervisor.expired,
+            build.emulated,
         )
         status = {
             "magic": int.from_bytes(MAGIC, "little"),
@@ -78,12 +121,12 @@ class Core(Block):
             "symbols": recorder.symbols,
             "errors": recorder.errors,
             "dropped": recorder.dropped,
+            "phase_bits": build.phase_bits,
+            "dac_delay": build.dac_delay,
         }
         replies = Replies(pins.uart_tx, build.cycles_per_bit, status, recorder.fifo)
         m.submodules.replies = replies
         m.d.comb += [
-            sequencer.accepting.eq(recorder.accepting),
-            commands.busy.eq(pins.running | store.checking),
             commands.replying.eq(replies.busy),
             replies.read.eq(commands.given[Command.READ]),
             replies.most.eq(commands.value),
@@ -96,9 +139,9 @@ def to_verilog(image: Image) -> str:
     text = verilog.convert(core, name=MODULE, ports=core.ports, emit_src=False)
     # Yosys opens with a comment that names the folder in which it was itself built.
     text = re.sub(r"\A/\*.*?\*/\s*", "", text, flags=re.DOTALL)
-    # Memories come spelled out word by word, which Yosys takes minutes to read back. The FIFO
-    # needs no content, and the table has its image.
+    # Memories come spelled out word by word, which Yosys takes minutes to read back. The table
+    # has its image, and the others need no content.
     spelled_out = r"  initial begin\n(?:    {}\[\d+\] = .*\n)+  end\n"
-    text = re.sub(spelled_out.format("storage"), "", text)
+    text = re.sub(spelled_out.format("(?:storage|ring|bins)"), "", text)
     read = f'  initial $readmemh("{MEMORY_FILE}", words, 0, {image.build.table_words - 1});\n'
     return re.sub(spelled_out.format("words"), read, text)

@@ -37,10 +37,17 @@ def synchronised(m: Module, pin: Signal) -> Signal:
 
 
 def registered(m: Module, value: Value, name: str) -> Signal:
-    """Return a value one cycle later."""
-    register = Signal(len(value), name=name)
+    """Return a value one cycle later. Only flags are reset, which keeps the reset's net small."""
+    register = Signal(len(value), name=name, reset_less=len(value) > 1)
     m.d.sync += register.eq(value)
     return register
+
+
+def delayed(m: Module, value: Value, cycles: int, name: str) -> Signal:
+    """Return a value some cycles later."""
+    for stage in range(cycles):
+        value = registered(m, value, f"{name}_{stage}")
+    return value
 
 
 def rising(m: Module, level: Signal) -> Value:

@@ -35,23 +35,27 @@ class Replies(Block):
         m.submodules.uart = uart = self._uart
         fifo, header_bits = self._fifo, 8 * sum(STATUS_BYTES)
         level = registered(m, fifo.r_level, "level")
-        available = registered(m, Mux(level < self.most, level, self.most), "available")
+        plenty, scarce = registered(m, level >= self.most, "plenty"), registered(m, level, "scarce")
+        available = registered(m, Mux(plenty, self.most, scarce), "available")
         # The wait lets the count of accepted commands include this one.
         snapshot = registered(m, registered(m, self.read, "read_before"), "snapshot")
         header = self._header(m, snapshot, available)
-        word, crc = Signal(FIFO_WORD_BITS), Signal(32)
+        word, crc = Signal(FIFO_WORD_BITS, reset_less=True), Signal(32, reset_less=True)
         bits, words = Signal(range(header_bits + 1)), Signal.like(self.most)
+        spent = registered(m, uart.taken & (bits == 1), "spent")
+        no_words = registered(m, words == 0, "no_words")
+        oldest = registered(m, fifo.r_data, "oldest")
         m.d.sync += fifo.r_en.eq(0)
         with m.If(uart.taken):
             m.d.sync += [bits.eq(bits - 1), word.eq(word[1:]), crc.eq(crc_step(crc, uart.bit))]
 
         def next_part() -> None:
-            with m.If(bits == 0):
-                with m.If(words == 0):
+            with m.If(spent):
+                with m.If(no_words):
                     m.d.sync += bits.eq(len(crc))
                     m.next = "CRC"
                 with m.Else():
-                    m.d.sync += [word.eq(fifo.r_data), fifo.r_en.eq(1)]
+                    m.d.sync += [word.eq(oldest), fifo.r_en.eq(1)]
                     m.d.sync += [bits.eq(len(word)), words.eq(words - 1)]
                     m.next = "WORD"
 
@@ -71,7 +75,7 @@ class Replies(Block):
                 m.d.comb += uart.bit.eq(~crc[0])
                 with m.If(uart.taken):
                     m.d.sync += crc.eq(crc[1:])
-                with m.If(bits == 0):
+                with m.If(spent):
                     m.d.sync += uart.wanted.eq(0)
                     m.next = "IDLE"
 

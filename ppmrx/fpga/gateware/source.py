@@ -12,12 +12,17 @@ _SEED_PADDING = Const(0x9E37, 16)
 
 
 class Source(Block):
-    """Offers a fresh `symbol` in most cycles. It restarts from the seed while `reseed` is high."""
+    """Offers a fresh `symbol` in most cycles. It restarts from the seed while `reseed` is high.
+
+    Attributes:
+        is_first: Whether that symbol is 0.
+    """
 
     def __init__(self, settings: Any) -> None:
         self._settings = settings
         self.reseed = Signal()
         self.symbol = Signal(SYMBOL_BITS)
+        self.is_first = Signal(init=1)
 
     def describe(self, m: Module) -> None:
         """Step Marsaglia's xorshift64 in every cycle."""
@@ -32,7 +37,8 @@ class Source(Block):
         highest = registered(m, (order - 1)[:SYMBOL_BITS], "highest")
         mask = registered(m, Cat(highest[bit:].any() for bit in range(SYMBOL_BITS)), "mask")
         draw = registered(m, state[-SYMBOL_BITS:] & mask, "draw")
-        with m.If(draw < order):
-            m.d.sync += self.symbol.eq(draw)
+        tested = registered(m, draw, "tested")
+        with m.If(registered(m, draw < order, "fits")):
+            m.d.sync += [self.symbol.eq(tested), self.is_first.eq(tested == 0)]
         with m.If(self.reseed):
             m.d.sync += state.eq(Cat(self._settings.seed, _SEED_PADDING))

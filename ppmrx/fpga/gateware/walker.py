@@ -5,14 +5,8 @@ from typing import Any
 from amaranth import Module, Mux, Signal
 from amaranth.lib.data import StructLayout
 
-from ppmrx.fpga.gateware.parts import (
-    SYNCHRONISER_STAGES,
-    Block,
-    registered,
-    rising,
-    synchronised,
-)
-from ppmrx.fpga.gateware.sequencer import Sequencer
+from ppmrx.fpga.gateware.parts import SYNCHRONISER_STAGES, Block, registered
+from ppmrx.fpga.gateware.sequencer import BEAT, WINDOW
 from ppmrx.fpga.gateware.store import Store
 from ppmrx.fpga.image import Build
 
@@ -25,67 +19,80 @@ class Walker(Block):
     third waits at the memory's output. Each click moves them all up; clicks come at least 2
     cycles apart, the time that a read takes. Filling the three sets the shortest blanking.
 
+    The inputs are `running`, the `beat` a cycle before the pins show it, the synchronised
+    `detector`, the `offset` added to each of the table's codes, and the `idle_code`.
+
     Attributes:
-        counted: Pulses with a window's `outcome`, while the sequencer's `closed` describes it.
+        counted: Pulses with a window's `outcome`, while `closed` describes that window.
     """
 
-    def __init__(
-        self, pins: Any, settings: Any, build: Build, sequencer: Sequencer, store: Store
-    ) -> None:
+    def __init__(self, pins: Any, settings: Any, build: Build, store: Store) -> None:
         self._pins = pins
         self._settings = settings
-        self._word = StructLayout(build.word_fields)
-        self._sequencer = sequencer
+        self._build = build
         self._store = store
+        self.running = Signal()
+        self.beat = Signal(BEAT)
+        self.detector = Signal()
+        self.offset = Signal(build.dac_bits)
+        self.idle_code = Signal(build.dac_bits)
         self.counted = Signal()
+        self.closed = Signal(WINDOW, reset_less=True)
         self.outcome = Signal.like(settings.resolution, init=0)
 
     def describe(self, m: Module) -> None:
-        """Walk the table while the core runs, and park the DAC while it does not."""
-        pins, store = self._pins, self._store
+        """Walk the table while the core runs, and play the idle code while it does not."""
+        pins, store, word = self._pins, self._store, StructLayout(self._build.word_fields)
+        m.d.sync += self.closed.eq(self.beat.closed)
         # The gate is delayed as the detector is, so a window is where the gate pin shows it.
-        gate, closing = pins.gate, self._sequencer.closing
+        gate, closing = self.beat.gate, self.beat.closing
         for stage in range(SYNCHRONISER_STAGES):
-            gate = registered(m, gate, f"gate_{stage}")
-            closing = registered(m, closing & pins.running, f"closing_{stage}")
+            gate = registered(m, gate & self.running, f"gate_{stage}")
+            closing = registered(m, closing & self.running, f"closing_{stage}")
+        closing = registered(m, closing & self.running, "closing")
 
         count, playing, take = Signal.like(self.outcome), Signal(), Signal()
-        below_top = registered(m, count != self._settings.resolution, "below_top")
+        below_top = count != self._settings.resolution
         click = Signal()
-        m.d.comb += click.eq(rising(m, synchronised(m, pins.detector)) & gate & below_top)
+        m.d.comb += click.eq(
+            self.detector & registered(m, ~self.detector & gate & below_top, "armed")
+        )
 
-        address = Signal.like(store.read_port.addr, reset_less=True)
-        current = Signal(self._word, reset_less=True)
-        ahead = Signal(self._word, reset_less=True)
-        chosen = self._word(Mux(click, ahead, current))
+        address = store.address
+        current, ahead = Signal(word, reset_less=True), Signal(word, reset_less=True)
+        following = Signal(word)
+        m.d.comb += [following.eq(ahead), following.code.eq(ahead.code + self.offset)]
+        chosen = word(Mux(click, following, current))
         addressed = registered(m, closing, "addressed")
         stepping = registered(m, closing | addressed, "stepping")
-        filling = registered(m, stepping, "filling")
-        m.d.comb += [store.read_port.addr.eq(address), store.scanned.eq(current)]
-        with m.If(click | filling | ~playing):
-            m.d.sync += [current.eq(ahead), ahead.eq(store.read_port.data)]
+        filling = registered(m, stepping | ~(playing | closing), "filling")
+        m.d.comb += store.scanned.eq(ahead)
+        with m.If(click | filling):
+            m.d.sync += [current.eq(following), ahead.eq(store.data)]
 
+        flipped = self._build.flipped(len(pins.dac))
         m.d.sync += [pins.dac_strobe.eq(closing), self.counted.eq(closing & playing)]
+        m.d.sync += count.eq(Mux(click, count + 1, count))
         with m.If(closing):
-            m.d.sync += [pins.dac.eq(chosen.code), address.eq(chosen.next), take.eq(chosen.take)]
-            m.d.sync += [self.outcome.eq(count + click), count.eq(0), playing.eq(1)]
+            m.d.sync += [pins.dac.eq(chosen.code ^ flipped), address.eq(chosen.next)]
+            m.d.sync += [self.outcome.eq(Mux(click, count + 1, count)), count.eq(0)]
+            m.d.sync += [take.eq(chosen.take), playing.eq(1)]
         with m.Elif(~playing):
             # Outside a checksum this is word 0, which leads to the root.
             m.d.sync += address.eq(store.scan_address)
         with m.Elif(click | stepping):
-            m.d.sync += [address.eq(address + 1), count.eq(count + click)]
+            m.d.sync += address.eq(address + 1)
 
         self._decide(m, take)
         # The strobe also follows a reset, in case that has cleared the DAC itself.
-        fresh = Signal(init=1)
+        fresh, idle = Signal(init=1), self.idle_code ^ flipped
         m.d.sync += fresh.eq(0)
-        with m.If(~pins.running):
-            park = self._settings.park
-            m.d.sync += [pins.dac.eq(park), pins.dac_strobe.eq(fresh | (pins.dac != park))]
+        with m.If(~self.running):
+            m.d.sync += [pins.dac.eq(idle), pins.dac_strobe.eq(fresh | (pins.dac != idle))]
             m.d.sync += [playing.eq(0), self.counted.eq(0)]
 
     def _decide(self, m: Module, take: Signal) -> None:
-        pins, closed = self._pins, self._sequencer.closed
+        pins, closed = self._pins, self.closed
         guess = Signal.like(pins.decision)
         m.d.sync += pins.decision_valid.eq(self.counted & closed.final)
         with m.If(self.counted):

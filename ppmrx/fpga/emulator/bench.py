@@ -1,0 +1,246 @@
+"""The board on a simulated bench: DACs, modulator, transmitter, delays and a detector.
+
+The light has to follow the pins in every cycle, so all of it is in one compiled loop. It is the
+model of `sim.light.LiveLight`, and like that it takes its rates from QuTiP.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppmrx.config import Config
+from ppmrx.config.cycles import LATENCY
+from ppmrx.config.emulator import EmulatorConfig
+from ppmrx.config.fpga import FpgaConfig
+from ppmrx.config.phase import DriftConfig
+from ppmrx.fpga.emulator.board import Board
+from ppmrx.fpga.emulator.circuit import Circuit
+from ppmrx.fpga.image import Image
+from ppmrx.fpga.protocol import BITS_PER_BYTE, EMULATED_CYCLES_PER_BIT
+from ppmrx.sim.apparatus import code_volts
+from ppmrx.sim.optics import Optics
+from ppmrx.support.jit import jit
+from ppmrx.support.typedefs import Floats
+
+
+class Bench(Board):
+    """A board whose pins are wired to the light of a config. It knows the core by them alone.
+
+    Attributes:
+        truth: One record of every parameter and variable of the light. Times are in cycles.
+    """
+
+    def __init__(self, circuit: Circuit, image: Image, config: Config, seed: int) -> None:
+        super().__init__(circuit)
+        fields = {
+            **{f"{name}_pin": word for name, word in circuit.pins.items()},
+            **_timing(image, config),
+            **_optics(image, config),
+            **_VARIABLES,
+        }
+        self.truth = np.array(
+            [tuple(fields.values())],
+            [(name, np.asarray(value).dtype, np.shape(value)) for name, value in fields.items()],
+        )
+        clock, terms = image.build.clock, config.detector.afterpulses
+        self._afterpulses = np.array([(p, delay * clock) for p, delay in terms]).reshape(-1, 2)
+        longest = int(max(fields["code_delay"], fields["transmit_delay"]))
+        self._history = np.zeros((1 << longest.bit_length(), 2))
+        self._random = np.random.default_rng(seed)
+
+    def play(self, levels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """Clock the core and the light together."""
+        light = (self.truth, self._history, self._afterpulses, self._random)
+        return _play(self.circuit.tick, self.state, levels, *light)
+
+
+def _timing(image: Image, config: Config) -> dict[str, Any]:
+    fpga, emulator = config.fpga or FpgaConfig(), config.emulator or EmulatorConfig()
+    settings, clock = image.settings, image.build.clock
+
+    def cycles(key: str) -> int | None:
+        given = [getattr(section, key) for section in (emulator, fpga)]
+        return next((round(seconds * clock) for seconds in given if seconds is not None), None)
+
+    code_delay, transmit_delay = cycles("code_delay"), cycles("transmit_delay")
+    return {
+        # With no delay given, a code takes effect as the gate opens, as predictions assume.
+        "prompt": code_delay is None,
+        "code_delay": settings.blanking - LATENCY if code_delay is None else code_delay,
+        "transmit_delay": settings.lead if transmit_delay is None else transmit_delay,
+        "following": -math.expm1(-1 / (emulator.settling * clock)) if emulator.settling else 1.0,
+        "window": settings.window,
+        "between_gates": settings.window + settings.blanking + settings.guard,
+        "sync_period": image.symbol_cycles * settings.external_sync,
+        "ideal": not config.detector.has_memory,
+        "gated": config.detector.gated,
+        "dead_time": (config.detector.dead_time or 0.0) * clock,
+    }
+
+
+def _optics(image: Image, config: Config) -> dict[str, Any]:
+    modulator, shifter, drift = (
+        config.modulator,
+        config.phase_shifter,
+        config.drift or DriftConfig(),
+    )
+    assert modulator is not None
+    optics, per_cycle = Optics(config), config.receiver.window_fraction / image.settings.window
+    dark, lit = (
+        per_cycle * np.array([optics.rate_terms(signal, beta) for signal in optics.slot_amplitudes])
+        for beta in (0.0, 1.0)
+    )
+    volts = [code_volts(modulator, code) for code in (0, 1)]
+    phases = [
+        math.pi * code_volts(shifter, code) / shifter.v_pi if shifter else 0.0 for code in (0, 1)
+    ]
+    return {
+        # A rate is undisplaced + oscillator * beta^2 - beat * beta * cos(phase).
+        "undisplaced": dark[:, 0],
+        "oscillator": lit[0, 0] - dark[0, 0],
+        "beat": lit[:, 1],
+        "linear": modulator.transfer == "linear",
+        "v_pi": modulator.v_pi,
+        "full_scale": modulator.full_scale,
+        "null": modulator.v_null,
+        "lowest_volts": volts[0],
+        "volts_per_code": volts[1] - volts[0],
+        "lowest_phase": phases[0],
+        "phase_per_code": phases[1] - phases[0],
+        "flipped": image.build.flipped(image.build.dac_bits),
+        "phase_flipped": image.build.flipped(image.build.phase_bits),
+        "phase": drift.phase,
+        "phase_walk": drift.phase_walk,
+        "phase_ramp": drift.phase_ramp,
+        "phase_jitter": config.receiver.phase_jitter,
+        "bias_walk": drift.bias_walk,
+        "bias_ramp": config.emulator.bias_drift if config.emulator else 0.0,
+    }
+
+
+_VARIABLES = {
+    "cycle": 0,
+    "latched": 0.0,  # Volts of the code last strobed.
+    "volts": 0.0,  # On the modulator.
+    "shift": 0.0,  # The phase shifter's radians.
+    "jitter": 0.0,
+    "beta_volts": math.nan,  # Those for which `beta` and `in_phase` were worked out.
+    "beta": 0.0,
+    "in_phase": 0.0,
+    "was_open": False,
+    "opened": -(2**40),
+    "owed": 0,  # Pulses of an ideal detector that are still to come in this gate.
+    "ready": 0.0,
+    "afterpulse": math.inf,
+    "exposure": 1.0,  # Mean counts of light until the next photon.
+}
+
+
+@jit
+def _play(
+    tick: Any,
+    state: NDArray[np.uint64],
+    levels: NDArray[np.uint8],
+    truth: Any,
+    history: Floats,
+    afterpulses: Floats,
+    random: np.random.Generator,
+) -> NDArray[np.uint8]:
+    t, line, silent, in_byte = truth[0], [np.uint8(0) for _ in range(0)], 0, 0
+    while silent < BITS_PER_BYTE:
+        sending = len(line) < len(levels)
+        state[t.uart_rx_pin] = levels[len(line)] if sending else 1
+        for _ in range(EMULATED_CYCLES_PER_BIT):
+            is_open = state[t.gate_pin] != 0
+            _take_outputs(t, state, history)
+            if is_open and not t.was_open:
+                _open_gate(t, history, random)
+            t.was_open = is_open
+            since = t.cycle - t.opened
+            pulse = _follow(t, history, 0)
+            if t.ideal and since < (t.window if is_open else t.between_gates):
+                click = is_open and t.owed > 0 and not state[t.detector_pin]
+                t.owed -= click
+            else:
+                rate = _rate(t, pulse) if is_open or not t.gated else 0.0
+                click = _detect(t, rate, afterpulses, random) and not state[t.detector_pin]
+            state[t.detector_pin] = click
+            state[t.symbol_sync_pin] = t.sync_period > 0 and t.cycle % t.sync_period == 0
+            tick(state.ctypes.data)
+            t.cycle += 1
+        line.append(np.uint8(state[t.uart_tx_pin]))
+        in_byte = in_byte - 1 if in_byte > 1 else BITS_PER_BYTE * (not line[-1])
+        silent = 0 if in_byte or sending else silent + 1
+    return np.array(line)
+
+
+@jit
+def _take_outputs(t: Any, state: NDArray[np.uint64], history: Floats) -> None:
+    if state[t.dac_strobe_pin]:
+        t.latched = t.lowest_volts + t.volts_per_code * (np.int64(state[t.dac_pin]) ^ t.flipped)
+    if state[t.phase_strobe_pin]:
+        code = np.int64(state[t.phase_dac_pin]) ^ t.phase_flipped
+        t.shift, t.beta_volts = t.lowest_phase + t.phase_per_code * code, math.nan
+    now = t.cycle & len(history) - 1
+    history[now, 0], history[now, 1] = t.latched, state[t.transmit_pin]
+
+
+@jit
+def _open_gate(t: Any, history: Floats, random: np.random.Generator) -> None:
+    """Drift for one count window. An ideal detector draws the window's count at once.
+
+    It then gives its pulses one after another, so that none is lost by merging with another.
+    """
+    t.phase += t.phase_ramp + (t.phase_walk * random.standard_normal() if t.phase_walk else 0.0)
+    t.null += t.bias_ramp + (t.bias_walk * random.standard_normal() if t.bias_walk else 0.0)
+    t.jitter = t.phase_jitter * random.standard_normal() if t.phase_jitter else 0.0
+    t.opened, t.was_open, t.beta_volts = t.cycle, True, math.nan
+    if t.ideal:
+        volts, mean = t.volts, 0.0
+        for ahead in range(t.window):
+            mean += _rate(t, _follow(t, history, ahead))
+        t.volts, t.owed = volts, random.poisson(mean)
+
+
+@jit
+def _follow(t: Any, history: Floats, ahead: int) -> int:
+    """Move the volts on by a cycle, and return the pulse. Later pins are taken to stay as now."""
+    code_delay, last = 0 if t.prompt and t.was_open else t.code_delay, len(history) - 1
+    wanted = history[t.cycle - max(code_delay - ahead, 0) & last, 0]
+    t.volts = wanted - (wanted - t.volts) * (1 - t.following)
+    return int(history[t.cycle - max(t.transmit_delay - ahead, 0) & last, 1])
+
+
+@jit
+def _rate(t: Any, pulse: int) -> float:
+    """Return the counts in a cycle of a detector with no memory."""
+    if t.volts != t.beta_volts:
+        drive = (t.volts - t.null) / t.v_pi
+        t.beta = t.full_scale * (drive if t.linear else math.sin(math.pi / 2 * drive))
+        t.in_phase, t.beta_volts = t.beta * math.cos(t.phase + t.shift + t.jitter), t.volts
+    rate: float = t.undisplaced[pulse] + t.oscillator * t.beta**2 - t.beat[pulse] * t.in_phase
+    return max(rate, 0.0)
+
+
+@jit
+def _detect(t: Any, rate: float, afterpulses: Floats, random: np.random.Generator) -> bool:
+    """Let a cycle pass, in continuous time, and return whether the detector clicked in it."""
+    clicked = False
+    while t.ready < 1:
+        offered = rate * (1 - t.ready)
+        photon = t.ready + t.exposure / rate if offered > t.exposure else math.inf
+        click = min(photon, t.afterpulse)
+        if click >= 1:
+            t.exposure -= offered
+            break
+        clicked, t.exposure = True, random.standard_exponential()
+        t.ready, t.afterpulse = click + t.dead_time, math.inf
+        draw = random.random()
+        for term in range(len(afterpulses)):
+            if 0 <= draw < afterpulses[term, 0]:
+                t.afterpulse = t.ready + afterpulses[term, 1] * random.standard_exponential()
+            draw -= afterpulses[term, 0]
+    t.ready, t.afterpulse = max(t.ready - 1, 0.0), t.afterpulse - 1
+    return clicked
