@@ -1,0 +1,211 @@
+"""What only a core can measure: the light's delays, and the detector's memory."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ppmrx.config import Config
+from ppmrx.config.cycles import LATENCY, Cycles, timeline_keys
+from ppmrx.config.fpga import MAX_LEAD
+from ppmrx.controller.link import Link, Probe
+from ppmrx.errors import InputError
+from ppmrx.fpga.delays import Delay, Memory, NoDelayError, measure_delay
+from ppmrx.fpga.link import CoreLink
+from ppmrx.fpga.protocol import BINS, MAX_SHIFT, ProbePlan, Tally
+from ppmrx.support.typedefs import Integers, Progress
+from ppmrx.timetags.fit import GapFit, fit_gaps
+from ppmrx.timetags.gaps import Gaps
+from ppmrx.timetags.units import shown_time
+from ppmrx.timetags.verdict import SIGNIFICANT, problems_of_fit
+
+_FEWEST_CYCLES = 4 * 10**6
+# Photons in a cycle, for edges; and in a second, for afterpulses, which brighter light hides.
+_BRIGHT = 0.1
+_DIM = 3e5
+# A pulse is high and then low for a cycle each, and comes at any time in the first.
+_PIN_DEAD_TIME = 1.5
+_SHORTEST_GAP = 2
+_STAGES = 3
+
+
+@dataclass
+class CoreMeasurement:
+    """What `measure_core` found.
+
+    Attributes:
+        changes: Overrides for the config. They keep the count window and the light in it.
+        values: Those of `dead_time`, `afterpulsing`, `code_delay` and `transmit_delay` that
+            could be measured. Times are in seconds.
+        uncertainties: One standard deviation of each; of a delay, the width of a bin.
+        notes: What a reader of the values must know.
+        problems: Why they cannot be believed.
+    """
+
+    changes: dict[str, object] = field(default_factory=dict)
+    values: dict[str, float] = field(default_factory=dict)
+    uncertainties: dict[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    problems: tuple[str, ...] = ()
+
+
+def measure_core(
+    link: Link,
+    config: Config,
+    dark: Probe,
+    bright: Probe,
+    windows: int,
+    progress: Progress | None = None,
+) -> CoreMeasurement:
+    """Measure the detector's memory and the delays. None of it depends on the phase.
+
+    Args:
+        link: To the core.
+        config: Its modulator must be roughly right. A stated dead time is checked, and stays.
+        dark: With the pulse off, at the modulator's null.
+        bright: With the pulse off; no brighter level is played.
+        windows: About so many count windows' time is spent, and at least 4e6 cycles.
+        progress: Called with the stages done and the stages in all.
+    """
+    assert isinstance(link, CoreLink)
+    tell = progress or (lambda done, total: None)
+    meter = _Meter(link, config, link.code_of(dark.volts), link.code_of(bright.volts))
+    cycles = max(windows * (link.settings.window + link.settings.blanking), _FEWEST_CYCLES)
+    tell(0, _STAGES)
+    memory = meter.memory(cycles // 2)
+    tell(1, _STAGES)
+    code = meter.delay("code_delay", meter.level(_BRIGHT), False, memory, cycles // 4)
+    tell(2, _STAGES)
+    transmit = meter.delay("transmit_delay", meter.dark, True, memory, cycles // 4)
+    tell(3, _STAGES)
+    meter.retime(code, transmit)
+    return meter.found
+
+
+class _Meter:
+    """The measurements, each of which adds to `found`."""
+
+    def __init__(self, link: CoreLink, config: Config, dark: int, bright: int) -> None:
+        assert config.fpga is not None
+        self._link, self._config, self._fpga = link, config, config.fpga
+        self._codes = np.arange(min(dark, bright), max(dark, bright) + 1)
+        self.dark = dark
+        self.found = CoreMeasurement()
+
+    def level(self, photons: float) -> int:
+        """Return the code that comes nearest to so many detected photons in a cycle."""
+        config, modulator = self._config, self._config.modulator
+        assert modulator is not None
+        gain = config.detector.efficiency * config.receiver.window_fraction
+        counts = gain * modulator.amplitude(modulator.dac_volts()[self._codes]) ** 2
+        return int(self._codes[np.abs(counts - photons * self._link.settings.window).argmin()])
+
+    def memory(self, cycles: int) -> Memory:
+        """Time the gaps between clicks under steady light."""
+        clock, found, stated = self._fpga.clock, self.found, self._config.detector
+        bright = self._gaps(_BRIGHT, 0, cycles // 10)
+        merging = bright[_SHORTEST_GAP] > 0.8 * bright[_SHORTEST_GAP + 1]
+        shift = 0 if bright[:-1].any() else MAX_SHIFT
+        blind = int(np.argmax((self._gaps(_BRIGHT, shift, cycles // 10) if shift else bright) > 0))
+        photons = min(_DIM / clock, 0.5 / max(blind << shift, 1))
+        span = ((blind + 1) << shift) + 2.5 / photons
+        shift = min(max(math.ceil(math.log2(span / BINS)), 0), MAX_SHIFT)
+        counts = self._gaps(photons, shift, cycles).astype(float)
+        try:
+            fit = fit_gaps(Gaps(np.arange(BINS + 1.0) * 2**shift, counts, 1 / clock))
+        except InputError as error:
+            found.problems += (f"The detector's memory could not be measured: {error}.",)
+            return Memory(max((stated.dead_time or 0) * clock, _PIN_DEAD_TIME), ())
+
+        slow = [delay for _, delay in fit.law.afterpulses if delay * clock > _SHORTEST_GAP]
+        if merging and not slow:
+            longest = _SHORTEST_GAP / clock
+            found.notes += (
+                f"The core sees no afterpulses, and no dead time above {shown_time(longest)}, "
+                "the shortest that it resolves.",
+            )
+            if (stated.dead_time or 0) > 1.25 * longest:
+                found.problems += (self._contradiction(f"below {shown_time(longest)}"),)
+            return Memory(_PIN_DEAD_TIME, ())
+        self._take(fit)
+        terms = tuple((chance, delay * clock) for chance, delay in fit.law.afterpulses)
+        return Memory(fit.law.dead_time * clock, terms)
+
+    def delay(self, key: str, code: int, pulse: bool, memory: Memory, cycles: int) -> Delay | None:
+        """Time the step between a level and darkness, for `fpga.<key>`."""
+        step = ProbePlan(code, self.dark, pulse, False, open_gate=self._config.detector.gated)
+        try:
+            delay = measure_delay(self._link, step, memory, cycles)
+        except NoDelayError as error:
+            pin = "the pin transmit" if pulse else "the modulator's code"
+            self.found.problems += (f"The counts {error} a step of {pin}, so it has no delay.",)
+            return None
+        self.found.values[key] = delay.settled / self._fpga.clock
+        self.found.uncertainties[key] = delay.resolution / self._fpga.clock
+        return delay
+
+    def retime(self, code: Delay | None, transmit: Delay | None) -> None:
+        """Lengthen the blanking as far as the delays need, and lay out the times to match."""
+        config, found, settings = self._config, self.found, self._link.settings
+        cycles = Cycles(settings.window, settings.blanking, settings.guard, settings.lead)
+        if code and transmit:
+            cycles = self._with_delays(cycles, code, transmit)
+        found.changes |= {"fpga.window": cycles.window, "fpga.blanking": cycles.blanking}
+        longer = cycles.blanking > settings.blanking
+        remembers = "dead_time" in found.values and not config.detector.has_memory
+        if remembers or (longer and config.receiver.blanking):
+            found.changes |= timeline_keys(config, cycles)
+
+    def _with_delays(self, cycles: Cycles, code: Delay, transmit: Delay) -> Cycles:
+        found, lead = self.found, min(transmit.onset, MAX_LEAD)
+        needed = max(LATENCY + code.settled, transmit.settled - lead)
+        if needed > cycles.blanking:
+            if self._fpga.sync == "external":
+                found.problems += (
+                    f"The counts need a blanking of {needed} cycles, not {cycles.blanking}. An "
+                    "external sync fixes the symbol's length, so shorten the window to make room.",
+                )
+                return cycles
+            found.notes += (
+                f"The counts need a blanking of {needed} cycles, not {cycles.blanking}. The count "
+                "window stays, so the slot is longer.",
+            )
+        elif needed + code.resolution < cycles.blanking:
+            found.notes += (f"A blanking of {needed} cycles would do; it is {cycles.blanking}.",)
+        found.changes |= {
+            f"fpga.{key}": found.values[key] for key in ("code_delay", "transmit_delay")
+        }
+        found.changes["fpga.transmit_lead"] = lead
+        return cycles._replace(blanking=max(needed, cycles.blanking), lead=lead)
+
+    def _gaps(self, photons: float, shift: int, cycles: int) -> Integers:
+        code, gated = self.level(photons), self._config.detector.gated
+        plan = ProbePlan(code, code, False, False, Tally.GAPS, gated, shift)
+        return self._link.tally(plan, max(cycles // BINS, 1), BINS)
+
+    def _take(self, fit: GapFit) -> None:
+        found, stated, law = self.found, self._config.detector, fit.law
+        found.values |= {"dead_time": law.dead_time, "afterpulsing": law.afterpulsing}
+        found.uncertainties |= fit.uncertainties
+        found.problems += tuple(problems_of_fit(fit))
+        keys = fit.detector_keys()
+        if stated.dead_time is not None:
+            del keys["detector.dead_time"]
+            if abs(stated.dead_time - law.dead_time) > 3 * fit.uncertainties["dead_time"]:
+                found.problems += (self._contradiction(shown_time(law.dead_time)),)
+        if stated.afterpulses:
+            del keys["detector.afterpulsing"], keys["detector.afterpulse_time"]
+            given = sum(chance for chance, _ in stated.afterpulses)
+            allowed = SIGNIFICANT * fit.uncertainties["afterpulsing"] + 0.25 * given
+            if abs(given - law.afterpulsing) > allowed:
+                found.problems += (
+                    f"detector.afterpulsing is {given:.2%}, but the core measures "
+                    f"{law.afterpulsing:.2%}. Correct it, or leave it out.",
+                )
+        found.changes |= keys
+
+    def _contradiction(self, measured: str) -> str:
+        return (
+            f"detector.dead_time is {shown_time(self._config.detector.dead_time or 0.0)}, but the "
+            f"core measures {measured}. Correct it, or leave it out."
+        )
