@@ -1,5 +1,7 @@
 """`ppmrx export`."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -15,6 +17,7 @@ from ppmrx.cli.common import (
     print_rows,
     read_config_and_policy,
 )
+from ppmrx.support.text import printable
 
 
 def command(
@@ -23,21 +26,35 @@ def command(
     config: Annotated[
         Path | None, typer.Option("--config", help="YAML config with an fpga section.")
     ] = None,
+    board: Annotated[
+        str | None,
+        typer.Option(
+            "--board",
+            metavar="NAME",
+            help="Build a bitstream too: ulx3s-12f, ulx3s-45f, ulx3s-85f or ecp5-evn.",
+        ),
+    ] = None,
     assignments: Assignments = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write a policy as an FPGA core: Verilog, memory image, description and test bench."""
-    loaded, policy = read_config_and_policy(config, assignments, policy_file)
-    assert policy is not None
-    from ppmrx.workflows.export import export
+    """Write a policy as an FPGA core in Verilog, and as a bitstream for a board."""
+    with _stages(slow=board is not None) as stage:
+        loaded, policy = read_config_and_policy(config, assignments, policy_file)
+        assert policy is not None
+        from ppmrx.workflows.export import export
 
-    result = export(policy, output, config=loaded)
+        result = export(policy, output, config=loaded, board=board, stage=stage)
     for warning in result.warnings:
         complain(f"warning: {warning}")
     if as_json:
         print_json(asdict(result))
         return
     counted = result.window / (result.window + result.blanking)
+    reached = (
+        [("meets timing to", f"{result.highest_clock / 1e6:.1f} MHz")]
+        if result.highest_clock
+        else []
+    )
     print_rows(
         [
             ("table", f"{result.words:,} of {result.table_words:,} words, {result.word_bits} bits"),
@@ -47,8 +64,29 @@ def command(
             ("symbol rate", f"{result.symbol_rate:.4g} per second"),
             ("parks at", f"{result.park_volts:.6g} V"),
             ("error probability", f"{result.error_probability:.4e}"),
+            *reached,
             *(("wrote", str(file)) for file in result.files),
         ]
     )
     if not loaded.receiver.blanking:
         print("\nreceiver.blanking is 0, so signal.photons must be the light inside the gate.")
+    if result.load_command:
+        print(
+            printable(f"\nWire the board by wiring.md, and load it with:\n  {result.load_command}")
+        )
+
+
+@contextmanager
+def _stages(slow: bool) -> Iterator[Callable[[str], object]]:
+    """Show the stage and the time so far on a terminal. A log gets a line for each slow stage."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield complain if slow else lambda doing: None
+        return
+    columns = progress.SpinnerColumn(), "{task.description}", progress.TimeElapsedColumn()
+    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("reading the policy", total=None)
+        yield lambda doing: bar.update(task, description=doing)
