@@ -6,7 +6,16 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-NAMES = ("compiler", "montecarlo", "controller", "loopback", "commands", "fpga")
+NAMES = (
+    "compiler",
+    "montecarlo",
+    "memory",
+    "detector",
+    "controller",
+    "loopback",
+    "commands",
+    "fpga",
+)
 
 
 def main() -> None:

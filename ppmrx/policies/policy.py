@@ -3,17 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from ppmrx.config import Config
 from ppmrx.errors import InputError
 from ppmrx.policies.evaluation import symbol_errors
-from ppmrx.policies.measurements.displacement import displacement_chain
+from ppmrx.policies.information import Bits, calculated_bits, sampled_bits
+from ppmrx.policies.measurements.displacement import displacement_chain, displacement_menu
 from ppmrx.policies.measurements.light import WindowLight
-from ppmrx.policies.memory.chain import Chain
+from ppmrx.policies.memory.chain import COARSE, Chain, memoryless_chain
 from ppmrx.policies.memory.evaluation import Evaluation, evaluate
 from ppmrx.policies.table import Table, parse_outcomes
 from ppmrx.support.typedefs import Floats
+
+if TYPE_CHECKING:
+    from ppmrx.policies.comparison import Summary
 
 
 class Lookup(NamedTuple):
@@ -33,6 +39,8 @@ class Lookup(NamedTuple):
 @dataclass(frozen=True, eq=False, repr=False)
 class Policy:
     """A receiver's strategy. `compile` and `load_policy` make one.
+
+    Its yardsticks are worked out when first asked for. A custom menu has no optics, and so none.
 
     Attributes:
         config: The optics that it was compiled for.
@@ -71,6 +79,47 @@ class Policy:
         """The exact error probability of the table, for equally likely symbols."""
         return float(self.symbol_errors.mean())
 
+    @cached_property
+    def _summary(self) -> "Summary":
+        from ppmrx.policies.comparison import summarise  # It compiles, and the compiler needs us.
+
+        return summarise(self)
+
+    @property
+    def direct(self) -> float | None:
+        """The error probability of direct detection with the same light, detector and slices."""
+        return self._summary.direct
+
+    @property
+    def helstrom(self) -> float | None:
+        """The least error probability that any measurement of this pulse can reach."""
+        return self._summary.helstrom
+
+    @property
+    def gain_db(self) -> float | None:
+        """The ratio of `direct` to `error_probability`, in dB."""
+        return self._summary.gain_db
+
+    @property
+    def light_saved_db(self) -> float | None:
+        """How much more light direct detection needs to err as rarely; None if none will do."""
+        return self._summary.light_saved_db
+
+    @property
+    def bits(self) -> float:
+        """The information in a symbol's outcomes."""
+        return self._summary.bits
+
+    @property
+    def bits_error(self) -> float:
+        """The standard deviation of `bits` if it had to be sampled, and else 0."""
+        return self._summary.bits_error
+
+    @property
+    def direct_bits(self) -> float | None:
+        """The information that direct detection carries."""
+        return self._summary.direct_bits
+
     @property
     def nodes(self) -> int:
         """Nodes in the table."""
@@ -104,3 +153,20 @@ class Policy:
 def hidden_chain(policy: Policy) -> tuple[Chain, Floats] | None:
     """Return the detector's chain and its state between symbols, if windows affect each other."""
     return policy._stream and (policy._stream[0], policy._stream[1].between)
+
+
+def information(policy: Policy) -> Bits:
+    """Return the information in a symbol's outcomes: calculated if that can be, else sampled."""
+    table, q0, q1 = policy.table, policy.q0, policy.q1
+    if WindowLight.of(policy.config).carries_over:
+        chain = displacement_chain(WindowLight.of(policy.config), table.settings[:, 0], 2 * COARSE)
+        return sampled_bits(table, chain, evaluate(table, chain).between)
+    if table.slices > 1:
+        return sampled_bits(table, memoryless_chain(q0, q1), np.ones(1))
+    return calculated_bits(table, q0, q1)
+
+
+def played_on(optics: Config, table: Table) -> Policy:
+    """Return the policy that plays a table of displacements on these optics."""
+    menu = displacement_menu(WindowLight.of(optics), table.settings[:, 0])
+    return Policy(optics, table, menu.q0, menu.q1)

@@ -1,5 +1,6 @@
 """From a solver's nodes, window by window, to the smallest table that acts the same."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,26 +38,27 @@ class Strategy:
     def add(self, layer: Layer) -> None:
         """Append the next window, refusing to outgrow the table's limit."""
         self._edges += layer.take.size
-        if self._edges > MAX_EDGES:
-            raise InputError(
-                f"the table would have more than {MAX_EDGES:,} edges; lower signal.order, "
-                "detector.resolution, receiver.slices, receiver.menu_size or modulator.dac_bits"
-            )
+        check_edges(self._edges)
         self._layers.append(layer)
 
     def to_policy(self, config: Config) -> Policy:
         """Return the policy, with equivalent nodes merged and only the settings in use."""
-        layers = _merge_equivalent(self._layers, config.receiver.slices)
+        table, rows = self.to_table(config.signal.order, config.receiver.slices)
+        used = self._menu.subset(rows)
+        return Policy(config, table, used.q0, used.q1)
+
+    def to_table(self, order: int, slices: int) -> tuple[Table, Integers]:
+        """Return that policy's table, and the menu row of each of its settings."""
+        layers = _merge_equivalent(self._layers, slices)
         start = np.cumsum([0, *(len(layer.choice) for layer in layers)])
         next_start = [*start[1:-1], 0]
         rows, node_setting = np.unique(
             np.concatenate([layer.choice for layer in layers]), return_inverse=True
         )
-        used = self._menu.subset(rows)
         table = Table(
-            order=config.signal.order,
-            slices=config.receiver.slices,
-            settings=used.settings,
+            order=order,
+            slices=slices,
+            settings=self._menu.settings[rows],
             window_start=start,
             node_setting=node_setting,
             next_node=np.concatenate(
@@ -64,7 +66,29 @@ class Strategy:
             ),
             take=np.concatenate([layer.take for layer in layers]),
         )
-        return Policy(config, table, used.q0, used.q1)
+        return table, rows
+
+
+def check_edges(edges: float) -> None:
+    """Refuse a table that has, or is going to have, this many edges."""
+    if edges > MAX_EDGES:
+        raise InputError(
+            f"the table would have more than {MAX_EDGES:,} edges; lower signal.order, "
+            "detector.resolution, receiver.slices, receiver.menu_size or modulator.dac_bits"
+        )
+
+
+def layers_of(table: Table, rows: Integers) -> list[Layer]:
+    """Take a table apart, given the menu row of each of its settings."""
+    start = table.window_start
+    return [
+        Layer(
+            rows[table.node_setting[first:end]],
+            table.next_node[first:end] - end % table.nodes,
+            table.take[first:end],
+        )
+        for first, end in pairwise(start)
+    ]
 
 
 def _merge_equivalent(layers: list[Layer], slices: int) -> list[Layer]:

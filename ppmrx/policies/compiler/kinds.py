@@ -1,12 +1,15 @@
 """Choosing the menu and the solver for each kind of receiver."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 
 from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.optics import MAX_MENU_SIZE
 from ppmrx.errors import InputError
-from ppmrx.policies.compiler import baselines, exact, sliced
+from ppmrx.policies.compiler import baselines, exact, informative, memory, sliced
 from ppmrx.policies.compiler.assembly import Strategy
 from ppmrx.policies.measurements.displacement import (
     dac_displacements,
@@ -17,17 +20,20 @@ from ppmrx.policies.measurements.displacement import (
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.measurements.projector import projector_menu
 from ppmrx.policies.measurements.squeezing import squeezed_menu
+from ppmrx.policies.memory.chain import check_dead_time
 from ppmrx.policies.menu import Menu, read_menu
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.policy import Policy, information, played_on
 from ppmrx.support.typedefs import Floats, Progress
 
 MAX_STATES = 2**19
+_OPTIMISED = ("displacement", "direct")
+_NULLING_SHORTFALL = 0.01
 
 
 def compile(
     config: ConfigSource = None, *, menu: Menu | None = None, progress: Progress | None = None
 ) -> Policy:
-    """Return the policy of the configured kind that errs least on the configured optics.
+    """Return the policy of the configured kind that does best on the configured optics.
 
     Args:
         config: A config, its file or its data; None for the defaults.
@@ -37,19 +43,54 @@ def compile(
     optics = load_config(config).optics()
     if menu is not None:
         optics = load_config(optics, {"receiver.kind": "custom", "receiver.menu_file": None})
-    return _strategy(optics, menu, progress or (lambda done, total: None)).to_policy(optics)
+    return dimmed(best_policy(optics, menu, progress or (lambda done, total: None)))
 
 
-def _strategy(config: Config, menu: Menu | None, progress: Progress) -> Strategy:
-    light = WindowLight.of(config)
+def best_policy(config: Config, menu: Menu | None, progress: Progress) -> Policy:
+    """Return the solver's own policy, whose idle windows play whatever a tie gave them."""
+    light, kind = WindowLight.of(config), config.receiver.kind
+    if config.receiver.objective == "information":
+        return _most_informative(config, menu or _menu(config, light), progress)
+    if light.carries_over and kind not in _OPTIMISED:
+        return played_on(config, compile(_forgetful(config), progress=progress).table)
+    if light.carries_over or (light.memory and config.receiver.slices > 1):
+        return _best_with_memory(config, light, progress)
+    return _strategy(config, light, menu, progress).to_policy(config)
+
+
+def dimmed(policy: Policy) -> Policy:
+    """Return the policy with the dimmest setting wherever the counts make no difference."""
+    config, table, light = policy.config, policy.table, WindowLight.of(policy.config)
+    if config.measurement not in ("displacement", "squeezed") or light.carries_over:
+        return policy
+    idle = np.full(table.nodes, light.photons == 0)
+    if config.receiver.objective == "error" and config.receiver.kind != "nulling":
+        edges = 2 * table.next_node.astype(np.int64) + table.take
+        idle |= (edges == edges[:, :1]).all(axis=1)
+    dark = displacement_menu(light, playable(config.modulator, np.zeros(1)))
+    if (table.settings[table.node_setting[idle]] == dark.settings).all():
+        return policy
+    settings = np.vstack([table.settings, dark.settings])
+    played = settings[np.where(idle, len(table.settings), table.node_setting)]
+    distinct, node, node_setting = np.unique(played, axis=0, return_index=True, return_inverse=True)
+    rows = np.where(idle[node], len(table.settings), table.node_setting[node])
+    q0, q1 = np.vstack([policy.q0, dark.q0])[rows], np.vstack([policy.q1, dark.q1])[rows]
+    return Policy(
+        config, replace(table, settings=distinct, node_setting=node_setting.ravel()), q0, q1
+    )
+
+
+def _strategy(
+    config: Config, light: WindowLight, menu: Menu | None, progress: Progress
+) -> Strategy:
     kind, order, slices = config.receiver.kind, config.signal.order, config.receiver.slices
     if slices > 1:
-        coarse, fine = (_thinned_menu(config, light, size) for size in sliced.MENU_SIZES)
+        coarse, fine = (
+            displacement_menu(light, _thinned(config, light, size)) for size in sliced.MENU_SIZES
+        )
         return sliced.solve(light, coarse, fine, order, slices, progress)
-    if menu is None:
-        menu = _menu(config, light)
-    if config.measurement == "custom":
-        _check_size(*menu.q0.shape)
+    menu = menu or _menu(config, light)
+    _check_size(*menu.q0.shape)
     if kind == "nulling":
         return baselines.conditional_nulling(menu, order, menu.nearest(light.pulsed))
     if kind in ("type1", "type2"):
@@ -57,6 +98,49 @@ def _strategy(config: Config, menu: Menu | None, progress: Progress) -> Strategy
     if kind == "greedy":
         return baselines.greedy(menu, order, progress)
     return exact.solve(menu, order, progress)
+
+
+def _most_informative(config: Config, menu: Menu, progress: Progress) -> Policy:
+    """The grid costs a little, so the tables that this one must not lose to stand beside it."""
+    _check_size(*menu.q0.shape)
+    order, dark = config.signal.order, menu.subset(np.array([menu.nearest(0.0)]))
+    strategies = [informative.solve(menu, order, progress)]
+    strategies += [exact.solve(each, order, lambda done, total: None) for each in (menu, dark)]
+    policies = (strategy.to_policy(config) for strategy in strategies)
+    return max(policies, key=lambda p: (round(information(p).value, 9), -p.error_probability))
+
+
+def _best_with_memory(config: Config, light: WindowLight, progress: Progress) -> Policy:
+    """Return the best of a search, of the memoryless table and of the baselines."""
+    assert light.memory is not None
+    if light.carries_over:
+        check_dead_time(light.memory)
+    kind = config.receiver.kind
+    seeds, rivals = [compile(_forgetful(config)).table], []
+    if kind != "direct":
+        seeds.append(compile(_with_kind(config, "direct")).table)
+    if kind != "direct" and config.receiver.slices == 1:
+        rivals = [compile(_with_kind(config, rule)).table for rule in ("type1", "greedy")]
+        with suppress(InputError):  # Nulling is no rival if the modulator cannot play it.
+            rivals.append(compile(_with_kind(config, "nulling")).table)
+        seeds.append(rivals.pop(0))
+    if light.carries_over:
+        coarse, fine = (_thinned(config, light, size) for size in memory.MENU_SIZES)
+        found = memory.solve(config, coarse, fine, seeds, progress)
+    else:
+        found = _strategy(config, light, None, progress).to_policy(config).table
+    return memory.least_error(config, [found, *seeds, *rivals])
+
+
+def _with_kind(config: Config, kind: str) -> Config:
+    # Not through load_config, whose limit on the light does not bind a yardstick.
+    receiver = config.receiver.model_copy(update={"kind": kind})
+    return config.model_copy(update={"receiver": receiver})
+
+
+def _forgetful(config: Config) -> Config:
+    detector = config.detector.model_copy(update={"dead_time": None, "afterpulsing": 0.0})
+    return config.model_copy(update={"detector": detector})
 
 
 def _menu(config: Config, light: WindowLight) -> Menu:
@@ -81,18 +165,22 @@ def _menu(config: Config, light: WindowLight) -> Menu:
     return displacement_menu(light, betas)
 
 
-def _thinned_menu(config: Config, light: WindowLight, size: int) -> Menu:
+def _thinned(config: Config, light: WindowLight, size: int) -> Floats:
     direct = config.receiver.kind == "direct"
     wanted = np.zeros(1) if direct else displacement_grid(light, size, light.resolution)
-    return displacement_menu(light, playable(config.modulator, wanted))
+    return playable(config.modulator, wanted)
 
 
 def _nulling_displacements(modulator: ModulatorConfig | None, alpha: float) -> Floats:
-    if modulator is not None and alpha > (most := dac_displacements(modulator).max()):
-        raise InputError(
-            f"the kind nulling needs a displacement of {alpha:.4g}, "
-            f"but the modulator reaches {most:.4g}"
-        )
+    if modulator is not None:
+        reach = dac_displacements(modulator)
+        # Between codes the nearest is played, so half a code past the last is no worse.
+        rounding = np.diff(reach).max(initial=0) / 2
+        if alpha > reach[-1] + min(rounding, _NULLING_SHORTFALL * alpha):
+            raise InputError(
+                f"the kind nulling needs a displacement of {alpha:.6g}, but the modulator reaches "
+                f"{reach[-1]:.6g}; widen its limits or brighten the oscillator"
+            )
     return playable(modulator, np.array([0.0, alpha]))
 
 

@@ -76,9 +76,11 @@ class WindowLight:
 
 
 def _memory(config: Config) -> Memory | None:
-    detector, slot = config.detector, config.slot_seconds
-    if not detector.has_memory or slot is None:
+    detector = config.detector
+    if not detector.has_memory:
         return None
+    slot = config.optics().signal.slot_length
+    assert slot is not None
     return Memory(
         blanking=config.receiver.blanking,
         gate=config.receiver.window_fraction,

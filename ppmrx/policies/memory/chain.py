@@ -15,7 +15,7 @@ MAX_DEAD_WINDOWS = 16
 _MAX_BYTES = 2**29
 _MOST_STEPS = 192
 # Steps in the time in which the counts change: a gate, or the wait for a photon of the pulse.
-FINE, COARSE = 16, 4
+FINE, COARSE = 16, 2
 
 
 class Rates(NamedTuple):
@@ -99,7 +99,7 @@ def _steps(memory: Memory, pulse_rate: float, fineness: int) -> int:
         return 0
     pace = max(2 / memory.gate, pulse_rate)
     most = _MOST_STEPS * fineness // FINE
-    least = min(math.ceil(round(fineness * (0.25 + pace * memory.dead_time), 6)), most)
+    least = min(math.ceil(round(fineness * (0.5 + pace * memory.dead_time), 6)), most)
     steps = np.arange(least, least + least // 3 + 1)
     # A shift by a whole number of steps needs no sharing between two of them.
     shifts = np.outer(steps, [memory.gate, memory.blanking]) / memory.dead_time % 1

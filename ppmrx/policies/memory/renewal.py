@@ -45,7 +45,7 @@ class Memory(NamedTuple):
         """Return each phase's probability after a click, and its rate of afterpulses."""
         chances = [chance for chance, _ in self.afterpulses]
         rates = [1 / delay for _, delay in self.afterpulses]
-        return np.array([1 - sum(chances), *chances]), np.array([0.0, *rates])
+        return np.array([1.0 - sum(chances), *chances]), np.array([0.0, *rates])
 
 
 def lone_counts(memory: Memory, rates: Floats, resolution: int) -> Floats:
