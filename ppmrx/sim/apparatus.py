@@ -32,10 +32,15 @@ class Timeline(NamedTuple):
 def timeline(config: Config) -> Timeline:
     """Lay a slot out in time."""
     receiver, detector = config.receiver, config.detector
-    slot = config.slot_seconds or math.inf
+    gate = 1 / receiver.slices - receiver.blanking
+    slot = config.signal.slot_length or math.inf
+    if config.signal.slot_length is None and config.bench and config.bench.counter.gate:
+        slot = config.bench.counter.gate / gate
+    elif detector.has_memory:
+        config.optics()  # Refuses times that have nothing to be compared with.
     return Timeline(
         blanking=receiver.blanking,
-        gate=1 / receiver.slices - receiver.blanking,
+        gate=gate,
         guard=config.signal.guard / slot,
         dead_time=(detector.dead_time or 0.0) / slot,
         afterpulses=tuple((chance, delay / slot) for chance, delay in detector.afterpulses),

@@ -2,20 +2,25 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import TypeAlias
 
 import numpy as np
 import qutip
+from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from ppmrx.errors import InputError
-from ppmrx.support.typedefs import Floats
+from ppmrx.support.typedefs import Flags, Floats
+
+Complexes: TypeAlias = NDArray[np.complex128]
 
 MAX_CUTOFF = 1200
 AMPLITUDE_NOISE = 1e-13
 """A bound on the rounding error of a state's amplitudes after the operators have acted."""
 
 _CONVERGED = 1e-10
+_BATCH = 64
 _threads = ThreadpoolController()
 
 
@@ -27,20 +32,77 @@ def coherent(cutoff: int, amplitude: float) -> qutip.Qobj:
     return qutip.coherent(cutoff, amplitude, method="analytic")
 
 
-def dephased(state: qutip.Qobj, deviation: float) -> qutip.Qobj:
-    """Return columns that together are the state after a Gaussian phase shift, in radians.
+@lru_cache(maxsize=64)
+def arriving(amplitude: float, efficiency: float, jitter: float) -> Complexes:
+    """Return columns that together are a coherent state after loss and a Gaussian phase shift.
 
     Weighted kets keep amplitudes to 1e-16, so probabilities to 1e-32; a density matrix would not.
     """
-    if deviation == 0:
-        return state
-    photons = qutip.num(state.shape[0]).diag()
-    # This step averages every coherence that the cutoff can hold exactly, to rounding.
-    step = 2 * math.pi / (len(photons) * deviation + 12)
-    scores = step * np.arange(-math.ceil(12 / step), math.ceil(12 / step) + 1)
-    weights = np.exp(-(scores**2) / 2)
-    rotations = np.exp(-1j * deviation * np.outer(photons, scores))
-    return qutip.Qobj(rotations * state.full() * np.sqrt(weights / weights.sum()))
+    cutoff = 8 * math.ceil((amplitude**2 + 14 * abs(amplitude) + 40) / 8) if amplitude else 1
+    if cutoff == 1:
+        return np.ones((1, 1), np.complex128)
+    state = coherent(cutoff, amplitude)
+    with _threads.limit(limits=1):
+        kets = _fewest(np.hstack([(k @ state).full() for k in loss_channel(cutoff, efficiency)]))
+        if jitter == 0:
+            return kets
+        photons = qutip.num(cutoff).diag()
+        # This step averages every coherence that the cutoff can hold exactly, to rounding.
+        step = 2 * math.pi / (cutoff * jitter + 12)
+        scores = step * np.arange(-math.ceil(12 / step), math.ceil(12 / step) + 1)
+        weights = np.exp(-(scores**2) / 2)
+        turns = np.exp(-1j * jitter * np.outer(photons, scores)) * np.sqrt(weights / weights.sum())
+        return _fewest((kets[:, :, None] * turns[:, None]).reshape(cutoff, -1))
+
+
+def displaced_counts(kets: Complexes, shifts: Floats, reach: Floats, top: int) -> Floats:
+    """Return the probabilities of 0 .. top - 1 photons, and of more, after each D(-shift).
+
+    Args:
+        kets: The state, as columns.
+        shifts: In square-root photons.
+        reach: For each, the largest amplitude that the state has before or after.
+        top: The last column stands for this many photons or more.
+    """
+    counts = np.zeros((len(shifts), top + 1))
+    # Like settings share their cutoffs, in batches that stay in the cache.
+    order = np.argsort(reach, kind="stable")
+    for batch in np.array_split(order, -(-len(order) // _BATCH)):
+        counts[batch] = converged(partial(_displaced, kets, shifts[batch], top), reach[batch[-1]])
+    return counts
+
+
+def _displaced(kets: Complexes, shifts: Floats, top: int, cutoff: int) -> Floats:
+    values, vectors = _quadrature(cutoff)
+    held = kets[:cutoff]
+    along = vectors[: len(held)].conj().T @ held
+    turned = np.exp(1j * np.outer(values, shifts))[:, :, None] * along[:, None]
+
+    def photons(rows: slice, settings: Flags | slice) -> Floats:
+        states = np.tensordot(vectors[rows], turned[:, settings], 1)
+        return np.asarray((states.real**2 + states.imag**2).sum(axis=2).T)
+
+    counts = np.zeros((len(shifts), top + 1))
+    counts[:, : min(top, cutoff)] = photons(slice(top), slice(None))
+    counts[:, top] = np.vdot(held, held).real - counts.sum(axis=1)
+    # A small remainder would lose its digits, so that is summed level by level.
+    small = counts[:, top] < 1e-3
+    counts[small, top] = photons(slice(top, None), small).sum(axis=1)
+    return counts
+
+
+@lru_cache(maxsize=32)
+def _quadrature(cutoff: int) -> tuple[Floats, Complexes]:
+    """Diagonalise the generator of displacements: D(-x) is exp(i x P), for every x."""
+    generator = 1j * (qutip.create(cutoff) - qutip.destroy(cutoff))
+    values, vectors = np.linalg.eigh(generator.full())
+    return values, vectors
+
+
+def _fewest(kets: Complexes) -> Complexes:
+    """Return the same mixture in as few columns as hold it to rounding."""
+    left, strengths, _ = np.linalg.svd(kets, full_matrices=False)
+    return np.asarray((left * strengths)[:, strengths > AMPLITUDE_NOISE / 10])
 
 
 def populations(kets: qutip.Qobj) -> Floats:
@@ -48,6 +110,7 @@ def populations(kets: qutip.Qobj) -> Floats:
     return np.asarray((np.abs(kets.full()) ** 2).sum(axis=1))
 
 
+@lru_cache(maxsize=16)
 def loss_channel(cutoff: int, efficiency: float) -> list[qutip.Qobj]:
     """Return the Kraus operators for losing 0, 1, 2, ... photons."""
     with qutip.CoreOptions(auto_tidyup=False):
@@ -73,9 +136,13 @@ def counting_povm(cutoff: int, efficiency: float, resolution: int) -> Floats:
 
 def add_counts(first: Floats, second: Floats) -> Floats:
     """Return the outcome probabilities of two independent sources on one counter."""
-    total = np.convolve(first, second)
-    top = len(first) - 1
-    return np.append(total[:top], total[top:].sum())
+    top = first.shape[-1] - 1
+    total = np.zeros(np.broadcast_shapes(first.shape, second.shape))
+    or_more = np.cumsum(second[..., ::-1], axis=-1)
+    for count in range(top):
+        total[..., count:top] += first[..., count, None] * second[..., : top - count]
+    total[..., top] = (first * or_more).sum(axis=-1)
+    return total
 
 
 def converged(probabilities_at: Callable[[int], Floats], amplitude: float) -> Floats:
@@ -102,17 +169,6 @@ def converged(probabilities_at: Callable[[int], Floats], amplitude: float) -> Fl
         f"the simulation does not converge within {MAX_CUTOFF} Fock levels: the light reaches "
         f"{amplitude**2:.4g} photons in a count window"
     )
-
-
-def rounding_floor(windows: int) -> float:
-    """Return the error rate that rounding alone can give a symbol of this many count windows."""
-    return windows * AMPLITUDE_NOISE**2
-
-
-def agrees_exactly(predicted: float, simulated: float, windows: int) -> bool:
-    """Tell whether two exact error rates are equal, to a millionth or the simulator's rounding."""
-    floor = rounding_floor(windows)
-    return abs(simulated - predicted) <= 1e-6 * predicted + 2 * math.sqrt(floor * predicted) + floor
 
 
 def _settled(previous: Floats, current: Floats) -> bool:

@@ -1,6 +1,7 @@
 """The optical bench in Fock space: outcome probabilities of each setting, from QuTiP."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -10,9 +11,11 @@ from ppmrx.config import Config
 from ppmrx.errors import InputError
 from ppmrx.policies.table import Setting, Table
 from ppmrx.sim import fock
+from ppmrx.sim.apparatus import timeline
 from ppmrx.support.typedefs import Floats, Progress
 
 MAX_WINDOW_PHOTONS = 200
+_TOGETHER = 256
 
 
 class Optics:
@@ -28,7 +31,7 @@ class Optics:
                 "the kind custom has no optical model, so it cannot be simulated; "
                 "walk it with ppmrx.Controller on your own instruments"
             )
-        self._config = config
+        self._config, self._gate = config, timeline(config).gate
         self._cache: dict[Setting, Floats] = {}
         pulse, extinction = config.signal.photons, config.signal.extinction_db
         leak = 0.0 if extinction is None else pulse / 10 ** (extinction / 10)
@@ -37,55 +40,33 @@ class Optics:
     def probabilities(self, setting: Setting) -> Floats:
         """Return outcome probabilities, shape (2, outcomes): the empty slot, then the pulsed."""
         if setting not in self._cache:
-            if self._config.measurement == "projector":
-                self._cache[setting] = self._projected(setting.value)
-            else:
-                self._cache[setting] = self.counts(self.slot_amplitudes, setting)
+            self.many_probabilities([setting])
         return self._cache[setting]
 
-    def table_probabilities(
-        self, table: Table, progress: Progress | None = None
-    ) -> tuple[Floats, Floats]:
+    def table_probabilities(self, table: Table) -> tuple[Floats, Floats]:
         """Return q0 and q1, with a row for each of the table's settings."""
-        rows = []
-        for setting in table.setting_list():
-            rows.append(self.probabilities(setting))
+        return self.many_probabilities(table.setting_list())
+
+    def many_probabilities(
+        self, settings: Sequence[Setting], progress: Progress | None = None
+    ) -> tuple[Floats, Floats]:
+        """Return q0 and q1, with a row for each setting. Displacements are quicker together."""
+        measurement, top = self._config.measurement, self._config.detector.resolution
+        size = _TOGETHER if measurement == "displacement" else 1
+        for first in range(0, len(settings), size):
+            some = settings[first : first + size]
+            if measurement == "displacement":
+                betas = np.array([setting.value for setting in some])
+                found = self._displaced(self.slot_amplitudes, betas, top)
+            elif measurement == "projector":
+                found = self._projected(some[0].value)[None]
+            else:
+                found = self._squeezed(some[0])[None]
+            self._cache.update(zip(some, found, strict=True))
             if progress:
-                progress(len(rows), len(table.settings))
-        q0, q1 = np.stack(rows, axis=1)
+                progress(first + len(some), len(settings))
+        q0, q1 = np.stack([self._cache[setting] for setting in settings], axis=1)
         return q0, q1
-
-    def counts(
-        self, amplitudes: tuple[float, ...], setting: Setting, resolution: int | None = None
-    ) -> Floats:
-        """Return count probabilities in one window, with a row for each signal amplitude.
-
-        Args:
-            amplitudes: Of the signal, in square-root photons per slot.
-            setting: The displacement, and the squeezing after it.
-            resolution: The last column stands for this many counts or more; by default the
-                detector's resolution.
-        """
-        receiver, detector = self._config.receiver, self._config.detector
-        top = resolution or detector.resolution
-        window = math.sqrt(receiver.window_fraction)
-        oscillator = window * setting.value
-        other_sources = (
-            (abs(oscillator) * math.sqrt(1 - receiver.visibility**2), detector.efficiency),
-            (window * math.sqrt(self._config.signal.background), detector.efficiency),
-            (window * math.sqrt(detector.dark_counts), 1.0),
-        )
-        rows = self._signal_mode(
-            [window * amplitude for amplitude in amplitudes],
-            receiver.visibility * oscillator,
-            setting.squeezing,
-            top,
-        )
-        for amplitude, efficiency in other_sources:
-            if amplitude > 0:
-                source = _coherent_counts(amplitude, efficiency, top)
-                rows = np.array([fock.add_counts(row, source) for row in rows])
-        return rows
 
     def rate(self, signal: float, beta: float, phase: float = 0.0) -> float:
         """Return the mean counts per slot of a detector with no memory.
@@ -112,7 +93,7 @@ class Optics:
         """Return the probabilities of 0, 1, 2, ... counts in a window, with no top outcome."""
         config = self._config
         noise = config.signal.background + config.detector.dark_counts
-        photons = config.receiver.window_fraction * ((abs(signal) + abs(beta)) ** 2 + noise)
+        photons = self._gate * (config.detector.efficiency * (abs(signal) + abs(beta)) ** 2 + noise)
         if photons > MAX_WINDOW_PHOTONS:
             raise InputError(
                 f"the simulator holds at most {MAX_WINDOW_PHOTONS} photons in a count window, but "
@@ -120,31 +101,61 @@ class Optics:
             )
         # Far enough out that no draw reaches it; multiples of 32 share QuTiP's operators.
         top = 32 * math.ceil((photons + 10 * math.sqrt(photons) + 15) / 32)
-        probabilities = self.counts((signal,), Setting(beta), top)[0]
+        probabilities = self._displaced((signal,), np.array([beta]), top)[0, 0]
         return np.asarray(probabilities / probabilities.sum())
 
-    def _signal_mode(
-        self, amplitudes: list[float], oscillator: float, squeezing: float, resolution: int
-    ) -> Floats:
-        jitter = self._config.receiver.phase_jitter
+    def _displaced(self, signals: Sequence[float], betas: Floats, top: int) -> Floats:
+        """Return count probabilities in one window, shape (betas, signals, top + 1).
+
+        Loss commutes with displacement, so it acts first, and the states that follow are small.
+        """
+        receiver, efficiency = self._config.receiver, self._config.detector.efficiency
+        oscillator = math.sqrt(self._gate * efficiency) * betas
+        matched = receiver.visibility * oscillator
+        # Jitter turns the signal away from the oscillator, at most into antiphase.
+        turned = 2 * math.sin(min(8 * receiver.phase_jitter, math.pi) / 2)
+        rows = []
+        for signal in signals:
+            kets = fock.arriving(math.sqrt(self._gate) * signal, efficiency, receiver.phase_jitter)
+            a = math.sqrt(self._gate * efficiency) * signal
+            after = np.sqrt((a - matched) ** 2 + turned**2 * np.abs(a * matched))
+            rows.append(fock.displaced_counts(kets, matched, after.clip(min=abs(a)), top))
+        counts = np.stack(rows, axis=1)
+        if receiver.visibility < 1:
+            stray = np.abs(oscillator) * math.sqrt(1 - receiver.visibility**2)
+            unlit = fock.displaced_counts(fock.arriving(0.0, 1.0, 0.0), stray, stray, top)
+            counts = fock.add_counts(counts, unlit[:, None])
+        return self._with_noise(counts, top)
+
+    def _squeezed(self, setting: Setting) -> Floats:
+        """Return the outcome probabilities after squeezing, with which loss does not commute."""
+        window, efficiency = math.sqrt(self._gate), self._config.detector.efficiency
+        amplitudes, oscillator = [window * a for a in self.slot_amplitudes], window * setting.value
 
         def at_cutoff(cutoff: int) -> Floats:
             operation = qutip.displace(cutoff, -oscillator)
-            if squeezing:
+            if setting.squeezing:
                 # QuTiP's positive parameter shrinks the amplitude quadrature; type II stretches it.
-                operation = qutip.squeeze(cutoff, -squeezing) @ operation
-            povm = fock.counting_povm(cutoff, self._config.detector.efficiency, resolution)
-            states = [_signal_state(cutoff, amplitude, jitter) for amplitude in amplitudes]
-            return np.array([povm @ fock.populations(operation @ state) for state in states])
+                operation = qutip.squeeze(cutoff, -setting.squeezing) @ operation
+            povm = fock.counting_povm(cutoff, efficiency, 1)
+            states = [operation @ fock.coherent(cutoff, amplitude) for amplitude in amplitudes]
+            return np.array([povm @ fock.populations(state) for state in states])
 
-        # Jitter turns the signal away from the oscillator, at most into antiphase.
-        turned = 2 * math.sin(min(8 * jitter, math.pi) / 2)
-        displaced = max(
-            math.sqrt((a - oscillator) ** 2 + turned**2 * abs(a * oscillator)) for a in amplitudes
-        )
-        stretch = math.exp(min(abs(squeezing), 10))
-        largest = max(*map(abs, amplitudes), stretch * displaced + 2 * (stretch - 1))
-        return fock.converged(at_cutoff, largest)
+        displaced = max(abs(amplitude - oscillator) for amplitude in amplitudes)
+        stretch = math.exp(min(abs(setting.squeezing), 10))
+        largest = max(*amplitudes, stretch * displaced + 2 * (stretch - 1))
+        return self._with_noise(fock.converged(at_cutoff, largest), 1)
+
+    def _with_noise(self, counts: Floats, top: int) -> Floats:
+        signal, detector = self._config.signal, self._config.detector
+        for mean, efficiency in (
+            (signal.background, detector.efficiency),
+            (detector.dark_counts, 1),
+        ):
+            if mean > 0:
+                source = _coherent_counts(math.sqrt(self._gate * mean), efficiency, top)
+                counts = fock.add_counts(counts, source)
+        return counts
 
     def _projected(self, angle: float) -> Floats:
         alpha, efficiency = self.slot_amplitudes[1], self._config.detector.efficiency
@@ -172,13 +183,8 @@ def _moments(amplitude: float) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=64)
-def _signal_state(cutoff: int, amplitude: float, jitter: float) -> qutip.Qobj:
-    return fock.dephased(fock.coherent(cutoff, amplitude), jitter if amplitude else 0.0)
-
-
-@lru_cache(maxsize=64)
 def _coherent_counts(amplitude: float, efficiency: float, resolution: int) -> Floats:
-    """Count a mode that the signal does not beat with: stray oscillator, background or dark."""
+    """Count a mode that the signal does not beat with: background or dark counts."""
     return fock.converged(
         lambda cutoff: (
             fock.counting_povm(cutoff, efficiency, resolution)

@@ -7,7 +7,7 @@ budget alone, not on the number of workers or on interruptions.
 
 import os
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from itertools import islice
@@ -15,10 +15,6 @@ from threading import Event
 from typing import NamedTuple, Protocol
 
 import numpy as np
-
-from ppmrx.policies.table import Table
-from ppmrx.sim.montecarlo import BatchWalker
-from ppmrx.support.typedefs import Floats
 
 SAMPLER_VERSION = 1
 """Part of the key of stored counts. Raise it when a seed would come to draw other symbols."""
@@ -43,6 +39,15 @@ class Task(NamedTuple):
     stop: int
 
 
+class Walker(Protocol):
+    """Draws symbols through one table. A stream is one fixed and endless sequence of them."""
+
+    def count_errors(
+        self, stream: np.random.SeedSequence, start: int, stop: int, cancel: Event | None = None
+    ) -> int:
+        """Return the errors among symbols `start` to `stop - 1`; `cancel` interrupts it."""
+
+
 class Pending(Protocol):
     """The errors of a task that is under way."""
 
@@ -60,8 +65,8 @@ class Workers(Protocol):
     def capacity(self) -> int:
         """How many tasks can run at once."""
 
-    def load(self, table: Table, q0: Floats, q1: Floats) -> None:
-        """Use this table and these probabilities for the tasks that follow."""
+    def load(self, build: Callable[[], Walker]) -> None:
+        """Use the walker that `build` makes for the tasks that follow."""
 
     def submit(self, task: Task) -> Pending:
         """Start a task."""
@@ -78,11 +83,11 @@ class Threads:
         self._pool = ThreadPoolExecutor(self.capacity, thread_name_prefix="ppmrx")
         self._cancel = Event()
 
-    def load(self, table: Table, q0: Floats, q1: Floats) -> None:
-        """Use this table and these probabilities for the tasks that follow."""
+    def load(self, build: Callable[[], Walker]) -> None:
+        """Use the walker that `build` makes for the tasks that follow."""
         self._cancel.set()
         self._cancel = Event()
-        self._walker = BatchWalker(table, q0, q1)
+        self._walker = build()
 
     def submit(self, task: Task) -> Pending:
         """Start a task."""
