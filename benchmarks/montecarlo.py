@@ -9,6 +9,7 @@ import numpy as np
 import ppmrx
 from benchmarks.timing import best_seconds
 from ppmrx.policies.table import Table
+from ppmrx.sim.montecarlo import BatchWalker
 from ppmrx.sim.optics import Optics
 from ppmrx.sim.sampling import Threads, sample
 
@@ -43,7 +44,7 @@ def run() -> Iterator[tuple[str, str]]:
         with closing(Threads(1)) as one_core, closing(Threads(2)) as two_cores:
             walks = [(partial(numpy_errors, table, q0, q1, few), few)]
             for threads in (one_core, two_cores):
-                threads.load(table, q0, q1)
+                threads.load(partial(BatchWalker, table, q0, q1))
                 walks.append((partial(_errors, threads, table, many), many))
             rates = [walk() / symbols for walk, symbols in walks]
             speeds = np.array(

@@ -9,12 +9,14 @@ signal:
   slot_length: 2 ns
 receiver:
   kind: displacement
+  objective: information # a coded link wants the most bits, not the fewest errors
   visibility: 99%
   phase_jitter: 0.1 rad
 detector:
   efficiency: 70%
   dark_counts: 10 kHz
+  dead_time: 0           # taken as negligible, as for a large array of pixels
   resolution: 3          # reports 0, 1, 2, or 3 and more
 sweep:
-  photons: 2:16:15
+  photons: 1:8:8
   kinds: [direct, greedy, displacement]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ppmrx.cli.common import AsJson, Assignments, ConfigFile, progress_bar, read_config
+from ppmrx.cli.common import AsJson, Assignments, ConfigFile, complain, progress_bar, read_config
 from ppmrx.cli.show import print_summary
 
 
@@ -18,7 +18,9 @@ def command(
 ) -> None:
     """Find the best strategy for a config and write it as a policy file."""
     from ppmrx import compile, save_policy
+    from ppmrx.policies.dac_cost import dac_warnings
     from ppmrx.policies.policy_file import check_replaceable
+    from ppmrx.records.prediction import detector_warnings
 
     loaded = read_config(config, assignments)
     check_replaceable(output)
@@ -26,7 +28,10 @@ def command(
         started = time.perf_counter()
         policy = compile(loaded, progress=progress)
         seconds = time.perf_counter() - started
-    save_policy(policy, output)
-    print_summary(policy, as_json, seconds=seconds)
+        save_policy(policy, output)
+        warnings = [*detector_warnings(loaded), *dac_warnings(policy)]
+    for warning in warnings:
+        complain(f"warning: {warning}")
+    print_summary(policy, as_json, seconds=seconds, warnings=warnings)
     if not as_json:
         print(f"\nCompiled in {seconds:.2f} s.")

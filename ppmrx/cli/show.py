@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ppmrx.cli.common import AsJson, PolicyArgument, print_json, print_rows
+from ppmrx.cli.common import AsJson, PolicyArgument, print_json, print_rows, progress_bar
 from ppmrx.errors import InputError
 
 if TYPE_CHECKING:
     from ppmrx.policies.policy import Policy
+
+# Defaults that would only lengthen the summary.
+_UNSAID = {"guard": 0, "objective": "error", "afterpulsing": 0, "gated": False}
 
 
 def command(
@@ -32,17 +35,20 @@ def command(
     """Summarise a policy, print its lookup table, or draw it."""
     from ppmrx import load_policy
     from ppmrx.policies.prefixes import prefix_rows
+    from ppmrx.support.output_kinds import figure_of
+    from ppmrx.support.outputs import Outputs
 
     if prefixes and as_json:
         raise InputError("--prefixes prints CSV, so it cannot be combined with --json")
     if depth is not None and not prefixes:
         raise InputError("--depth goes with --prefixes")
+    figure = Outputs(policy_file).claim(plot, figure_of("strategy"))
     policy = load_policy(policy_file)
-    if plot is not None:
+    if figure is not None:
         from ppmrx.plots.saving import save_figure
         from ppmrx.plots.strategy import plot_policy
 
-        save_figure(plot_policy(policy), plot)
+        save_figure(plot_policy(policy), figure)
     if prefixes:
         csv.writer(sys.stdout, lineterminator="\n").writerows(prefix_rows(policy, depth))
     else:
@@ -53,7 +59,8 @@ def print_summary(policy: Policy, as_json: bool, **more_json: object) -> None:
     """Print what a policy is for, how large it is and how well it does."""
     from ppmrx.policies.comparison import summarise
 
-    summary = summarise(policy)
+    with progress_bar("comparing"):
+        summary = summarise(policy)
     if as_json:
         print_json(
             {
@@ -69,7 +76,10 @@ def print_summary(policy: Policy, as_json: bool, **more_json: object) -> None:
     errors, values = policy.symbol_errors, policy.table.settings[:, 0]
     name = {"projector": "angles", "custom": "settings"}.get(policy.config.measurement, "betas")
     rows = [
-        (section, ", ".join(f"{key} {value}" for key, value in keys.items() if value is not None))
+        (
+            section,
+            ", ".join(f"{k} {v}" for k, v in keys.items() if v not in (None, _UNSAID.get(k))),
+        )
         for section, keys in policy.config.to_dict().items()
         if isinstance(keys, dict)
     ]
@@ -81,8 +91,30 @@ def print_summary(policy: Policy, as_json: bool, **more_json: object) -> None:
         ("  worst symbol", f"{errors.max():.6e} (symbol {errors.argmax()})"),
     ]
     if summary.direct is not None:
+        assert summary.gain_db is not None
         rows += [
-            ("direct detection", f"{summary.direct:.6e} (gain {summary.gain_db:.2f} dB)"),
+            ("direct detection", f"{summary.direct:.6e}"),
+            ("  gain over it", describe_gain(summary.gain_db, summary.light_saved_db)),
             ("Helstrom bound", f"{summary.helstrom:.6e}"),
         ]
+    rows.append(("information", f"{_bits(summary.bits, summary.bits_error)} bits a symbol"))
+    if summary.direct_bits is not None:
+        rows.append(("  direct detection", _bits(summary.direct_bits, summary.direct_bits_error)))
     print_rows(rows)
+    if summary.direct_carries_more:
+        remedy = "; set receiver.objective: information" * (
+            policy.config.receiver.objective == "error"
+        )
+        print(f"\nDirect detection carries more, so it would serve a coded link better{remedy}.")
+
+
+def describe_gain(gain_db: float, light_saved_db: float | None) -> str:
+    """Put both meanings of a gain over direct detection into words."""
+    light = "no amount of light makes them equal"
+    if light_saved_db is not None:
+        light = f"{light_saved_db:.2f} dB of light saved"
+    return f"{gain_db:.2f} dB as a ratio of error rates; {light}"
+
+
+def _bits(value: float, error: float | None) -> str:
+    return f"{value:.4f} +- {error:.4f}" if error else f"{value:.4f}"

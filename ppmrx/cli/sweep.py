@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,11 +19,13 @@ from ppmrx.cli.common import (
     ExitStatus,
     Seed,
     WorkerCount,
+    complain,
     print_json,
     print_rows,
     progress_bar,
     read_config,
 )
+from ppmrx.cli.show import describe_gain
 from ppmrx.errors import InputError
 from ppmrx.support.text import quoted
 
@@ -47,6 +52,7 @@ def command(
         str | None, typer.Option(metavar="N", help="Stop a point at this many errors.")
     ] = None,
     figure_format: Annotated[str, typer.Option("--format", help="png, pdf or svg.")] = "png",
+    plot: Annotated[str | None, typer.Option(help="What to draw: error or bits.")] = None,
     seed: Seed = 0,
     confidence: Confidence = 0.999,
     workers: WorkerCount = None,
@@ -66,7 +72,8 @@ def command(
             )
         axes[f"vary.{key}"] = values
     flags: dict[str, object] = {k: v.split(",") for k, v in axes.items() if v is not None}
-    flags |= {k: v for k, v in {"symbols": symbols, "errors": errors}.items() if v is not None}
+    plain = {"symbols": symbols, "errors": errors, "plot": plot}
+    flags |= {key: value for key, value in plain.items() if value is not None}
     from ppmrx import load_config
 
     loaded = load_config(
@@ -81,7 +88,8 @@ def command(
             f"--set {idle.pop()} has no effect, since the sweep varies that key; "
             "give its value with --kinds, --orders, --photons or --vary"
         )
-    with progress_bar("sweeping") as progress:
+    counting = loaded.sweep is not None and loaded.sweep.symbols is not None
+    with _saying_what_is_kept(output if counting else None), progress_bar("sweeping") as progress:
         result = sweep(
             loaded,
             output=output,
@@ -96,24 +104,49 @@ def command(
         print_json(asdict(result))
     else:
         _print_result(result)
+    if result.failures:
+        lacking = f"the table lacks figures for {len(result.failures)} of its points:"
+        raise InputError("\n".join([lacking, *result.failures]))
     if result.consistent is False:
         raise typer.Exit(ExitStatus.DISAGREES)
+
+
+@contextmanager
+def _saying_what_is_kept(counts_folder: Path | None) -> Iterator[None]:
+    # Failed points are listed at the end, so their log records need no handler of last resort.
+    logger, handler = logging.getLogger("ppmrx.workflows.sweep"), logging.NullHandler()
+    logger.addHandler(handler)
+    try:
+        yield
+    except KeyboardInterrupt:
+        kept = "Nothing was kept, as predictions are not stored; run the command again."
+        if counts_folder is not None:
+            kept = (
+                f"The counts so far are kept in {counts_folder / 'counts.csv'}; "
+                "run the same command again to resume."
+            )
+        complain(f"Stopped before the table and the figure were written. {kept}")
+        raise
+    finally:
+        logger.removeHandler(handler)
 
 
 def _print_result(result: SweepResult) -> None:
     from ppmrx.workflows.sweep.grid import describe
 
-    points = result.points
+    points = [point for point in result.points if point["error_probability"] is not None]
     rows = [("points", f"{len(points):,}")]
     for kind in dict.fromkeys(point["kind"] for point in points):
         best = max((p for p in points if p["kind"] == kind), key=lambda p: p["gain_db"])
         if kind != "direct":
-            rows.append(("largest gain", f"{best['gain_db']:.2f} dB, {describe(best)}"))
+            gain = describe_gain(best["gain_db"], best["light_saved_db"])
+            rows.append(("largest gain", f"{describe(best)}: {gain}"))
     rows += [("table", str(result.table)), ("figure", str(result.figure))]
     print_rows(rows)
     if result.consistent is None:
         return
     print()
+    points = [point for point in points if point["symbols"] is not None]
     for point in points:
         if not point["consistent"]:
             print(f"Inconsistent: {describe(point)}.")

@@ -19,6 +19,7 @@ Kind: TypeAlias = Literal[
     "custom",
 ]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+FIXED_KINDS = ("nulling", "type1", "type2", "greedy")
 MAX_ORDER = 4096
 MAX_PHOTONS = 50
 MAX_SLICES = 32

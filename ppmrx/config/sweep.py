@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from numbers import Real
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
 from ppmrx.config.section import BadKeyError, Section
-from ppmrx.config.values import MAX_SYMBOLS, plain_name, whole
+from ppmrx.config.values import MAX_SYMBOLS, choice, plain_name, whole
 from ppmrx.support.text import quoted
 
 MAX_POINTS = 10_000
@@ -56,6 +56,7 @@ class SweepConfig(Section):
         vary: Values of any other numeric key, by its dotted name.
         symbols: Monte Carlo symbols for each point; None for predictions only.
         errors: Stop a point early once it has this many errors.
+        plot: What the figure shows; by default what `receiver.objective` makes best.
     """
 
     kinds: _Axis | None = None
@@ -64,3 +65,4 @@ class SweepConfig(Section):
     vary: Annotated[dict[str, tuple[str, ...]], BeforeValidator(_axes)] = Field(default={})
     symbols: _Budget | None = None
     errors: _Budget | None = None
+    plot: Annotated[Literal["error", "bits"], choice("error", "bits")] | None = None

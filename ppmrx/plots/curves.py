@@ -1,4 +1,4 @@
-"""The figure of a sweep: error rates above, the gain over direct detection below."""
+"""The figure of a sweep: error rates or bits above, the gain over direct detection below."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from ppmrx.errors import InputError
+from ppmrx.plots.figures import house_style, new_figure
+from ppmrx.support.text import quoted
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
 
@@ -28,18 +32,24 @@ _AXIS_LABELS = {
     "order": "order, $M$",
     "signal.background": "background photons per slot",
     "signal.extinction_db": "extinction (dB)",
-    "signal.slot_length": "slot length (s)",
+    "signal.slot_length": "slot length",
     "receiver.phase_jitter": "phase jitter (rad)",
     "receiver.slices": "slices per slot",
     "signal.background_hz": "background (photons per second)",
     "detector.dark_counts_hz": "dark rate (Hz)",
     "detector.dark_counts": "dark counts per slot",
 }
+_TIMES = ("slot_length", "guard", "dead_time", "afterpulse_time")
 _MARKERS_PER_CURVE = 8
 
 
-def draw_curves(rows: Rows, abscissa: str, columns: Sequence[str]) -> Figure:
-    """Draw a curve for each kind, and a panel for each combination of the other `columns`."""
+@house_style()
+def draw_curves(rows: Rows, abscissa: str, measure: str) -> Figure:
+    """Draw the `error` or the `bits`: a curve for each kind, and panels for the other axes."""
+    if measure not in ("error", "bits"):
+        raise InputError(f"the measure must be error or bits, got {quoted(measure)}")
+    columns = [column for column in rows[0] if column in ("order", "photons") or "." in column]
+    rows = [row for row in rows if row["error_probability"] is not None]
     others = [column for column in columns if column != abscissa]
     panels: dict[tuple[Any, ...], list[Mapping[str, Any]]] = {}
     for row in sorted(rows, key=lambda row: [row[column] for column in (*others, abscissa)]):
@@ -47,14 +57,14 @@ def draw_curves(rows: Rows, abscissa: str, columns: Sequence[str]) -> Figure:
 
     across = math.ceil(math.sqrt(len(panels))) if len(panels) > 3 else len(panels)
     down = math.ceil(len(panels) / across)
-    figure = Figure(figsize=(1.5 + 4 * across, 0.7 + 4.4 * down), layout="constrained")
+    figure = new_figure(1.5 + 4 * across, 0.7 + 4.4 * down)
     cells = figure.add_gridspec(down, across)
     for index, (values, panel) in enumerate(panels.items()):
         cell = cells[divmod(index, across)].subgridspec(2, 1, height_ratios=(5, 3))
         error_axes = figure.add_subplot(cell[0])
         gain_axes = figure.add_subplot(cell[1], sharex=error_axes)
         error_axes.set_title(", ".join(map(_describe, others, values)), fontsize="medium")
-        _draw_panel(error_axes, gain_axes, panel, abscissa)
+        _draw_panel(error_axes, gain_axes, panel, abscissa, measure == "bits")
 
     legend = {
         label: handle
@@ -77,37 +87,49 @@ def _describe(column: str, value: float) -> str:
     return f"{name} = {value:g}"
 
 
-def _draw_panel(error_axes: Axes, gain_axes: Axes, rows: Rows, abscissa: str) -> None:
+def _draw_panel(error_axes: Axes, gain_axes: Axes, rows: Rows, abscissa: str, bits: bool) -> None:
+    own, rival = ("bits", "direct_bits") if bits else ("error_probability", "direct")
+
     def curve(points: Rows, column: str, label: str, **style: Any) -> None:
-        x, error, direct = (_column(points, name) for name in (abscissa, column, "direct"))
+        x, value, direct = (_column(points, name) for name in (abscissa, column, rival))
         if len(x) == 1:
             style["marker"] = style.get("marker") or "_"
-        error_axes.plot(x, error, label=label, **style)
-        gain_axes.plot(x, 10 * np.log10(direct / error), **style)
+        error_axes.plot(x, value, label=label, **style)
+        gain_axes.plot(x, value - direct if bits else 10 * np.log10(direct / value), **style)
 
     by_kind = {kind: [row for row in rows if row["kind"] == kind] for kind in _STYLES}
-    any_kind = next(points for points in by_kind.values() if points)
+    any_kind = max(by_kind.values(), key=len)
+    # The kind direct has the config's blanking and modulator. The rival has neither.
+    direct = by_kind["direct"]
+    handicapped = not np.allclose(_column(direct, own), _column(direct, rival), 1e-3, 0)
+    if handicapped or not direct:
+        curve(any_kind, rival, "direct detection", color="black", linestyle=":", linewidth=1.2)
     for index, (kind, (label, colour, dashes, marker)) in enumerate(_STYLES.items()):
-        points, style = by_kind[kind], {"color": colour, "linestyle": dashes, "linewidth": 1.2}
-        if not points:
-            if kind == "direct":
-                curve(any_kind, "direct", label, **style)
+        if not (points := by_kind[kind]):
             continue
+        if kind == "direct" and handicapped:
+            label, colour = "direct, behind the modulator", "#8B6F47"
+        counted = [] if bits else [point for point in points if point.get("symbols")]
         # Staggered, so that the markers of curves that nearly coincide do not hide each other.
         stride = max(1, len(points) // _MARKERS_PER_CURVE)
-        style |= {"marker": marker, "markevery": (index % stride, stride)}
-        curve(points, "error_probability", label, markersize=4, markerfacecolor="white", **style)
-        if "symbols" in points[0]:
-            _draw_counts(error_axes, points, abscissa, colour)
-    lowest, highest = gain_axes.get_ylim()
-    curve(any_kind, "helstrom", "Helstrom bound", color="#999999", linewidth=3, zorder=1)
-    # On imperfect optics the bound is tens of dB away, and would flatten the receivers' curves.
-    gain_axes.autoscale()
-    gain_axes.set_ylim(lowest, min(gain_axes.get_ylim()[1], 1.4 * highest + 1))
-
-    error_axes.set(yscale="log", ylabel="symbol error probability")
+        style = {"color": colour, "linestyle": dashes, "linewidth": 1.2, "marker": marker}
+        style |= {"markevery": (index % stride, stride), "markerfacecolor": "white"}
+        # A counted point is a dot on top, so the curve's marker must be large enough to frame it.
+        curve(points, own, label, markersize=7 if counted else 4, **style)
+        if counted:
+            _draw_counts(error_axes, counted, abscissa, colour)
+    if bits:
+        error_axes.set_ylabel("bits per symbol")
+        gain_axes.set_ylabel("bits more than direct")
+    else:
+        lowest, highest = gain_axes.get_ylim()
+        curve(any_kind, "helstrom", "Helstrom bound", color="#999999", linewidth=3, zorder=1)
+        # On imperfect optics the bound is tens of dB away, and would flatten the other curves.
+        gain_axes.autoscale()
+        gain_axes.set_ylim(lowest, min(gain_axes.get_ylim()[1], 1.4 * highest + 1))
+        error_axes.set(yscale="log", ylabel="symbol error probability")
+        gain_axes.set_ylabel("direct's errors\nover these (dB)")
     error_axes.tick_params(labelbottom=False)
-    gain_axes.set_ylabel("gain over direct (dB)")
     _scale_abscissa(gain_axes, _column(any_kind, abscissa), abscissa)
     for axes in (error_axes, gain_axes):
         axes.grid(color="0.9", linewidth=0.6)
@@ -121,7 +143,9 @@ def _draw_counts(axes: Axes, rows: Rows, abscissa: str, colour: str) -> None:
     )
     seen, rate = errors > 0, errors / symbols
     if seen.any():
-        axes.plot(x[seen], rate[seen], ".", color="black", markersize=4, label="Monte Carlo")
+        axes.plot(
+            x[seen], rate[seen], ".", color="black", markersize=5, label="Monte Carlo", zorder=5
+        )
         # The interval of a few errors spans decades; it may run off the axes, not stretch them.
         bars = np.stack([np.column_stack([x, low]), np.column_stack([x, high])], axis=1)
         axes.add_collection(LineCollection(list(bars[seen]), colors=colour), autolim=False)
@@ -138,8 +162,17 @@ def _scale_abscissa(axes: Axes, x: Any, abscissa: str) -> None:
         if whole:
             axes.xaxis.set_major_formatter("{x:g}")
             axes.xaxis.set_minor_formatter(NullFormatter())
-    elif whole:
-        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+        elif x[-1] < 300 * x[0]:
+            axes.xaxis.set_major_locator(
+                LogLocator(subs=(1, 2, 5) if x[-1] < 60 * x[0] else (1, 3))
+            )
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        # Few enough that labels of many digits do not touch.
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]))
+    if abscissa.endswith(_TIMES):
+        axes.xaxis.set_major_formatter(EngFormatter("s"))
 
 
 def _column(rows: Rows, name: str) -> Any:

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from ppmrx.plots.figures import house_style, new_figure
 from ppmrx.policies.evaluation import node_usage
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import PolicySource, as_policy
@@ -17,6 +18,7 @@ _BINS = (256, 90)
 _SETTING_NAMES = {"projector": r"angle $\phi$ (rad)", "custom": "setting"}
 
 
+@house_style()
 def plot_policy(policy: PolicySource) -> Figure:
     """Return a matplotlib figure of the strategy."""
     policy = as_policy(policy)
@@ -25,12 +27,12 @@ def plot_policy(policy: PolicySource) -> Figure:
     leaves = table.outcomes**table.windows
     if leaves <= _MOST_LEAVES:
         size = (max(6.5, 1.6 * table.windows + 1.5), 2 + 0.27 * leaves)
-        axes = Figure(figsize=size, layout="constrained").add_subplot()
+        axes = new_figure(*size).add_subplot()
         _draw_tree(axes, policy)
         squeezing = " and squeezing $r$" if config.measurement == "squeezed" else ""
         axes.set_xlabel(f"boxes: {name}{squeezing}; edges: outcomes, wider if more likely")
     else:
-        axes = Figure(figsize=(7.5, 4.5), layout="constrained").add_subplot()
+        axes = new_figure(7.5, 4.5).add_subplot()
         _draw_usage(axes, policy)
         axes.set(xlabel="slot", ylabel=name)
     photons = "" if config.measurement == "custom" else f", $N$ = {config.signal.photons:g}"

@@ -1,11 +1,15 @@
 """Closed forms for ideal optics, from Dalla Pozza and Laurenti, arXiv:1307.0128.
 
 Each is rearranged into a sum of positive terms, so it keeps its digits at small error rates.
-Here chi = exp(-photons) is the overlap of two symbols.
+Here chi = exp(-photons) is the overlap of two symbols. Any argument may be an array, and the
+result then is one too.
 """
 
 import math
+from collections.abc import Callable
+from functools import wraps
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +18,17 @@ from ppmrx.errors import InputError
 from ppmrx.support.text import quoted
 
 
+def _takes_arrays(formula: Callable[..., float]) -> Callable[..., Any]:
+    @wraps(formula)
+    def broadcast(*arguments: Any, **named: Any) -> Any:
+        if all(np.ndim(value) == 0 for value in (*arguments, *named.values())):
+            return formula(*arguments, **named)
+        return np.vectorize(formula, otypes=[float])(*arguments, **named)
+
+    return broadcast
+
+
+@_takes_arrays
 def helstrom_error(order: int, photons: float) -> float:
     """Return the least error probability that any measurement can reach."""
     chi = _overlap(order, photons)
@@ -21,17 +36,20 @@ def helstrom_error(order: int, photons: float) -> float:
     return (order - 1) * (chi / roots) ** 2
 
 
+@_takes_arrays
 def direct_error(order: int, photons: float) -> float:
     """Return the error probability of plain photon counting."""
     return _overlap(order, photons) * (order - 1) / order
 
 
+@_takes_arrays
 def nulling_error(order: int, photons: float) -> float:
     """Return the error probability of Dolinar's conditional nulling receiver."""
     _overlap(order, photons)
-    return improved_nulling_error(order, photons, math.sqrt(photons))
+    return float(improved_nulling_error(order, photons, math.sqrt(photons)))
 
 
+@_takes_arrays
 def improved_nulling_error(order: int, photons: float, beta: float, gain: float = 1.0) -> float:
     """Return the error probability of the type I receiver or, with a gain, of type II.
 

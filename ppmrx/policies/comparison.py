@@ -1,40 +1,57 @@
-"""What a receiver's error rate is held against."""
+"""What a receiver is held against."""
 
 import math
 from typing import NamedTuple
 
-from ppmrx.config import Config, load_config
 from ppmrx.policies.bounds import helstrom_error
-from ppmrx.policies.compiler import compile
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.direct import direct_detection
+from ppmrx.policies.policy import Policy, information
 
 
 class Summary(NamedTuple):
-    """A policy's error beside its yardsticks. A custom menu has no optics, and so none."""
+    """A policy's figures beside its yardsticks. A custom menu has no optics, and so none.
+
+    Attributes:
+        error_probability: The policy's.
+        helstrom: The least that any measurement of the pulse can reach.
+        direct: That of direct detection with the same light, detector and slices.
+        gain_db: The ratio of `direct` to `error_probability`.
+        light_saved_db: How much more light direct detection needs to err as rarely; None if no
+            amount will do.
+        bits: Information in a symbol's outcomes.
+        bits_error: Its standard deviation if it was sampled; 0 if it was calculated.
+        direct_bits: The same for direct detection.
+        direct_bits_error: Likewise.
+    """
 
     error_probability: float
     helstrom: float | None = None
     direct: float | None = None
     gain_db: float | None = None
+    light_saved_db: float | None = None
+    bits: float = math.nan
+    bits_error: float = 0.0
+    direct_bits: float | None = None
+    direct_bits_error: float | None = None
+
+    @property
+    def direct_carries_more(self) -> bool:
+        """Whether direct detection would serve a coded link better, beyond doubt."""
+        doubt = 2 * math.hypot(self.bits_error, self.direct_bits_error or 0.0) + 5e-4
+        return self.direct_bits is not None and self.direct_bits > self.bits + doubt
 
 
 def summarise(policy: Policy) -> Summary:
-    """Return the policy's error, the quantum limit, and the gain over direct detection."""
-    config, error = policy.config, policy.error_probability
+    """Return the policy's error and information, beside their limits and direct detection's."""
+    config, error, bits = policy.config, policy.error_probability, information(policy)
     if config.measurement == "custom":
-        return Summary(error)
-    direct = direct_detection_error(config)
-    helstrom = helstrom_error(config.signal.order, config.signal.photons)
-    return Summary(error, helstrom, direct, gain_db(direct, error))
-
-
-def direct_detection_error(config: Config) -> float:
-    """Return the error of the best decision from undisplaced counts, on this light and detector.
-
-    Such a receiver has no modulator, so it loses nothing to blanking and has no slices.
-    """
-    plain = {"receiver": {"kind": "direct", "slices": 1, "blanking": 0}, "modulator": None}
-    return compile(load_config(config.optics(), plain)).error_probability
+        return Summary(error, bits=bits.value, bits_error=bits.error)
+    rival, helstrom = (
+        direct_detection(config),
+        helstrom_error(config.signal.order, config.signal.photons),
+    )
+    gains = gain_db(rival.error, error), rival.light_needed_db(error)
+    return Summary(error, helstrom, rival.error, *gains, *bits, *rival.bits)
 
 
 def gain_db(reference: float, error: float) -> float:

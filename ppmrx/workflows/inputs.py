@@ -5,9 +5,12 @@ from ppmrx.errors import InputError
 from ppmrx.policies.compiler import compile
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import PolicySource, as_policy
+from ppmrx.support.typedefs import Progress
 
 
-def config_and_policy(config: ConfigSource, policy: PolicySource | None) -> tuple[Config, Policy]:
+def config_and_policy(
+    config: ConfigSource, policy: PolicySource | None, progress: Progress | None = None
+) -> tuple[Config, Policy]:
     """Return the optics to work with and the policy to play on them.
 
     With no policy, one is compiled for the config. With no config, the policy's own is used.
@@ -15,14 +18,16 @@ def config_and_policy(config: ConfigSource, policy: PolicySource | None) -> tupl
     """
     if policy is None:
         loaded = load_config(config)
-        return loaded, compile(loaded)
+        return loaded, compile(loaded, progress=progress)
     played = as_policy(policy)
     if config is None:
         return played.config, played
     loaded, receiver = load_config(config), played.config.receiver
     played.check_fits(loaded)
     try:
-        changes = {"receiver.kind": receiver.kind, "receiver.menu_file": receiver.menu_file}
-        return load_config(loaded, changes), played
+        changes = receiver.model_dump(include={"kind", "menu_file", "objective"})
+        if loaded.detector.has_memory and loaded.pace == "continuous":
+            changes["objective"] = "error"  # Any table can be played there, though not compiled.
+        return load_config(loaded, {"receiver": changes}), played
     except InputError as error:
         raise InputError(f"the policy does not fit the config: {error}") from None

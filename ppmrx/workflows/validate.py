@@ -6,13 +6,10 @@ from dataclasses import dataclass
 
 from ppmrx.config import ConfigSource
 from ppmrx.config.checks import checked_confidence, checked_seed, checked_whole, checked_workers
-from ppmrx.controller.levels import dac_codes
 from ppmrx.policies.bounds import helstrom_error
-from ppmrx.policies.comparison import direct_detection_error, gain_db
-from ppmrx.policies.evaluation import symbol_errors
+from ppmrx.policies.comparison import gain_db
+from ppmrx.policies.direct import direct_detection
 from ppmrx.policies.policy_file import PolicySource
-from ppmrx.sim.fock import agrees_exactly, rounding_floor
-from ppmrx.sim.optics import Optics
 from ppmrx.sim.sampling import Tally, Threads, sample
 from ppmrx.support.statistics import (
     DEFAULT_CONFIDENCE,
@@ -22,9 +19,10 @@ from ppmrx.support.statistics import (
 )
 from ppmrx.support.typedefs import Progress
 from ppmrx.workflows.inputs import config_and_policy
+from ppmrx.workflows.simulation import Simulation
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Validation:
     """The result of `validate`. Rates are symbol error probabilities.
 
@@ -39,11 +37,13 @@ class Validation:
         consistent: The prediction lies in the interval and equals `simulated_exact`.
         conclusive: False if they agree, but there were too few symbols to count enough errors.
         symbols_needed: How many symbols are enough.
-        direct: Direct detection with the same light and detector.
+        direct: Direct detection with the same light, detector and slices.
         helstrom: The quantum limit for the pulse at the receiver's input.
-        gain_db: Of the policy over direct detection, both on the simulated optics.
+        gain_db: The ratio of its error rate to the policy's, both on the simulated optics.
         seed: Of the random streams.
         seconds: Time taken.
+        light_saved_db: How much more light direct detection needs to err as rarely; None if no
+            amount will do.
     """
 
     predicted: float
@@ -61,6 +61,14 @@ class Validation:
     gain_db: float
     seed: int
     seconds: float
+    light_saved_db: float | None
+
+    def __repr__(self) -> str:
+        verdict = "consistent" if self.consistent else "INCONSISTENT"
+        return (
+            f"<Validation: {verdict if self.conclusive else 'too few errors to tell'}; predicted "
+            f"{self.predicted:.4e}, counted {self.errors:,} errors in {self.symbols:,} symbols>"
+        )
 
 
 def validate(
@@ -82,34 +90,30 @@ def validate(
         seed: The same seed gives the same count, for any number of workers.
         confidence: Of the interval. A correct prediction fails with probability 1 - confidence.
         workers: Threads to use; by default one for each core.
-        progress: Called with the settings simulated and in all, then with the symbols.
+        progress: Called with the steps done and in all, for each stage: compiling, QuTiP, symbols.
     """
     started = time.perf_counter()
     symbols, seed = checked_whole("symbols", symbols, 1), checked_seed(seed)
     confidence = checked_confidence(confidence)
     workers = checked_workers(workers)
-    optics, played = config_and_policy(config, policy)
-    if optics.modulator is not None:
-        dac_codes(played, optics.modulator)  # Refuses a table that this modulator cannot play.
+    optics, played = config_and_policy(config, policy, progress)
     table, predicted = played.table, played.error_probability
-
-    q0, q1 = Optics(optics).table_probabilities(table, progress)
-    simulated = float(symbol_errors(table, q0, q1).mean())
+    simulation = Simulation(played, optics, progress)
     tally = Tally()
     with closing(Threads(workers)) as threads:
-        threads.load(table, q0, q1)
+        threads.load(simulation.walker)
         for tally in sample(threads, table.windows, (seed,), symbols):
             if progress:
                 progress(tally.symbols, symbols)
 
     low, high = binomial_interval(tally.errors, symbols, confidence)
-    exact_agrees = agrees_exactly(predicted, simulated, table.windows)
-    consistent = exact_agrees and low <= predicted <= high
-    direct = direct_detection_error(optics)
+    consistent = simulation.confirms(predicted, low, high)
+    rival = direct_detection(optics)
+    error = predicted if simulation.equals(predicted) else max(simulation.exact, simulation.floor)
     return Validation(
         predicted=predicted,
-        simulated_exact=simulated,
-        simulation_floor=rounding_floor(table.windows),
+        simulated_exact=simulation.exact,
+        simulation_floor=simulation.floor,
         symbols=symbols,
         errors=tally.errors,
         interval=(low, high),
@@ -117,9 +121,10 @@ def validate(
         consistent=consistent,
         conclusive=is_conclusive(consistent, symbols, predicted),
         symbols_needed=symbols_needed(predicted),
-        direct=direct,
+        direct=rival.error,
         helstrom=helstrom_error(optics.signal.order, optics.signal.photons),
-        gain_db=gain_db(direct, predicted if exact_agrees else simulated),
+        gain_db=gain_db(rival.error, error),
         seed=seed,
+        light_saved_db=rival.light_needed_db(error),
         seconds=time.perf_counter() - started,
     )

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import ppmrx
 from ppmrx.plots.curves import draw_curves
+from ppmrx.sim.montecarlo import BatchWalker
 from ppmrx.sim.sampling import Tally
 from ppmrx.workflows.sweep.counts import CountsFile
 from tests.helpers import DATA, config
@@ -79,7 +80,7 @@ def test_curves_differ_without_colour():
         for kind in kinds
         for n in (1, 2)
     ]
-    errors, gains = draw_curves(rows, "photons", ["photons"]).axes
+    errors, gains = draw_curves(rows, "photons", "error").axes
     assert len({(line.get_marker(), line.get_linewidth()) for line in errors.lines}) == 9
     assert errors.get_yscale() == "log"
     assert gains.lines[1].get_ydata() == pytest.approx([3.0103, 6.0206], abs=1e-4)
@@ -133,8 +134,10 @@ def test_a_changed_config_starts_its_own_counts_and_keeps_the_old(tmp_path):
 
 
 def test_a_wrong_simulation_fails_the_sweep(cli, tmp_path, monkeypatch):
-    walker = ppmrx.sim.sampling.BatchWalker
-    monkeypatch.setattr("ppmrx.sim.sampling.BatchWalker", lambda t, q0, q1: walker(t, q0, q1**2))
+    walker = BatchWalker
+    monkeypatch.setattr(
+        "ppmrx.workflows.simulation.BatchWalker", lambda t, q0, q1: walker(t, q0, q1**2)
+    )
     finished = cli("sweep", "-o", tmp_path, "--photons", 1, "--symbols", "1e5")
     assert finished.status == 1
     assert "Inconsistent: displacement at order 16, photons 1." in finished.out
@@ -235,3 +238,12 @@ def test_a_missing_extra_is_one_line(cli, tmp_path, monkeypatch):
     assert finished.status == 2
     assert finished.err.endswith('pip install ".[cluster]"\n')
     assert finished.err.count("\n") == 1
+
+
+def test_one_bad_point_does_not_cost_the_table(cli, tmp_path):
+    arguments = ["--set=detector.dead_time=1us", "--vary=signal.slot_length=10ns,1us"]
+    finished = cli("sweep", "-o", tmp_path, *arguments, "--set=signal.order=2", "--symbols=1e4")
+    assert finished.status == 2
+    assert "signal.slot_length 1e-08: detector.dead_time spans 100" in finished.err
+    with (tmp_path / "sweep.csv").open() as file:
+        assert [row["consistent"] for row in csv.DictReader(file)] == ["", "True"]

@@ -1,12 +1,19 @@
 import json
+from dataclasses import replace
 
 import pytest
 from scipy.stats import binomtest
 
 import ppmrx
+from ppmrx.config.modulator import DacConfig, ModulatorConfig
+from ppmrx.config.optics import ReceiverConfig
+from ppmrx.policies import direct, evaluation
 from ppmrx.policies.evaluation import symbol_errors
+from ppmrx.policies.measurements import light
 from ppmrx.policies.measurements.displacement import displacement_menu
 from ppmrx.policies.measurements.light import WindowLight
+from ppmrx.policies.memory import chain
+from ppmrx.policies.memory.renewal import stretch_matrices as stretch
 from tests.helpers import IMPERFECT, config
 
 
@@ -96,3 +103,36 @@ def test_a_policy_is_not_validated_for_a_modulator_that_cannot_play_it():
     policy = ppmrx.compile(config(modulator=modulator))
     with pytest.raises(ppmrx.InputError, match="between DAC codes"):
         ppmrx.validate(config(modulator={**modulator, "dac_bits": 2}), policy)
+
+
+def scaled(function, factor):
+    return lambda *arguments: factor * function(*arguments)
+
+
+DAC = {"v_pi": 3.2, "v_null": 0.15, "full_scale": 2.2, "v_min": -4, "v_max": 4, "dac_bits": 8}
+FRACTION, LIGHT = ReceiverConfig.window_fraction.fget, WindowLight.of
+DIODE = {"dead_time": "50 ns", "slot_length": "100 ns", "kind": "nulling", "blanking": 0.2}
+
+
+@pytest.mark.parametrize(
+    ("values", "target", "name", "bug"),
+    [
+        ({"slices": 2}, ReceiverConfig, "window_fraction", property(scaled(FRACTION, 1.2))),
+        ({"modulator": DAC}, ModulatorConfig, "amplitude", scaled(ModulatorConfig.amplitude, 1.1)),
+        ({"modulator": DAC}, DacConfig, "dac_volts", scaled(DacConfig.dac_volts, 1.05)),
+        ({"extinction_db": 20}, WindowLight, "of", lambda c: replace(LIGHT(c), empty=0.0)),
+        ({}, evaluation, "_pulse_lost", scaled(evaluation._pulse_lost, 0.9)),
+        (DIODE, light, "_memory", lambda c, own=light._memory: own(c) and own(c)._replace(guard=1)),
+        (DIODE, chain, "stretch_matrices", lambda m, *a: stretch(m._replace(dead_time=0.3), *a)),
+    ],
+    ids=["window", "curve", "codes", "leak", "evaluator", "times", "chain"],
+)
+def test_a_planted_bug_is_caught(monkeypatch, values, target, name, bug):
+    monkeypatch.setattr(target, name, bug)
+    monkeypatch.setattr(direct, "_rival", direct.DirectDetection)  # Keeps the bug out of a cache.
+    assert not ppmrx.validate(config(order=3, **values), symbols=200_000).consistent
+
+
+def test_a_dim_detector_is_simulated():
+    optics = config(order=4, photons=20, efficiency=0.001, dark_counts=0.5, resolution=16)
+    assert ppmrx.validate(optics, symbols=10_000).consistent

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ppmrx.policies.evaluation import symbol_errors
 from ppmrx.policies.policy import Policy
-from ppmrx.sim.fock import agrees_exactly, rounding_floor
-from ppmrx.sim.optics import Optics
-from ppmrx.sim.sampling import Workers, is_finished, sample
+from ppmrx.sim.sampling import Tally, Workers, is_finished, sample
 from ppmrx.support.statistics import is_conclusive, sequential_interval
 from ppmrx.support.typedefs import Progress
+from ppmrx.workflows.simulation import Simulation
 from ppmrx.workflows.sweep.counts import CountsFile, optics_digest, point_key
 
 
@@ -33,37 +31,35 @@ class PointCounter:
 
     Attributes:
         workers: Run the chunks.
-        counts: Receives the tally after every chunk.
+        counts: Receives the tally after every chunk, if the sweep has a folder.
         seed: Each point draws from its own streams of it.
         budget: Symbols, and errors if any, at which a point stops.
         confidence: Of each single interval.
     """
 
     workers: Workers
-    counts: CountsFile
+    counts: CountsFile | None
     seed: int
     budget: tuple[int, int | None]
     confidence: float
 
-    def count(self, policy: Policy, progress: Progress) -> Counted:
+    def count(self, policy: Policy, simulation: Simulation, progress: Progress) -> Counted:
         """Bring a point up to the budget and compare it with its prediction."""
         table, predicted = policy.table, policy.error_probability
-        q0, q1 = Optics(policy.config).table_probabilities(table)
         key, (symbols, errors) = point_key(policy, self.seed), self.budget
-        stored = tally = self.counts.tally(key)
+        stored = tally = self.counts.tally(key) if self.counts else Tally()
         if not is_finished(stored, table.windows, symbols, errors):
-            self.workers.load(table, q0, q1)
+            self.workers.load(simulation.walker)
             streams = (self.seed, int.from_bytes(optics_digest(policy)[:16]))
             for tally in sample(self.workers, table.windows, streams, symbols, errors, stored):
-                self.counts.append(key, self.seed, tally)
+                if self.counts:
+                    self.counts.append(key, self.seed, tally)
                 progress(tally.symbols, symbols)
 
-        simulated = float(symbol_errors(table, q0, q1).mean())
         low, high = sequential_interval(tally.errors, tally.symbols, self.confidence)
-        exact_agrees = agrees_exactly(predicted, simulated, table.windows)
-        consistent = exact_agrees and low <= predicted <= high
+        consistent = simulation.confirms(predicted, low, high)
         return Counted(
-            simulated_exact=simulated if simulated >= rounding_floor(table.windows) else None,
+            simulated_exact=simulation.exact if simulation.exact >= simulation.floor else None,
             symbols=tally.symbols,
             errors=tally.errors,
             interval_low=low,

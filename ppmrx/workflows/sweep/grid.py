@@ -9,8 +9,9 @@ import numpy as np
 
 from ppmrx.config import Config, load_config
 from ppmrx.config.checks import checked_whole
+from ppmrx.config.optics import FIXED_KINDS
 from ppmrx.config.sweep import MAX_POINTS, SweepConfig
-from ppmrx.config.values import parse_rate
+from ppmrx.config.values import parse_rate, plain_name
 from ppmrx.errors import InputError
 from ppmrx.support.text import quoted
 
@@ -19,6 +20,7 @@ MAX_PANELS = 12
 
 _SHORT_COLUMNS = {KIND: "kind", ORDER: "order", PHOTONS: "photons"}
 _DEFAULT_PHOTONS = ("0.25:8:32",)
+_NOT_NUMBERS = ("menu_file", "transfer", "pace", "objective", "gated")
 _SECTIONS = ("signal", "receiver", "detector", "modulator")
 
 
@@ -43,7 +45,10 @@ class Grid(NamedTuple):
 
 def expand(config: Config) -> Grid:
     """Return the sweep's points, each of them checked before any work starts."""
-    base = config.optics()
+    # A core's cycles would contradict the times that are swept, and a bench beside it is idle.
+    base = load_config(
+        config, {"sweep": None} | ({"fpga": None, "bench": None} if config.fpga else {})
+    )
     axes = {key: _values(base, key, texts) for key, texts in _axes(config).items()}
     numeric = [key for key in reversed(axes) if key != KIND]
     abscissa = max(numeric, key=lambda key: len(axes[key]))
@@ -62,7 +67,7 @@ def expand(config: Config) -> Grid:
     points = {}
     for combination in itertools.product(*axes.values()):
         texts = dict(zip(axes, combination, strict=True))
-        optics = _optics(base, texts)
+        optics = _changed(base, texts).optics()
         place = {
             column: _hertz(texts[key]) if key in rates else optics.value(key)
             for key, column in columns.items()
@@ -91,7 +96,7 @@ def _axes(config: Config) -> dict[str, tuple[str, ...]]:
         section, _, name = key.partition(".")
         if key in axes:
             raise InputError(f"sweep.vary names {key}, which the sweep varies already")
-        if section not in _SECTIONS or not name or name in ("menu_file", "transfer"):
+        if section not in _SECTIONS or not name or name in _NOT_NUMBERS:
             raise InputError(
                 f"sweep.vary takes numeric keys of {', '.join(_SECTIONS)}, such as "
                 f"receiver.visibility, got {quoted(key)}"
@@ -118,7 +123,7 @@ def _range(base: Config, key: str, text: str) -> list[str]:
         )
     unit = "Hz" if _are_rates(key, parts[:2]) else ""
     start, stop = (
-        _hertz(end) if unit else _optics(base, {key: end}).value(key) for end in parts[:2]
+        _hertz(end) if unit else _changed(base, {key: end}).value(key) for end in parts[:2]
     )
     count = checked_whole(f"the number of points in {quoted(text)}", parts[2], 2, MAX_POINTS)
     if parts[3:] and min(start, stop) <= 0:
@@ -141,7 +146,9 @@ def _are_rates(key: str, texts: list[str]) -> bool:
     return kinds.pop()
 
 
-def _optics(base: Config, values: dict[str, Any]) -> Config:
+def _changed(base: Config, values: dict[str, Any]) -> Config:
+    if plain_name(values.get(KIND, "")) in FIXED_KINDS:
+        values = values | {"receiver.objective": "error"}  # A baseline is what it is.
     try:
         point = load_config(base, values)
     except InputError as error:

@@ -2,57 +2,79 @@
 
 import csv
 import io
+import logging
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ppmrx.config import ConfigSource, dump_config, load_config
+from matplotlib.figure import Figure
+
+from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.config.checks import checked_confidence, checked_seed, checked_workers
 from ppmrx.config.sweep import SweepConfig
 from ppmrx.errors import InputError
 from ppmrx.plots.curves import draw_curves
-from ppmrx.plots.saving import figure_format as format_of
 from ppmrx.plots.saving import save_figure
-from ppmrx.policies.comparison import summarise
-from ppmrx.policies.compiler import compile
+from ppmrx.policies.comparison import Summary, summarise
+from ppmrx.policies.compiler.kinds import best_policy, dimmed
 from ppmrx.sim.cluster import Cluster
 from ppmrx.sim.sampling import Threads, Workers
-from ppmrx.support.files import write_atomically
 from ppmrx.support.locking import locked
+from ppmrx.support.output_kinds import SWEEP_TABLE, config_from, figure_of
+from ppmrx.support.outputs import Outputs
 from ppmrx.support.statistics import DEFAULT_CONFIDENCE
+from ppmrx.support.text import printable
 from ppmrx.support.typedefs import Progress, StrPath
-from ppmrx.workflows.sweep.counting import PointCounter
+from ppmrx.workflows.config_output import write_config
+from ppmrx.workflows.simulation import Simulation
+from ppmrx.workflows.sweep.counting import Counted, PointCounter
 from ppmrx.workflows.sweep.counts import CountsFile
 from ppmrx.workflows.sweep.grid import Point, describe, expand
 
 Row: TypeAlias = dict[str, Any]
 
 _STEPS_PER_POINT = 1000
+_log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SweepResult:
-    """The result of `sweep`.
+    """The result of `sweep`. `pandas.DataFrame(result.points)` is its table.
 
     Attributes:
         points: The rows of the table, by column name.
-        consistent: Whether every Monte Carlo point agrees with its prediction; None if there
+        consistent: Whether every point was counted and agrees with its prediction; None if there
             was no budget of symbols.
-        table: The CSV file.
-        figure: The figure's file.
+        table: The CSV file; None if there was no folder.
+        figure: The figure's file; the figure itself if there was no folder.
+        failures: Why some points could not be compiled or simulated. Their cells are None.
+        abscissa: The column that runs across the figure.
     """
 
     points: list[Row]
     consistent: bool | None
-    table: Path
-    figure: Path
+    table: Path | None
+    figure: Path | Figure
+    failures: tuple[str, ...]
+    abscissa: str
+
+    def plot(self, measure: str = "error") -> Figure:
+        """Return the figure of the `error` rates, or of the `bits`."""
+        return draw_curves(self.points, self.abscissa, measure)
+
+    def __repr__(self) -> str:
+        verdict = {None: "", True: ", consistent", False: ", NOT CONSISTENT"}[self.consistent]
+        failed = f", {len(self.failures)} FAILED" if self.failures else ""
+        return f"<SweepResult: {len(self.points)} points over {self.abscissa}{verdict}{failed}>"
 
 
 def sweep(
     config: ConfigSource = None,
     *,
-    output: StrPath,
+    output: StrPath | None = None,
     figure_format: str = "png",
     seed: int = 0,
     confidence: float = DEFAULT_CONFIDENCE,
@@ -62,11 +84,12 @@ def sweep(
 ) -> SweepResult:
     """Compile every point of the config's `sweep` section, and write a table and a figure.
 
-    Counts already in the folder are continued, so calling it again resumes.
+    Counts already in the folder are continued, so calling it again resumes. A point that cannot be
+    compiled or simulated does not stop the others: it is logged, and listed in `failures`.
 
     Args:
         config: The optics, and in `sweep` the axes and the Monte Carlo budget.
-        output: Folder for the results.
+        output: Folder for the results. With none, nothing is written, and nothing can be resumed.
         figure_format: png, pdf or svg.
         seed: With the budget it sets the counts, whatever the workers and interruptions.
         confidence: That all intervals at once hold their true rates.
@@ -74,49 +97,90 @@ def sweep(
         scheduler: Address of a Dask scheduler, to count on its workers instead.
         progress: Called with the steps done and the steps in all.
     """
-    loaded, folder = load_config(config), Path(output)
+    loaded = load_config(config)
     budget = loaded.sweep or SweepConfig()
-    figure = folder / f"sweep.{format_of(f'sweep.{figure_format}')}"
     seed, confidence = checked_seed(seed), checked_confidence(confidence)
     if budget.symbols is None and (budget.errors or scheduler):
         raise InputError("a budget of errors, or a scheduler, needs sweep.symbols (--symbols)")
     grid = expand(loaded)
+    files = None if output is None else _Files(Path(output), figure_format)
     total = len(grid.points) * _STEPS_PER_POINT
+    rows: list[Row] = []
 
-    with locked(folder), ExitStack() as stack:
+    def report(first: int, last: int, done: int, of: int) -> None:
+        if progress:
+            progress(len(rows) * _STEPS_PER_POINT + first + done * (last - first) // of, total)
+
+    with ExitStack() as stack:
+        if files:
+            stack.enter_context(locked(files.folder))
         counter = None
         if budget.symbols is not None:
             counter = PointCounter(
                 stack.enter_context(closing(_workers(checked_workers(workers), scheduler))),
-                CountsFile(folder / "counts.csv"),
+                CountsFile(files.folder / "counts.csv") if files else None,
                 seed,
                 (budget.symbols, budget.errors),
                 confidence=1 - (1 - confidence) / len(grid.points),
             )
-        rows: list[Row] = []
-
-        def report(done: int, of: int) -> None:
-            if progress:
-                progress(len(rows) * _STEPS_PER_POINT + done * _STEPS_PER_POINT // of, total)
-
+        failures: list[str] = []
         for point in grid.points:
-            rows.append(_row(point, counter, report))
-            report(0, 1)
-        write_atomically(folder / "sweep-config.yaml", dump_config(loaded))
-        write_atomically(folder / "sweep.csv", _as_csv(rows))
-        columns = [column for column in grid.points[0].place if column != "kind"]
-        save_figure(draw_curves(rows, grid.abscissa, columns), figure)
+            rows.append(_row(point, counter, report, failures))
+            report(0, 0, 0, 1)
+        if all(row["error_probability"] is None for row in rows):
+            raise InputError(failures[0])
+        informative = loaded.receiver.objective == "information"
+        figure = draw_curves(
+            rows, grid.abscissa, budget.plot or ("bits" if informative else "error")
+        )
+        if files:
+            files.write(loaded, rows, figure)
     consistent = None if counter is None else all(row["consistent"] for row in rows)
-    return SweepResult(rows, consistent, folder / "sweep.csv", figure)
+    table, drawn = (files.table.path, files.figure.path) if files else (None, figure)
+    return SweepResult(rows, consistent, table, drawn, tuple(failures), grid.abscissa)
 
 
-def _row(point: Point, counter: PointCounter | None, progress: Progress) -> Row:
+class _Files:
+    """What a finished sweep writes, claimed before it starts."""
+
+    def __init__(self, folder: Path, figure_format: str) -> None:
+        # The config is not named as an input, since a sweep may be repeated from its own record.
+        outputs, kind, self.folder = Outputs(), figure_of("sweep"), folder
+        self.figure = outputs.claim(folder / f"sweep.{figure_format.lower()}", kind)
+        self.table = outputs.claim(folder / "sweep.csv", SWEEP_TABLE)
+        self._record = outputs.claim(folder / "sweep-config.yaml", config_from("sweep"))
+        others = {self.figure.path.with_suffix(end) for end in kind.suffixes} - {self.figure.path}
+        self._stale = [outputs.stale(path, kind) for path in others]
+
+    def write(self, config: Config, rows: list[Row], figure: Figure) -> None:
+        for old in filter(None, self._stale):
+            old.remove()
+        write_config(self._record, config)
+        self.table.write(_as_csv(rows))
+        save_figure(figure, self.figure)
+
+
+def _row(
+    point: Point, counter: PointCounter | None, report: Callable[..., None], failures: list[str]
+) -> Row:
+    """Return a point's row. What cannot be worked out is None, with its cause in `failures`."""
+    columns = [*Summary._fields, "nodes", *(Counted._fields if counter else ())]
+    row = point.place | dict.fromkeys(columns)
+    compiled, simulated = (100, 200) if counter else (_STEPS_PER_POINT, _STEPS_PER_POINT)
     try:
-        policy = compile(point.config, progress=None if counter else progress)
-        row = point.place | summarise(policy)._asdict() | {"nodes": policy.nodes}
-        return row if counter is None else row | counter.count(policy, progress)._asdict()
+        solved = best_policy(point.config, None, partial(report, 0, compiled))
+        policy = dimmed(solved)
+        row |= summarise(policy)._asdict() | {"nodes": policy.nodes}
+        if counter is None:
+            return row
+        simulation = Simulation(policy, point.config, partial(report, compiled, simulated))
     except InputError as error:
-        raise InputError(f"{describe(point.place)}: {error}") from error
+        failures.append(f"{describe(point.place)}: {error}")
+        _log.warning("%s", printable(failures[-1]))
+        return row
+    # Dimming changes no decision, so counts are stored under the table as it was solved.
+    counted = counter.count(solved, simulation, partial(report, simulated, _STEPS_PER_POINT))
+    return row | counted._asdict()
 
 
 def _workers(threads: int | None, scheduler: str | None) -> Workers:
