@@ -1,8 +1,9 @@
-"""The controller's own time for a slot, with drivers that do nothing."""
+"""The controller's own time for a slot, with drivers that do nothing, and a simulated run's speed."""
 
 import itertools
 import time
 from collections.abc import Iterator
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -26,6 +27,16 @@ def run() -> Iterator[tuple[str, str]]:
         table = ppmrx.compile({"signal": {"order": order}}).table
         median, p99 = np.percentile(_slot_nanoseconds(table), [50, 99]) / 1000
         yield f"M = {order}, one slot", f"median {median:.2f} µs, p99 {p99:.2f} µs"
+    policy = ppmrx.compile()
+    seconds = min(_run_seconds(policy, 200_000) for _ in range(3))
+    yield "simulated run, M = 16", f"{200_000 / seconds:,.0f} symbols a CPU second"
+
+
+def _run_seconds(policy: ppmrx.Policy, symbols: int) -> float:
+    with TemporaryDirectory() as folder:
+        started = time.process_time()
+        ppmrx.run(policy=policy, symbols=symbols, output=folder)
+        return time.process_time() - started
 
 
 def _slot_nanoseconds(table: object) -> np.ndarray:

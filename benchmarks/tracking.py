@@ -1,0 +1,165 @@
+"""What a lock costs: in errors on the simulator, and in the host's time."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import repeat
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+
+import ppmrx
+from ppmrx.config.timing import TimingConfig
+from ppmrx.controller.layout import lay_out
+from ppmrx.controller.levels import dac_codes
+from ppmrx.controller.stepping import SteppedLink
+from ppmrx.controller.tracker import Tracker, TrackingStep
+from ppmrx.records.lock import LockTally
+from ppmrx.records.prediction import displaced_model
+from ppmrx.sim.live_link import LiveLink
+
+_BENCH = Path(__file__).parent.parent / "configs/drifting-bench.yaml"
+_WALKS = ((0, 0), (1e-3, 1e-4), (3e-3, 3e-4), (1e-2, 3e-4))
+_SYMBOLS, _SAMPLE_EVERY, _TIMED_SYMBOLS = 300_000, 251, 20_000
+
+
+def run() -> Iterator[tuple[str, str]]:
+    """Yield the figures."""
+    policy = ppmrx.compile(_BENCH)
+    for seed, (phase, bias) in enumerate(_WALKS):
+        walks = {"bench": None, "drift.phase_walk": phase, "drift.bias_walk": bias}
+        config = ppmrx.load_config(_BENCH, walks)
+        yield f"walks of {1e3 * phase:g} mrad and {1e3 * bias:g} mV", ""
+        yield from _errors(config, policy, seed)
+        yield from _times(config, policy)
+
+
+def _tracker(link, config, policy) -> Tracker:
+    layout = lay_out(config, dac_codes(policy, config.modulator).tolist())
+    return Tracker(link, layout, policy.table.windows)
+
+
+def _errors(config, policy, seed: int) -> Iterator[tuple[str, str]]:
+    """Count the errors, and average the exact error over a sample of the true residuals."""
+    link, lock = LiveLink(config, policy, seed), LockTally(policy, config)
+    symbols, errors, truth = 0, 0, []
+    for item in _tracker(link, config, policy).play(range(_SYMBOLS)):
+        if isinstance(item, TrackingStep):
+            lock.add(step := item)
+            continue
+        symbols, errors = symbols + 1, errors + (item.sent != item.decided)
+        if symbols % _SAMPLE_EVERY == 0:
+            phase = math.remainder(link.light.phase_error(step.phase_volts), 2 * math.pi)
+            truth.append((phase, step.volts - link.light.bias))
+    locked, stated = policy.error_probability, lock.summary()
+    exact = np.mean([_exact_error(policy, *each) for each in truth])
+    yield (
+        "  error over the locked one: exact, counted, predicted",
+        f"{exact / locked:.3f}, {errors / symbols / locked:.3f} ± {errors**0.5 / symbols / locked:.3f}"
+        f", {lock.residuals.error_probability() / locked:.3f}",
+    )
+    phase, bias = np.sqrt(np.square(truth).mean(axis=0))
+    yield (
+        "  residuals: true, stated",
+        f"{phase:.3f}, {stated.phase_residual:.3f} rad; "
+        f"{1e3 * bias:.1f}, {1e3 * stated.bias_residual:.1f} mV; {stated.losses} losses",
+    )
+
+
+def _exact_error(policy, phase: float, bias: float) -> float:
+    optics, settings = policy.config, policy.table.settings.copy()
+    volts = optics.modulator.dac_volts()[dac_codes(policy, optics.modulator)]
+    settings[:, 0] = optics.modulator.amplitude(volts + bias)
+    visibility = optics.receiver.visibility * math.cos(phase)
+    turned = ppmrx.load_config(optics, {"receiver.visibility": visibility})
+    return displaced_model(replace(policy.table, settings=settings), turned).error_probability
+
+
+def _times(config, policy) -> Iterator[tuple[str, str]]:
+    """Time the host on instruments that do nothing but replay the counts of a locked run."""
+    table, indices, counts, histograms = policy.table, range(_TIMED_SYMBOLS), [], []
+    for item in _tracker(LiveLink(config, policy, 0), config, policy).play(indices):
+        if isinstance(item, TrackingStep):
+            counts += np.repeat(np.arange(len(item.counts)), np.array(item.counts, int)).tolist()
+            histograms += [item.counts] * bool(item.counts)
+        else:
+            counts += item.outcomes
+    symbol_windows = len(indices) * table.windows
+
+    def stepped() -> SteppedLink:
+        idle = _Idle(counts)
+        roles = dict.fromkeys(("transmitter", "modulator", "phase_shifter", "counter"), idle)
+        link = SteppedLink(SimpleNamespace(names={}, **roles), TimingConfig(), 0)
+        link.load(table, lay_out(config, dac_codes(policy, config.modulator).tolist()).levels)
+        return link
+
+    def slot_loop() -> Iterator[object]:
+        idle = _Idle(counts)
+        receive = ppmrx.Controller(table, table.setting_list(), idle, idle).receive
+        return (receive() for _ in indices)
+
+    def tracked(make_link: Callable[[], object]) -> Iterator[object]:
+        return _tracker(make_link(), config, policy).play(indices)
+
+    plain, with_lock, loop, alone = _least_seconds(
+        lambda: stepped().records(indices),
+        partial(tracked, stepped),
+        slot_loop,
+        partial(tracked, partial(_Replay, histograms, table.windows)),
+    )
+    plain, loop = 1e6 * plain / symbol_windows, 1e6 * loop / symbol_windows
+    with_lock, alone = 1e6 * with_lock / len(counts), 1e6 * alone / len(counts)
+    yield (
+        "  host's time for a window: unlocked, locked",
+        f"{plain:.2f}, {with_lock:.2f} µs ({with_lock / plain - 1:+.0%})",
+    )
+    yield "  of that, the bare slot loop, the tracker", f"{loop:.2f}, {alone:.2f} µs"
+
+
+def _least_seconds(*makers: Callable[[], Iterator[object]]) -> list[float]:
+    """Time each iterator in turn, several times over, so that all meet the same load."""
+    least = [math.inf] * len(makers)
+    for _ in range(7):
+        for index, make in enumerate(makers):
+            items, started = make(), time.process_time()
+            deque(items, maxlen=0)
+            least[index] = min(least[index], time.process_time() - started)
+    return least
+
+
+class _Idle:
+    def __init__(self, counts: list[int]) -> None:
+        self._counts = iter(counts)
+
+    def set_level(self, level: object) -> None:
+        pass
+
+    set_pulse = set_level
+
+    def count(self) -> int:
+        return next(self._counts)
+
+
+class _Replay:
+    """A link that takes next to no time."""
+
+    clock = exchange_windows = 0
+    cannot_probe, totals = "", None
+
+    def __init__(self, histograms: list, symbol_windows: int) -> None:
+        self._histograms, self._symbol_windows = iter(histograms), symbol_windows
+
+    def probe(self, probe):
+        self.clock += probe.windows
+        return next(self._histograms)
+
+    def correct(self, correction) -> None:
+        pass
+
+    def records(self, indices, block):
+        self.clock += block * self._symbol_windows
+        return repeat(None, block)
