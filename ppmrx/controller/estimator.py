@@ -15,10 +15,11 @@ from ppmrx.support.typedefs import Floats
 
 _SWITCHING = 2e-4
 """The chance, at each measurement, that the drift has changed its nature."""
-_WALK_STEP = 4.0
-_RAMP_CHANGES = (0.0, 1e-12, 1e-9, 1e-6, 1e-3)
+_WALK_STEP = 1.6
+"""Between the variances of neighbouring walks. Wider steps would bias the stated residual."""
+_RAMP_CHANGES = (0.0, 1e-11, 1e-7, 1e-4)
 """Variances that a changing ramp adds in one typical interval, in rad². 0 is no ramp at all."""
-_RAMP_PRIORS = (4.0, 2.0, 1.0, 1.0, 1.0)
+_RAMP_PRIORS = (4.0, 2.0, 1.0, 1.0)
 _FIRST_RAMP = 2.0
 """Radians in one typical interval that the ramp may well be, before it is measured."""
 _ANGLE, _RAMP, _ANGLE_VAR, _COVARIANCE, _RAMP_VAR, _WALK, _RAMP_WALK, _PRIOR, _WEIGHT = range(9)
@@ -40,20 +41,20 @@ class DriftEstimator:
 
     def __init__(self, interval: float, finest: float, calm: float) -> None:
         walks = _WALK_STEP ** -np.arange(math.ceil(-math.log(finest, _WALK_STEP)) + 1) / interval
-        self._bank = np.zeros((len(walks) * len(_RAMP_CHANGES), 9))
-        self._bank[:, _WALK] = np.repeat(walks, len(_RAMP_CHANGES))
-        self._bank[:, _RAMP_WALK] = np.tile(_RAMP_CHANGES, len(walks)) / interval**3
+        self._bank = np.zeros((9, len(walks) * len(_RAMP_CHANGES)))
+        self._bank[_WALK] = np.repeat(walks, len(_RAMP_CHANGES))
+        self._bank[_RAMP_WALK] = np.tile(_RAMP_CHANGES, len(walks)) / interval**3
         prior = np.outer(walks**-calm, _RAMP_PRIORS).ravel()
-        self._bank[:, _PRIOR] = prior / prior.sum()
+        self._bank[_PRIOR] = prior / prior.sum()
         self._first_ramp = _FIRST_RAMP / interval
         self.restart(0.0, 0.0, math.pi**2)
 
     def restart(self, time: float, angle: float, variance: float) -> None:
         """Forget everything but this measurement."""
         bank = self._bank
-        bank[:, :_WALK] = 0.0
-        bank[:, _RAMP_VAR] = (bank[:, _RAMP_WALK] > 0) * self._first_ramp**2
-        bank[:, _ANGLE_VAR], bank[:, _WEIGHT] = 1e6, bank[:, _PRIOR]
+        bank[:_WALK] = 0.0
+        bank[_RAMP_VAR] = (bank[_RAMP_WALK] > 0) * self._first_ramp**2
+        bank[_ANGLE_VAR], bank[_WEIGHT] = 1e6, bank[_PRIOR]
         self._time = time
         self.add(time, angle, variance)
 
@@ -71,8 +72,8 @@ class DriftEstimator:
 
     def shift(self, angle: float, variance: float) -> None:
         """Move the estimate by an angle that is itself uncertain."""
-        self._bank[:, _ANGLE] += angle
-        self._bank[:, _ANGLE_VAR] += variance
+        self._bank[_ANGLE] += angle
+        self._bank[_ANGLE_VAR] += variance
         self._angle, self.variance = self._angle + angle, self.variance + variance
 
     def at(self, time: float) -> tuple[float, float]:
@@ -87,48 +88,47 @@ def _update(
     bank: Floats, wait: float, measured: float, noise: float
 ) -> tuple[float, float, float, float, float, float]:
     """Advance every filter to a measurement and take it in. Return the moments of their mixture."""
-    scores = np.empty(len(bank))
-    for index, one in enumerate(bank):
-        ramp_walk = one[_RAMP_WALK] * wait
-        one[_ANGLE] += wait * one[_RAMP]
-        one[_ANGLE_VAR] += wait * (
-            one[_WALK] + 2 * one[_COVARIANCE] + wait * (one[_RAMP_VAR] + ramp_walk / 3)
-        )
-        one[_COVARIANCE] += wait * (one[_RAMP_VAR] + ramp_walk / 2)
-        one[_RAMP_VAR] += ramp_walk
-        surprise, precision = measured - one[_ANGLE], 1 / (one[_ANGLE_VAR] + noise)
-        one[_ANGLE] += one[_ANGLE_VAR] * precision * surprise
-        one[_RAMP] += one[_COVARIANCE] * precision * surprise
-        one[_RAMP_VAR] -= one[_COVARIANCE] ** 2 * precision
-        one[_COVARIANCE] *= noise * precision
-        one[_ANGLE_VAR] *= noise * precision
-        one[_WEIGHT] *= math.sqrt(precision)
-        scores[index] = surprise**2 * precision / 2
-    best, total = scores.min(), 0.0
-    for index, one in enumerate(bank):
-        one[_WEIGHT] *= math.exp(best - scores[index])
-        total += one[_WEIGHT]
+    angles, ramps, angle_vars = bank[_ANGLE], bank[_RAMP], bank[_ANGLE_VAR]
+    covariances, ramp_vars, weights = bank[_COVARIANCE], bank[_RAMP_VAR], bank[_WEIGHT]
+    walks, ramp_walks, priors = bank[_WALK], bank[_RAMP_WALK], bank[_PRIOR]
+    filters, scores = range(len(weights)), np.empty(len(weights))
+    for k in filters:
+        ramp_walk = ramp_walks[k] * wait
+        growth = walks[k] + 2 * covariances[k] + wait * (ramp_vars[k] + ramp_walk / 3)
+        angle_var = angle_vars[k] + wait * growth
+        covariance = covariances[k] + wait * (ramp_vars[k] + ramp_walk / 2)
+        surprise, precision = measured - angles[k] - wait * ramps[k], 1 / (angle_var + noise)
+        angles[k] = measured - noise * precision * surprise
+        ramps[k] += covariance * precision * surprise
+        ramp_vars[k] += ramp_walk - covariance**2 * precision
+        covariances[k] = covariance * noise * precision
+        angle_vars[k] = angle_var * noise * precision
+        weights[k] *= math.sqrt(precision)
+        scores[k] = surprise**2 * precision / 2
+    best = scores.min()
+    for k in filters:
+        weights[k] *= math.exp(best - scores[k])
+    weights *= 1 / weights.sum()
 
     angle = ramp = walk = angle_var = covariance = ramp_var = 0.0
-    for one in bank:
-        one[_WEIGHT] /= total
-        angle += one[_WEIGHT] * one[_ANGLE]
-        ramp += one[_WEIGHT] * one[_RAMP]
-        walk += one[_WEIGHT] * one[_WALK]
-    for one in bank:
-        off, ramp_off = one[_ANGLE] - angle, one[_RAMP] - ramp
-        angle_var += one[_WEIGHT] * (one[_ANGLE_VAR] + off**2)
-        covariance += one[_WEIGHT] * (one[_COVARIANCE] + off * ramp_off)
-        ramp_var += one[_WEIGHT] * (one[_RAMP_VAR] + ramp_off**2)
+    for k in filters:
+        angle += weights[k] * angles[k]
+        ramp += weights[k] * ramps[k]
+        walk += weights[k] * walks[k]
+    for k in filters:
+        off, ramp_off = angle - angles[k], ramp - ramps[k]
+        angle_var += weights[k] * (angle_vars[k] + off**2)
+        covariance += weights[k] * (covariances[k] + off * ramp_off)
+        ramp_var += weights[k] * (ramp_vars[k] + ramp_off**2)
 
-    for one in bank:
-        one[_WEIGHT] = (1 - _SWITCHING) * one[_WEIGHT] + _SWITCHING * one[_PRIOR]
-        mix = _SWITCHING * one[_PRIOR] / one[_WEIGHT]
-        off, ramp_off = angle - one[_ANGLE], ramp - one[_RAMP]
-        one[_ANGLE] += mix * off
-        one[_ANGLE_VAR] += mix * (angle_var - one[_ANGLE_VAR] + (1 - mix) * off**2)
-        if one[_RAMP_WALK] > 0:
-            one[_RAMP] += mix * ramp_off
-            one[_COVARIANCE] += mix * (covariance - one[_COVARIANCE] + (1 - mix) * off * ramp_off)
-            one[_RAMP_VAR] += mix * (ramp_var - one[_RAMP_VAR] + (1 - mix) * ramp_off**2)
+    for k in filters:
+        weights[k] += _SWITCHING * (priors[k] - weights[k])
+        mix = _SWITCHING * priors[k] / weights[k]
+        off, ramp_off = angle - angles[k], ramp - ramps[k]
+        angles[k] += mix * off
+        angle_vars[k] += mix * (angle_var - angle_vars[k] + (1 - mix) * off**2)
+        if ramp_walks[k] > 0:
+            ramps[k] += mix * ramp_off
+            covariances[k] += mix * (covariance - covariances[k] + (1 - mix) * off * ramp_off)
+            ramp_vars[k] += mix * (ramp_var - ramp_vars[k] + (1 - mix) * ramp_off**2)
     return angle, ramp, angle_var, covariance, ramp_var, walk

@@ -116,21 +116,11 @@ class Fringe:
         """Spend the credit on probes. Return False if they are not those of a held lock."""
         windows = int(self.credit / (2 + 1 / _PAIRS_FOR_A_FLOOR))
         self.credit -= 2 * windows
-        if not self._follow(windows, trusting=False):
-            return False
         self._pairs += 1
-        if self._pairs % _PAIRS_FOR_A_FLOOR:
-            return True
-        self.credit -= windows
-        counts, most = self._count_floor(windows), windows * self._side_counts / self._side_windows
-        if counts > most + 3 * math.sqrt(most) + 2:
+        # The floor goes first, so that it is as far off the dark point as the pair is.
+        if self._pairs % _PAIRS_FOR_A_FLOOR == 0 and not self._check_floor(windows):
             return False
-        self._add_floor(counts, windows)
-        return (
-            self._measure_height() > 2
-            and self.height > self._height_at_lock / 4
-            and self.estimator.variance < _WORST_VARIANCE
-        )
+        return self._follow(windows, trusting=False)
 
     def distance(self, angle: float, other: float) -> float:
         """Return `angle - other`, the short way round if the fringe repeats."""
@@ -183,6 +173,19 @@ class Fringe:
         self._spread = _MEMORY * self._spread + min(spread, 3 * usual + 10)
         self._poisson_spread = _MEMORY * self._poisson_spread + counts * (1 - 1 / windows)
         return True
+
+    def _check_floor(self, windows: int) -> bool:
+        """Probe the dark point. Return False if it is bright, or the fringe has faded."""
+        self.credit -= windows
+        counts, most = self._count_floor(windows), windows * self._side_counts / self._side_windows
+        if counts > most + 3 * math.sqrt(most) + 2:
+            return False
+        self._add_floor(counts, windows)
+        return (
+            self._measure_height() > 2
+            and self.height > self._height_at_lock / 4
+            and self.estimator.variance < _WORST_VARIANCE
+        )
 
     def _count_floor(self, windows: int) -> int:
         angle, _ = self.estimator.at(self._link.clock + windows / 2)

@@ -1,12 +1,14 @@
 """From a policy's settings to a modulator's DAC codes."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
+from ppmrx.config import Config
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.errors import InputError
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Integers
 
 # Allows for another machine's sine, and is far below the step of a 16-bit DAC.
@@ -21,7 +23,19 @@ _NOT_DISPLACEMENTS = {
 }
 
 
-def dac_codes(policy: Policy, modulator: ModulatorConfig | None) -> Integers:
+class Playable(Protocol):
+    """A policy without its prediction, which the simulator must not see."""
+
+    @property
+    def config(self) -> Config:
+        """The optics that it was compiled for."""
+
+    @property
+    def table(self) -> Table:
+        """The strategy."""
+
+
+def dac_codes(policy: Playable, modulator: ModulatorConfig | None) -> Integers:
     """Return the DAC code that plays each row of `policy.table.settings` exactly.
 
     Raises:

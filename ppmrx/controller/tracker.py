@@ -133,7 +133,9 @@ class Tracker:
         estimator, share = self._fringes[-1].estimator, self._layout.share
         tolerated = max(estimator.variance, _NEGLIGIBLE)
         shortest = self._unit / 2 * (1 - share) / share
-        windows = tolerated / (estimator.walk + abs(estimator.ramp) * math.sqrt(tolerated) / 2)
+        windows = tolerated / (
+            0.6 * estimator.walk + abs(estimator.ramp) * math.sqrt(tolerated) / 2
+        )
         symbols = math.ceil(min(max(windows, shortest), 10 * shortest) / self._symbol_windows)
         # A core decides more symbols than it records, so its blocks are never cut short.
         return symbols if symbols <= remaining or self._link.totals else remaining

@@ -10,10 +10,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from ppmrx.config import Config
+from ppmrx.controller.levels import Playable
 from ppmrx.controller.link import Correction, Probe, SymbolRecord, known_symbols
 from ppmrx.controller.loop import Controller
 from ppmrx.errors import InputError
-from ppmrx.policies.policy import Policy
 from ppmrx.policies.table import Setting
 from ppmrx.sim.optics import Optics
 
@@ -41,7 +41,7 @@ class SimulatedLink:
     emulated = False
     cannot_probe = ""
 
-    def __init__(self, config: Config, policy: Policy | None, seed: int) -> None:
+    def __init__(self, config: Config, policy: Playable | None, seed: int) -> None:
         self.instruments: Mapping[str, str] = {}
         self.totals: Mapping[str, int] = {}
         self._optics, self._modulator, self._seed = Optics(config), config.modulator, seed

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ppmrx.config import Config
 from ppmrx.config.phase import tracked_share
-from ppmrx.controller.levels import BiasedLevels, dac_codes
+from ppmrx.controller.levels import BiasedLevels, Playable, dac_codes
 from ppmrx.controller.link import Correction, Probe, SymbolRecord, histogram, known_symbols
 from ppmrx.controller.loop import Controller
 from ppmrx.errors import InputError
-from ppmrx.policies.policy import Policy
 from ppmrx.sim.light import LiveLight
 
 _SHORT_PROBE = 256
@@ -37,7 +36,7 @@ class LiveLink:
     emulated = False
     cannot_probe = ""
 
-    def __init__(self, config: Config, policy: Policy | None, seed: int, first: int = 0) -> None:
+    def __init__(self, config: Config, policy: Playable | None, seed: int, first: int = 0) -> None:
         _check_modelled(config)
         self.instruments: Mapping[str, str] = {}
         self.totals: Mapping[str, int] = {}

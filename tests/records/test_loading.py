@@ -34,7 +34,9 @@ def test_a_first_format_run_loads_as_arrays():
     assert record.sent.tolist() == [int(row["sent"]) for row in table]
     assert record.decided.tolist() == [int(row["decided"] or -1) for row in table]
     assert record.time.tolist() == [float(row["time"]) for row in table]
-    assert record.outcomes.tolist() == [list(map(int, row["outcomes"])) or [-1] * 4 for row in table]
+    assert record.outcomes.tolist() == [
+        list(map(int, row["outcomes"])) or [-1] * 4 for row in table
+    ]
     assert columns["outcomes"] == [row["outcomes"] for row in table]
     assert list(record.faults) == np.flatnonzero(record.erased).tolist() != []
     assert {len(column) for column in columns.values()} == {40}

@@ -1,6 +1,7 @@
 import itertools
 import json
 import math
+import os
 import re
 import shutil
 import subprocess
@@ -69,26 +70,30 @@ def test_a_first_format_run_gives_one_self_contained_page(cli, run):
     assert result["latency"]["late"]["modulator"] == result["latency"]["missed"] == 1
     tags = Tags(run / "report.html")
     assert tags.images() == FIGURES
+    assert result["emulated"]
+    assert ("p", {"id": "emulated", "class": "box warning"}) in tags.found
     links = [a[key] for _, a in tags.found for key in ("src", "href") if key in a]
     assert all(link.startswith("data:") for link in links)
 
 
-def test_a_browser_draws_every_figure(run, tmp_path):
+def test_a_browser_draws_every_figure_and_a_phone_need_not_scroll_sideways(run, tmp_path):
     browser = shutil.which("chromium") or shutil.which("google-chrome")
     if browser is None:
         pytest.skip("needs chromium")
     report(run)
     probe = tmp_path / "probe.html"
     probe.write_text(
-        '<iframe src="run/report.html" width="900" onload="document.title = '
-        "[...this.contentDocument.images].filter(i => i.naturalWidth && i.height > 99)"
+        '<iframe src="run/report.html" width="390" height="300" onload="document.title = '
+        "[this.contentDocument.documentElement].map(e => e.scrollWidth > e.clientWidth) + ' ' + "
+        "[...this.contentDocument.images].filter(i => i.naturalWidth && i.height > 60)"
         '.map(i => i.id)"></iframe>'
     )
-    flags = ["--headless", "--no-sandbox", "--allow-file-access-from-files", "--dump-dom"]
+    flags = ["--headless", "--allow-file-access-from-files", "--dump-dom"]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     offline = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
     command = [browser, *flags, *offline, f"--user-data-dir={tmp_path / 'profile'}", probe.as_uri()]
     shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert f"<title>{','.join(FIGURES)}</title>" in shown
+    assert f"<title>false {','.join(FIGURES)}</title>" in shown
 
 
 def test_the_largest_order_gives_a_small_page_with_the_runs_own_totals(tmp_path):
