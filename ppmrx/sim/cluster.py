@@ -1,7 +1,5 @@
 """Monte Carlo tasks on a Dask cluster."""
 
-from __future__ import annotations
-
 import logging
 import os
 import pkgutil
@@ -10,15 +8,12 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from threading import Thread
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ppmrx.errors import InputError
-from ppmrx.sim.sampling import SAMPLER_VERSION, Pending, Task
+from ppmrx.sim.sampling import SAMPLER_VERSION, Pending, Task, Walker
 from ppmrx.support.extras import require_extra
 from ppmrx.support.text import quoted
-
-if TYPE_CHECKING:
-    from ppmrx.sim.sampling import Walker
 
 _CONNECT_SECONDS = 10
 _IMPORT_SECONDS = 120
