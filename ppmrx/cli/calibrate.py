@@ -18,15 +18,32 @@ from ppmrx.cli.common import (
     read_config,
 )
 
-_JSON_FIELDS = "good values uncertainties p_value problems notes windows faults simulated"
+_JSON_FIELDS = (
+    "good values uncertainties p_value problems notes windows faults simulated emulated share"
+)
+_UNITS = {
+    "dead_time": " s",
+    "code_delay": " s",
+    "transmit_delay": " s",
+    "phase_walk": " rad a window",
+    "phase_ramp": " rad a window",
+    "bias_walk": " V a window",
+    "bias_ramp": " V a window",
+}
 
 
 def command(
     config: Annotated[Path, typer.Argument(metavar="CONFIG", help="The bench to measure.")],
     output: Annotated[Path, typer.Option("-o", "--output", help="Calibrated config to write.")],
     windows: Annotated[
-        int, typer.Option("--windows", parser=parse_count, metavar="N", help="Windows to count.")
-    ] = 40_000,
+        int | None,
+        typer.Option(
+            "--windows",
+            parser=parse_count,
+            metavar="N",
+            help="Windows to count. By default 40,000, and up to 1e7 on an FPGA.",
+        ),
+    ] = None,
     plot: Annotated[
         Path | None, typer.Option("--plot", help="Figure to write. By default a PNG beside it.")
     ] = None,
@@ -59,12 +76,16 @@ def command(
         fields = {name: getattr(result, name) for name in _JSON_FIELDS.split()}
         print_json(fields | {"config": written, "plot": plot})
     else:
-        rows = [(key, _shown(v, result.uncertainties[key])) for key, v in result.values.items()]
+        rows = [
+            (name, _shown(value, result.uncertainties[name]) + _UNITS.get(name, ""))
+            for name, value in result.values.items()
+        ]
+        origin = ", SIMULATED" * result.simulated + ", EMULATED" * result.emulated
         fit = f"{'good' if result.good else 'POOR'} (p = {result.p_value:.2g})"
         print_rows(
             [
                 *rows,
-                ("fit", f"{fit}, {result.windows:,} windows, {result.faults:,} faults"),
+                ("fit", f"{fit}, {result.windows:,} windows, {result.faults:,} faults{origin}"),
                 ("config", str(written or "not written")),
                 ("plot", str(plot)),
             ]

@@ -7,6 +7,7 @@ from ppmrx.config.section import Section
 from ppmrx.config.values import flag, number, whole
 
 _Deviation = Annotated[float, number(0, 1e300)] | None
+_Step = Annotated[float, number(-1e300, 1e300)] | None
 
 
 class Uncertainties(Section):
@@ -19,6 +20,31 @@ class Uncertainties(Section):
     v_pi: _Deviation = None
     v_null: _Deviation = None
     full_scale: _Deviation = None
+    dead_time: _Deviation = None
+    afterpulsing: _Deviation = None
+    shifter_v_pi: _Deviation = None
+    phase_walk: _Deviation = None
+    phase_ramp: _Deviation = None
+    bias_walk: _Deviation = None
+    bias_ramp: _Deviation = None
+    code_delay: _Deviation = None
+    transmit_delay: _Deviation = None
+
+
+class Wander(Section):
+    """The drift that was measured, for one count window; None if none was seen or looked for.
+
+    Attributes:
+        phase_walk: Standard deviation of the phase's change, in radians.
+        phase_ramp: Its steady change.
+        bias_walk: Standard deviation of the null's change, in volts.
+        bias_ramp: Its steady change.
+    """
+
+    phase_walk: _Deviation = None
+    phase_ramp: _Step = None
+    bias_walk: _Deviation = None
+    bias_ramp: _Step = None
 
 
 class CalibrationConfig(Section):
@@ -26,10 +52,12 @@ class CalibrationConfig(Section):
 
     Attributes:
         measured: When, in ISO 8601.
-        windows: Count windows in the fit.
+        windows: Count windows that were spent.
         good: Whether the model fitted the counts.
         simulated: Whether they came from the simulator.
+        emulated: Whether they came from an emulator of the instruments or of the FPGA.
         p_value: Chance of a fit at least this bad if the model is right.
+        wander: How fast the phase and the bias drifted.
         uncertainty: Of each value.
     """
 
@@ -37,5 +65,7 @@ class CalibrationConfig(Section):
     windows: Annotated[int, whole(1, 10**15)]
     good: Annotated[bool, flag()]
     simulated: Annotated[bool, flag()] = False
+    emulated: Annotated[bool, flag()] = False
     p_value: Annotated[float, number(0, 1)]
+    wander: Wander = Wander()
     uncertainty: Uncertainties = Uncertainties()

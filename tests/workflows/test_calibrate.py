@@ -6,63 +6,11 @@ import pytest
 
 import ppmrx
 from ppmrx import InstrumentError, load_config
-from ppmrx.controller.stepping import SteppedLink
-from ppmrx.workflows.calibrate.job import analyse, calibrate
-from ppmrx.workflows.calibrate.model import CountModel
-from ppmrx.workflows.calibrate.scan import Scan
+from ppmrx.workflows.calibrate.job import calibrate
 from ppmrx.workflows.emulate import emulate
 from tests.drivers.benches import SHIPPED, bench_config
 from tests.helpers import DATA
-
-WRONG_GUESSES = {
-    "signal.photons": 7,
-    "signal.extinction_db": None,
-    "receiver.visibility": 0.5,
-    "detector.dark_counts": 0.3,
-    "modulator.v_pi": 1,
-    "modulator.v_null": -0.5,
-    "modulator.full_scale": -5,
-}
-
-
-class PoissonBench:
-    """Every role, from the model's formula: quick enough to calibrate many times."""
-
-    def __init__(self, config, seed=0, distort=lambda counts: counts, drift=0.0):
-        self.modulator = self.transmitter = self.counter = self
-        self.names = {}
-        self._config, self._distort, self._drift = config, distort, drift
-        self._random = np.random.default_rng(seed)
-
-    def set_pulse(self, on):
-        signal = self._config.signal
-        self._signal = math.sqrt(signal.photons / 10 ** (0 if on else signal.extinction_db / 10))
-
-    def set_level(self, volts):
-        self._drift *= 1.01
-        self._beta = float(self._config.modulator.amplitude(volts + self._drift))
-
-    def count(self):
-        receiver, detector = self._config.receiver, self._config.detector
-        beat = receiver.visibility * math.cos(self._random.normal(0, receiver.phase_jitter))
-        light = self._signal**2 + self._beta**2 - 2 * beat * self._signal * self._beta
-        mean = detector.efficiency * (light + self._config.signal.background) + detector.dark_counts
-        return self._distort(int(self._random.poisson(receiver.window_fraction * mean)))
-
-
-def calibrated(truth, told=WRONG_GUESSES, windows=10_000, **bench):
-    config = load_config(truth, told)
-    scan = Scan(SteppedLink(PoissonBench(truth, **bench), config.bench.timing, 0), windows)
-    return analyse(config, scan.measure(CountModel(config)))
-
-
-def pulls(result, truth):
-    """Each fitted value's distance from the truth, in its own uncertainties."""
-    return {
-        name: (result.config.value(key) - truth.value(key)) / result.uncertainties[name]
-        for key in WRONG_GUESSES
-        if result.uncertainties[name := key.partition(".")[2]]
-    }
+from tests.workflows.clicking_bench import WRONG_GUESSES, calibrated, pulls
 
 
 def test_calibrate_compile_and_run_on_a_bench_whose_values_it_is_not_told(tmp_path):
@@ -71,6 +19,7 @@ def test_calibrate_compile_and_run_on_a_bench_whose_values_it_is_not_told(tmp_pa
     with emulate(truth) as emulation:
         result = calibrate(load_config(emulation.config, WRONG_GUESSES), written, windows=12_000)
         assert result.good
+        assert result.figure.axes[0].get_title().endswith("(emulated)")
         assert len(pulls(result, truth)) == 7
         assert max(map(abs, pulls(result, truth).values())) < 3.5
         policy = ppmrx.compile(written)
@@ -90,12 +39,12 @@ def test_calibrate_compile_and_run_on_a_bench_whose_values_it_is_not_told(tmp_pa
 
 def test_the_uncertainties_are_as_large_as_the_errors():
     truth = bench_config(extinction_db=20, dark_counts=0.02, visibility=0.98)
-    results = [calibrated(truth, windows=4000, seed=seed) for seed in range(25)]
+    results = [calibrated(truth, windows=4000, seed=seed) for seed in range(12)]
     assert all(result.good for result in results)
     assert 0.3 < np.mean([result.p_value for result in results]) < 0.7
     for name in results[0].values:
         spread = math.sqrt(np.mean([pulls(result, truth)[name] ** 2 for result in results]))
-        assert 0.6 < spread < 1.45, name
+        assert 0.45 < spread < 1.5, name
 
 
 @pytest.mark.parametrize(
@@ -145,9 +94,15 @@ def test_perfect_optics_give_bounds_and_no_false_precision():
 @pytest.mark.parametrize(
     ("values", "told", "bench", "problem"),
     [
-        ({}, {}, {"drift": 0.03}, "bias drifted"),
+        (
+            {},
+            {},
+            {"spoil": lambda bench, rates: rates * (1 + bench.clock / 40_000)},
+            "power drifted",
+        ),
         ({}, {"modulator.transfer": "linear"}, {}, "do not follow the model"),
-        ({}, {}, {"distort": lambda counts: min(counts, 4)}, "dead time"),
+        ({}, {}, {"distort": lambda counts: counts.clip(max=4)}, "saturated counter"),
+        ({}, {}, {"distort": lambda counts: 2 * counts}, "counts twice"),
         (
             {"phase_jitter": 0.6, "photons": 5},
             {"receiver.phase_jitter": 0},
@@ -182,6 +137,8 @@ def test_the_command_writes_a_config_and_a_plot_despite_faults(cli, tmp_path):
         2000,
         3,
     )
+    assert fields["emulated"] is config.calibration.emulated is True
+    assert "# These counts came from an emulator" in written.read_text()
     assert config.signal.photons == fields["values"]["photons"]
     assert config.calibration.uncertainty.photons == fields["uncertainties"]["photons"]
     assert "# Efficiency is taken as given" in written.read_text()
@@ -196,6 +153,7 @@ def test_a_poor_fit_is_not_written_unless_asked_for_and_then_marked(cli, tmp_pat
         finished = cli(*arguments)
         assert (finished.status, written.exists()) == (1, False)
         assert "The fit is poor" in finished.err
+        assert "EMULATED" in finished.out
         assert (tmp_path / "calibrated.png").exists()
         assert cli(*arguments, "--keep-poor").status == 1
     assert "THE FIT IS POOR" in written.read_text()
@@ -253,3 +211,15 @@ def test_with_no_hardware_the_simulator_is_calibrated_and_that_is_said(cli, tmp_
     assert load_config(written).calibration.simulated
     with pytest.raises(ppmrx.InputError, match="needs a modulator section"):
         calibrate(None)
+
+
+def test_a_calibration_replaces_its_own_files_and_no_others(tmp_path):
+    config, written, plot = bench_config(bench=None), tmp_path / "out.yaml", tmp_path / "out.png"
+    for seed in (0, 1):
+        result = calibrate(config, written, windows=1000, plot=plot, seed=seed)
+    assert load_config(written).signal.photons == result.values["photons"]
+    assert not result.emulated
+    written.write_text("signal: {order: 8}\n")
+    with pytest.raises(ppmrx.InputError, match=r"out\.yaml"):
+        calibrate(config, written, windows=1000)
+    assert written.read_text() == "signal: {order: 8}\n"

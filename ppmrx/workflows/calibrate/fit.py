@@ -1,133 +1,135 @@
-"""The Poisson maximum-likelihood fit of a scan."""
+"""Which parameters a scan shows, their values, and uncertainties that cover those it hides."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from scipy.optimize import least_squares
-from scipy.special import kl_div
+from ppmrx.workflows.calibrate.filtering import STILL, Parameters
+from ppmrx.workflows.calibrate.guess import nearest_null
+from ppmrx.workflows.calibrate.model import CountModel, Counts
+from ppmrx.workflows.calibrate.solver import Estimate, Peak, maximise
+from ppmrx.workflows.calibrate.walks import estimate_walk
 
-from ppmrx.config.optics import MAX_PHOTONS
-from ppmrx.support.typedefs import Floats
-from ppmrx.workflows.calibrate.model import CountModel, Counts, Parameters
-
-COARSE_LEVELS = 41
+_OPTICS = ("alpha", "leak", "visibility", "dark_counts", "v_pi", "v_null", "full_scale")
+_DETECTOR = ("dead_time", "afterpulsing", "gating")
 # A scan that cannot tell 30 dB from perfect extinction has not measured it.
 _LOOSEST_LEAK = 0.03
-_NEVER_ZERO = 1e-12
-_LOWEST = Parameters(0, 0, 0, 0, 1e-6, -1000, -1000)
-_HIGHEST = Parameters(math.sqrt(MAX_PHOTONS), 0.999, 1, MAX_PHOTONS, 1000, 1000, 1000)
+_USUAL_LEAK = 0.04
+# In chi-square: what a part of the model must gain to be kept, and what chance often gains.
+_NEEDED = 9
+_DRIFT_NEEDS = 6
+_CHANCE = 4
+_BEYOND_DOUBT = 8
+_MOST_ROUNDS = 4
 
 
 @dataclass(frozen=True)
 class Fit:
-    """The most likely values.
+    """The simplest model that the counts allow.
 
     Attributes:
-        values: All of them.
-        deviations: One standard deviation of each that was fitted, by name.
-        sensitivities: A column for each of those: how each visit's total changes with it, in
-            Poisson deviations.
+        peak: Of its likelihood.
+        estimates: Of each parameter that it has free, and of `phase_walk` and `bias_walk`.
+        hidden: Of those that were tried, and left out because the counts do not need them.
+        doubts: For the jitter and the detector's held values, the change that the counts ask for.
     """
 
-    values: Parameters
-    deviations: dict[str, float]
-    sensitivities: Floats
+    peak: Peak
+    estimates: dict[str, Estimate]
+    hidden: dict[str, Estimate]
+    doubts: dict[str, Estimate]
 
 
-def fit_counts(model: CountModel, counts: Counts) -> Fit:
+def unknowns(model: CountModel, counts: Counts) -> list[str]:
+    """Return all that such a scan could show."""
+    held: tuple[str, ...] = ()
+    if model.curve.transfer == "linear":
+        # On a straight curve at a fixed phase, a leak gives exactly the counts of a shifted null.
+        held = ("v_pi",) if counts.steered else ("v_pi", "leak")
+    optics = [name for name in _OPTICS if name not in held]
+    return [*optics, *model.priors, "bias_ramp", *("turn", "phase_ramp") * counts.steered]
+
+
+def fit_freely(model: CountModel, counts: Counts, values: Parameters, free: Sequence[str]) -> Fit:
+    """Fit these parameters, and by turns with them the walk of whatever has a free ramp."""
+    walks: dict[str, Estimate] = {}
+    for _ in range(_MOST_ROUNDS):
+        settled = bool(walks)
+        for name in (name for name in ("phase", "bias") if f"{name}_ramp" in free):
+            before = math.exp(getattr(values, f"log_{name}_walk"))
+            walk = walks[f"{name}_walk"] = estimate_walk(model, counts, values, name)
+            values = values._replace(**{f"log_{name}_walk": math.log(walk.value)})
+            settled &= abs(walk.value - before) < walk.deviation
+        peak = maximise(model, counts, nearest_null(model, values), free)
+        values = peak.values
+        if settled:
+            break
+    return Fit(peak, peak.estimates() | walks, {}, {})
+
+
+def fit_counts(model: CountModel, counts: Counts, start: Parameters) -> Fit:
     """Fit what the counts determine, and keep the config's value for what they do not."""
-    start, free = _first_guess(model, counts), list(Parameters._fields)
-    if model.curve.transfer == "linear":
-        free.remove("v_pi")
-    else:
-        fit = _maximise(model, counts, start, free)
-        if fit.deviations["leak"] <= _LOOSEST_LEAK:
-            return fit
-    # On a straight curve, a leak of signal gives exactly the counts of a shifted null.
-    free.remove("leak")
-    return _maximise(model, counts, start._replace(leak=model.given_leak), free)
+    free = unknowns(model, counts)
+    if "leak" not in free:
+        start = start._replace(leak=model.given.leak)
+    fullest = fit_freely(model, counts, start, free)
+    peak, hidden, unseen_drift = fullest.peak, {}, 0.0
+
+    steady = _without(peak, "bias_ramp", "log_bias_walk")
+    if (gain := steady.misfit.unlikeliness() - peak.misfit.unlikeliness()) < _DRIFT_NEEDS:
+        peak, hidden = steady, {key: fullest.estimates[key] for key in ("bias_ramp", "bias_walk")}
+        last_null, deviation = fullest.estimates["v_null"]
+        belief = min(2 * max(gain, 0) / _DRIFT_NEEDS, 1)
+        unseen_drift = math.sqrt(belief) * math.hypot(last_null - steady.values.v_null, deviation)
+    if "leak" in free and peak.estimates()["leak"].deviation > _LOOSEST_LEAK:
+        peak = _without(peak, "leak")
+
+    fuller = peak.estimates()
+    for name, *others in (("afterpulsing", "log_delay"), ("dead_time",)):
+        unstated = name in peak.free and not getattr(model.given, name)
+        if unstated and fuller[name].value < _BEYOND_DOUBT * fuller[name].deviation:
+            simpler = _without(peak, name, *others)
+            if peak.misfit.cost(simpler.values) - peak.misfit.cost(peak.values) < _NEEDED:
+                peak, hidden[name] = simpler, fuller[name]
+
+    # The fuller model is unbiased, so this covers what a memory too small to see would do.
+    found = {
+        name: Estimate(value, math.hypot(fuller[name].deviation, fuller[name].value - value))
+        for name, (value, _) in peak.estimates().items()
+    }
+    _widen(found, {"v_null": 1.0}, unseen_drift)
+    if "leak" not in peak.free:
+        leak, stand_ins = peak.doubt("leak")
+        _widen(found, stand_ins, min(math.hypot(*leak), _USUAL_LEAK))
+    for name in ("phase_walk", "bias_walk"):
+        if getattr(peak.values, f"log_{name}") != STILL:
+            walk = fullest.estimates[name]
+            _widen(found, peak.doubt(f"log_{name}")[1], walk.deviation / walk.value)
+            found[name] = walk
+    doubts = {"jitter": peak.doubt("jitter")[0]}
+    for name in (name for name in _DETECTOR if model.gate and name not in peak.free):
+        doubts[name], stand_ins = peak.doubt(name)
+        change, deviation = doubts[name]
+        if name not in hidden:
+            _widen(
+                found, stand_ins, min(abs(change), 1) * _beyond_chance((change / deviation) ** 2)
+            )
+    return Fit(peak, found, hidden, doubts)
 
 
-def _first_guess(model: CountModel, counts: Counts) -> Parameters:
-    """Search the curve's shape on a grid; given the shape, the counts are linear in the rest."""
-    curve, rate = model.curve, counts.total / counts.windows
-    span = curve.v_max - curve.v_min
-    spacing = span / (COARSE_LEVELS - 1)
-    weight = counts.windows / np.sqrt(counts.total + 1)
-    on, off = counts.pulse * 1.0, ~counts.pulse * 1.0
-    darkest = counts.volts[np.argmin(np.where(off, (counts.total + 1) / counts.windows, np.inf))]
-    # A shorter period than this would alias on the coarse levels.
-    periodic = np.geomspace(2 * spacing, 4 * span, 200)
-    best_misfit, best = math.inf, _LOWEST
-    for v_pi in [curve.v_pi] if curve.transfer == "linear" else periodic:
-        for v_null in darkest + spacing * np.linspace(-1, 1, 5):
-            shape = model.displacement(Parameters(0, 0, 0, 0, v_pi, v_null, 1), counts.volts)
-            terms = np.column_stack([shape**2, on * shape, on, off * shape, off]) * weight[:, None]
-            solution = np.linalg.lstsq(terms, rate * weight, rcond=None)[0]
-            misfit = np.sum((terms @ solution - rate * weight) ** 2)
-            if misfit < best_misfit:
-                power, beat, pulse = solution[:3] / model.gain
-                full_scale = math.copysign(math.sqrt(max(power, 1e-6)), -beat)
-                alpha = math.sqrt(max(pulse, 1e-6))
-                best_misfit = misfit
-                best = Parameters(alpha, 0.01, 0.95, 0.01, v_pi, v_null, full_scale)
-    return best
+def _without(peak: Peak, *names: str) -> Peak:
+    model = peak.misfit.model
+    start = peak.values._replace(**{name: getattr(model.given, name) for name in names})
+    free = [name for name in peak.free if name not in names]
+    return maximise(model, peak.misfit.counts, start, free)
 
 
-def _maximise(model: CountModel, counts: Counts, start: Parameters, free: list[str]) -> Fit:
-    def chosen(values: Parameters) -> Floats:
-        return np.array([getattr(values, name) for name in free], dtype=np.float64)
-
-    def with_free(vector: Floats) -> Parameters:
-        return start._replace(**dict(zip(free, map(float, vector), strict=True)))
-
-    def residuals(vector: Floats) -> Floats:
-        """Signed roots of the deviance: their least squares is the Poisson likelihood's peak."""
-        expected = _expected(model, counts, with_free(vector)).clip(min=0) + _NEVER_ZERO
-        deviance = 2 * kl_div(counts.total, expected).clip(min=0)
-        return np.asarray(np.sign(counts.total - expected) * np.sqrt(deviance))
-
-    bounds = (chosen(_LOWEST), chosen(_HIGHEST))
-    found = least_squares(residuals, chosen(start).clip(*bounds), bounds=bounds, x_scale="jac")
-    values = _nearest_null(model, with_free(found.x))
-    sensitivities = _sensitivities(model, counts, values, free)
-    deviations = _deviations(sensitivities, model.widening(values, counts.volts, counts.pulse))
-    return Fit(values, dict(zip(free, deviations, strict=True)), sensitivities)
+def _widen(found: dict[str, Estimate], slopes: dict[str, float], error: float) -> None:
+    """Add to the uncertainties what an error in a held value would do."""
+    for name, slope in slopes.items():
+        found[name] = Estimate(found[name].value, math.hypot(found[name].deviation, slope * error))
 
 
-def _nearest_null(model: CountModel, values: Parameters) -> Parameters:
-    """A Mach-Zehnder has a null every 2 V-pi. Name the one nearest to the config's."""
-    if model.curve.transfer == "linear":
-        return values
-    turns = round((model.curve.v_null - values.v_null) / (2 * values.v_pi))
-    return values._replace(
-        v_null=values.v_null + 2 * turns * values.v_pi, full_scale=values.full_scale * (-1) ** turns
-    )
-
-
-def _sensitivities(
-    model: CountModel, counts: Counts, values: Parameters, free: list[str]
-) -> Floats:
-    columns = []
-    for name in free:
-        value, step = getattr(values, name), 1e-6 * (values.v_pi if name.startswith("v_") else 1)
-        above = _expected(model, counts, values._replace(**{name: value + step}))
-        below = _expected(model, counts, values._replace(**{name: value - step}))
-        columns.append((above - below) / (2 * step))
-    # Seeing no counts does not prove a rate of zero: credit no visit with under half a count.
-    noise = np.sqrt(_expected(model, counts, values).clip(min=0.5))
-    return np.asarray(np.column_stack(columns) / noise[:, None])
-
-
-def _deviations(sensitivities: Floats, widening: Floats) -> list[float]:
-    """Return standard deviations from the Fisher information, widened for phase jitter."""
-    scale = np.linalg.norm(sensitivities, axis=0) + _NEVER_ZERO
-    # A pseudo-inverse would drop what the counts do not determine, and report it as exact.
-    left, strengths, right = np.linalg.svd(sensitivities / scale, full_matrices=False)
-    response = (right.T / strengths.clip(min=_NEVER_ZERO)) @ left.T
-    return list(map(float, np.sqrt(response**2 @ widening) / scale))
-
-
-def _expected(model: CountModel, counts: Counts, values: Parameters) -> Floats:
-    return counts.windows * model.mean(values, counts.volts, counts.pulse)
+def _beyond_chance(gain: float) -> float:
+    """Return the part to believe of a change that lowers the chi-square by this much."""
+    return math.sqrt(1 - _CHANCE / max(gain, _CHANCE))

@@ -1,45 +1,46 @@
 """Measuring a bench, and writing the config that describes it."""
 
-import math
-import os
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from pathlib import Path
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.config.checks import checked_seed, checked_whole
+from ppmrx.controller.link import Link
 from ppmrx.drivers.wiring import gate_seconds
 from ppmrx.errors import InputError
-from ppmrx.plots.calibration import Trace, calibration_figure
-from ppmrx.plots.saving import figure_format, save_figure
+from ppmrx.plots.saving import save_figure
 from ppmrx.support.interrupts import Interrupts
+from ppmrx.support.output_kinds import config_from, figure_of
+from ppmrx.support.outputs import Outputs
 from ppmrx.support.typedefs import Progress, StrPath
-from ppmrx.workflows.calibrate.fit import Fit, fit_counts
+from ppmrx.workflows.calibrate.findings import (
+    WANDER,
+    caveats,
+    config_changes,
+    in_config_units,
+    rounded,
+)
+from ppmrx.workflows.calibrate.fit import fit_counts
 from ppmrx.workflows.calibrate.model import CountModel, Counts
+from ppmrx.workflows.calibrate.picture import picture
 from ppmrx.workflows.calibrate.scan import Scan
-from ppmrx.workflows.calibrate.verdict import Verdict, caveats, is_resolved, judge
-from ppmrx.workflows.config_output import refuse_to_replace, write_config
+from ppmrx.workflows.calibrate.share import need
+from ppmrx.workflows.calibrate.verdict import judge
+from ppmrx.workflows.config_output import write_config
 from ppmrx.workflows.links import open_link
 
 MIN_WINDOWS = 1000
+MIN_WINDOWS_WITH_A_SHIFTER = 2000
+_USUAL_WINDOWS = 40_000
 _MIN_DAC_BITS = 4
-_NO_LEAK = 1e-6
 _SIMULATED = (
     "These counts were simulated from the config, which names no hardware. Nothing was measured."
 )
-_SECTION_OF = {
-    "photons": "signal",
-    "extinction_db": "signal",
-    "visibility": "receiver",
-    "dark_counts": "detector",
-    "v_pi": "modulator",
-    "v_null": "modulator",
-    "full_scale": "modulator",
-}
+_EMULATED = "These counts came from an emulator. No real bench was measured."
 
 
 @dataclass(frozen=True)
@@ -48,17 +49,20 @@ class Calibration:
 
     Attributes:
         config: The given config, with the fitted values. Believe it only if the fit is `good`.
-        values: Those values, by their keys. An `extinction_db` of None is perfect.
+        values: Those values, by name, in SI units. An `extinction_db` of None is perfect.
         uncertainties: One standard deviation of each; None where the counts give none.
         good: Whether the model fits the counts.
         p_value: Chance of a fit at least this bad if the model is right.
         problems: Why the fit is not good.
         notes: What was taken as given, and what the counts only bound.
-        windows: Count windows in the fit.
+        windows: Count windows that were spent.
         faults: Replies that were lost on the way.
         simulated: The counts came from the simulator, so nothing was measured.
         counts: The measurements.
-        figure: The counts, the fitted curves and the residuals.
+        figure: The counts, the fitted curves, the residuals and the drift.
+        emulated: An emulator stood in for the instruments or the FPGA, so nothing was measured.
+        share: Of count windows that a run must spend on probes to follow the drift; None if the
+            link is too slow for that.
     """
 
     config: Config = field(repr=False)
@@ -73,137 +77,141 @@ class Calibration:
     simulated: bool
     counts: Counts = field(repr=False)
     figure: Figure = field(repr=False)
+    emulated: bool = False
+    share: float | None = 0.0
 
 
 def calibrate(
     config: ConfigSource,
     output: StrPath | None = None,
     *,
-    windows: int = 40_000,
+    windows: int | None = None,
     plot: StrPath | None = None,
     keep_poor: bool = False,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Calibration:
-    """Scan the modulator with the signal off and on, and fit the counts by Poisson likelihood.
+    """Scan the modulator with the signal off and on, and fit the optics, detector and drift.
 
     Args:
-        config: The bench. Its efficiency, background and phase jitter are taken as given. If it
-            names no hardware, its own values are simulated, as a rehearsal.
+        config: The bench. Its efficiency, background and phase jitter are taken as given, and so
+            are a dead time and afterpulses if it states them. If it names no hardware, its own
+            values are simulated, as a rehearsal.
         output: Where to write the calibrated config. A poor fit is not written.
-        windows: Count windows to spend. Uncertainties fall as its square root.
+        windows: Count windows to spend; by default as many as suit the link. Uncertainties fall
+            as its square root.
         plot: Where to save the figure, also of a poor fit: a png, pdf or svg file.
         keep_poor: Write the config of a poor fit too, marked as such.
         seed: Of simulated counts.
         progress: Called with the windows done and the windows in all.
     """
-    loaded, windows = load_config(config), checked_whole("windows", windows, MIN_WINDOWS)
-    model, seed = CountModel(loaded), checked_seed(seed)
-    if model.curve.dac_bits < _MIN_DAC_BITS:
-        raise InputError(
-            f"modulator.dac_bits must be at least {_MIN_DAC_BITS} to trace a curve, "
-            f"got {model.curve.dac_bits}"
-        )
-    _check_destinations(config, output, plot)
+    loaded, seed = load_config(config), checked_seed(seed)
+    if windows is not None:
+        least = MIN_WINDOWS_WITH_A_SHIFTER if loaded.phase_shifter else MIN_WINDOWS
+        windows = checked_whole("windows", windows, least)
+    _check_dacs(loaded)
+    outputs = Outputs(config)
+    written = outputs.claim(output, config_from("calibrate"))
+    figure = outputs.claim(plot, figure_of("calibration"))
     # In this order, a signal can stop the connecting and the scan, but not the parking.
     with Interrupts() as interrupts, ExitStack() as stack, interrupts.allowed():
         link = stack.enter_context(open_link(loaded, None, seed))
-        counts = Scan(link, windows, progress).measure(model)
-    result = analyse(loaded, counts, link.faults)
-    if output is not None and (result.good or keep_poor):
-        heading = "Written by `ppmrx calibrate`." + " THE FIT IS POOR." * (not result.good)
-        write_config(output, result.config, [heading, *result.problems, *result.notes])
-    if plot is not None:
-        save_figure(result.figure, plot)
+        measurement = measure(loaded, link, windows, progress)
+    result = analyse(measurement)
+    if written is not None and (result.good or keep_poor):
+        warning = ["THE FIT IS POOR."] * (not result.good)
+        write_config(written, result.config, [*warning, *result.problems, *result.notes])
+    if figure is not None:
+        save_figure(result.figure, figure)
     return result
 
 
-def analyse(config: Config, counts: Counts, faults: int = 0) -> Calibration:
+@dataclass(frozen=True)
+class Measurement:
+    """All that needed the link."""
+
+    model: CountModel
+    scan: Scan
+
+
+def measure(
+    config: Config, link: Link, windows: int | None = None, progress: Progress | None = None
+) -> Measurement:
+    """Scan an open link."""
+    if link.cannot_probe:
+        raise InputError(link.cannot_probe)
+    model = CountModel(config, getattr(link, "most_counts", None))
+    scan = Scan(link, windows or _USUAL_WINDOWS, progress)
+    scan.survey(model)
+    scan.refine(model)
+    return Measurement(model, scan)
+
+
+def analyse(measurement: Measurement) -> Calibration:
     """Fit and judge the counts of a scan."""
-    model = CountModel(config)
-    fit = fit_counts(model, counts)
-    verdict = judge(model, counts, fit)
-    values, uncertainties = _in_config_units(config, fit)
-    good, windows = not verdict.problems, int(counts.windows.sum())
-    changes: dict[str, object] = {f"{_SECTION_OF[key]}.{key}": values[key] for key in values}
+    model, log = measurement.model, measurement.scan.log
+    config, counts, link = model.config, log.counts(), log.link
+    fit = fit_counts(model, counts, measurement.scan.values)
+    verdict, tracking = judge(fit), need(fit, link.exchange_windows)
+    problems, notes = tracking.problems + verdict.problems, caveats(fit) + tracking.notes
+    widening = 1.0 if problems else verdict.widening
+    if widening > 1:
+        notes += (
+            "The counts depart a little from the model, so the uncertainties are "
+            f"{widening:.1f} times the statistical ones.",
+        )
+    if log.spent < log.budget:
+        notes += (f"The drift needs short probes, so only {log.spent:,} windows were spent.",)
+    measured = in_config_units(fit).items()
+    values = {name: rounded(value, 7) for name, (value, _) in measured}
+    uncertainties = {name: rounded(size and size * widening, 2) for name, (_, size) in measured}
     simulated = config.bench is None and config.fpga is None
-    if config.bench and not config.signal.slot_length:
-        # Photons per slot hold for this slot length only; recording it makes another gate an error.
-        changes["signal.slot_length"] = gate_seconds(config) / config.receiver.window_fraction
-    changes["calibration"] = {
+    record = {
         "measured": datetime.now(UTC).isoformat(timespec="seconds"),
-        "windows": windows,
-        "good": good,
+        "windows": log.spent,
+        "good": not problems,
         "simulated": simulated,
-        "p_value": _rounded(verdict.p_value, 3),
+        "emulated": link.emulated,
+        "p_value": rounded(verdict.p_value, 3),
+        "wander": {name: values[name] for name in WANDER if name in values},
         "uncertainty": uncertainties,
     }
+    changes = config_changes(fit, values) | _timeline(config) | tracking.changes
+    origin = " (simulated)" * simulated + " (emulated)" * link.emulated
+    quality = "POOR FIT" if problems else "Good fit"
+    title = f"{quality}: {log.spent:,} count windows, p = {verdict.p_value:.2g}{origin}"
     return Calibration(
-        config=load_config(config, changes),
+        config=load_config(
+            load_config(config, {"calibration": None}), changes | {"calibration": record}
+        ),
         values=values,
         uncertainties=uncertainties,
-        good=good,
+        good=not problems,
         p_value=verdict.p_value,
-        problems=verdict.problems,
-        notes=(_SIMULATED,) * simulated + caveats(config, fit),
+        problems=problems,
+        notes=(_SIMULATED,) * simulated + (_EMULATED,) * link.emulated + notes,
+        windows=log.spent,
+        faults=link.faults,
         simulated=simulated,
-        windows=windows,
-        faults=faults,
         counts=counts,
-        figure=_figure(model, counts, fit, verdict, simulated),
+        figure=picture(fit, verdict, title),
+        emulated=link.emulated,
+        share=tracking.share,
     )
 
 
-def _check_destinations(config: ConfigSource, output: StrPath | None, plot: StrPath | None) -> None:
-    """Refuse now what would otherwise fail after minutes of counting."""
-    refuse_to_replace(config, output)
-    targets = [Path(path).resolve() for path in (output, plot) if path is not None]
-    if len(set(targets)) < len(targets):
-        raise InputError(f"{output}: the config and the plot must be different files")
-    for target in targets:
-        folder = next(parent for parent in (*target.parents, target) if parent.exists())
-        if target.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise InputError(f"{target}: cannot write it")
-    if plot is not None:
-        figure_format(plot)
+def _check_dacs(config: Config) -> None:
+    dacs = {"modulator": CountModel(config).curve, "phase_shifter": config.phase_shifter}
+    for name, dac in dacs.items():
+        if dac is not None and dac.dac_bits < _MIN_DAC_BITS:
+            raise InputError(
+                f"{name}.dac_bits must be at least {_MIN_DAC_BITS} to trace a curve, "
+                f"got {dac.dac_bits}"
+            )
 
 
-def _in_config_units(
-    config: Config, fit: Fit
-) -> tuple[dict[str, float | None], dict[str, float | None]]:
-    alpha, leak = fit.values.alpha, fit.values.leak
-    values = fit.values._asdict() | {"photons": alpha**2, "extinction_db": None}
-    deviations = fit.deviations | {"photons": 2 * alpha * fit.deviations["alpha"]}
-    if "leak" not in deviations:
-        values["extinction_db"] = config.signal.extinction_db
-    elif leak > _NO_LEAK:
-        values["extinction_db"] = -20 * math.log10(leak)
-    if is_resolved(fit, "leak"):
-        deviations["extinction_db"] = 20 / math.log(10) * deviations["leak"] / leak
-    return (
-        {key: _rounded(values[key], 7) for key in _SECTION_OF},
-        {key: _rounded(deviations.get(key), 2) for key in _SECTION_OF},
-    )
-
-
-def _rounded(value: float | None, digits: int) -> float | None:
-    return None if value is None else float(f"{value:.{digits}g}")
-
-
-def _figure(
-    model: CountModel, counts: Counts, fit: Fit, verdict: Verdict, simulated: bool
-) -> Figure:
-    grid = np.linspace(model.curve.v_min, model.curve.v_max, 2001)
-    traces = {}
-    for label, pulse in (("signal off", False), ("signal on", True)):
-        visits = counts.pulse == pulse
-        traces[label] = Trace(
-            volts=counts.volts[visits],
-            windows=counts.windows[visits],
-            total=counts.total[visits],
-            residuals=verdict.residuals[visits],
-            curve=(grid, model.mean(fit.values, grid, np.full(len(grid), pulse))),
-        )
-    quality = "POOR FIT" if verdict.problems else "Good fit"
-    title = f"{quality}: {counts.windows.sum():,.0f} count windows, p = {verdict.p_value:.2g}"
-    return calibration_figure(traces, title + " (simulated)" * simulated)
+def _timeline(config: Config) -> Mapping[str, object]:
+    """Photons per slot hold for this slot length only; recording it makes another gate an error."""
+    if config.bench and not config.signal.slot_length:
+        return {"signal.slot_length": gate_seconds(config) / config.receiver.window_fraction}
+    return {}

@@ -1,14 +1,22 @@
-"""The mean count in a window, as a function of the volts and of what is to be fitted."""
+"""The counts of a scan, and what the model expects of them."""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ppmrx.config import Config
 from ppmrx.errors import InputError
-from ppmrx.support.typedefs import Flags, Floats
+from ppmrx.support.typedefs import Flags, Floats, Integers
+from ppmrx.workflows.calibrate.counter import RATES, Memory, moment_table
+from ppmrx.workflows.calibrate.filtering import TIME, Parameters, follow
+
+# In gates. Counts say little of a delay, so one that is not stated starts here and is held loosely.
+_USUAL_DELAY = 0.02
+_DELAY_FOLDS = 2.0
+_USUAL_AFTERPULSING = 0.04
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,12 @@ class Counts:
         windows: Count windows in the visit.
         total: Sum of their counts.
         squares: Sum of the squares of their counts.
+        time: Of the visit's middle, in count windows on the link's clock.
+        point: Visits with the same number were aimed at the same light.
+        phase_volts: On the phase shifter; 0 if there is none.
+        aim: The phase that those volts were to give, in radians; NaN if none was aimed at.
+        dark_fringe: The phase shifter's volts for a phase of 0, where that was just searched
+            for; elsewhere NaN.
     """
 
     volts: Floats
@@ -28,24 +42,63 @@ class Counts:
     windows: Floats
     total: Floats
     squares: Floats
+    time: Floats
+    point: Integers
+    phase_volts: Floats
+    aim: Floats
+    dark_fringe: Floats
+
+    @property
+    def steered(self) -> bool:
+        """Whether a phase shifter followed the phase."""
+        return bool(np.isfinite(self.dark_fringe).any())
+
+    @property
+    def elapsed(self) -> float:
+        """Count windows on the link's clock, from the first visit to the last."""
+        return float(self.time[-1] - self.time[0] + self.windows[-1])
+
+    @property
+    def gap(self) -> float:
+        """Count windows that usually pass uncounted between two visits."""
+        return float(np.median(np.diff(self.time) - (self.windows[1:] + self.windows[:-1]) / 2))
+
+    @cached_property
+    def scatter(self) -> Floats:
+        """For each visit, the sum of its counts' squared distances from their mean."""
+        return self.squares - self.total**2 / self.windows
+
+    @cached_property
+    def rows(self) -> Floats:
+        """What the filter reads of each visit."""
+        light = (self.volts, self.pulse, self.phase_volts, self.dark_fringe)
+        return np.column_stack([*light, self.time, self.windows, self.total])
 
 
-class Parameters(NamedTuple):
-    """The unknowns, as amplitudes: the counts are smooth in those, also at perfect extinction.
+class Prediction(NamedTuple):
+    """What is expected of each visit, given those before it.
 
     Attributes:
-        alpha: Of the pulse, in square-root photons per slot.
-        leak: Amplitude of an empty slot over that of the pulse.
-        visibility: As in the config, like the rest.
+        total: The mean of its total.
+        noise: The variance of its total.
+        scatter: The mean of its scatter.
+        tilt: The slope of a window's variance against its mean.
+        phase_information: Fisher's, in its total, for a radian.
+        bias_information: The same for a volt.
+        phase: In radians, before the phase shifter.
+        bias: Volts by which the null has moved since the first visit.
+        state: The filter's, after the last visit.
     """
 
-    alpha: float
-    leak: float
-    visibility: float
-    dark_counts: float
-    v_pi: float
-    v_null: float
-    full_scale: float
+    total: Floats
+    noise: Floats
+    scatter: Floats
+    tilt: Floats
+    phase_information: Floats
+    bias_information: Floats
+    phase: Floats
+    bias: Floats
+    state: Floats
 
 
 class CountModel:
@@ -53,42 +106,91 @@ class CountModel:
 
     Attributes:
         curve: The config's modulator.
+        fraction: A window's share of a slot.
         gain: Counts in a window for each photon in a slot.
-        coherence: What phase jitter leaves of the beat between signal and oscillator.
-        given_leak: The config's extinction, as an amplitude ratio.
+        gate: Its length in seconds; None in a rehearsal that states no times.
+        given: The parameters that the config states and a fit may keep.
+        priors: For each of the detector's parameters that is to be fitted, its usual distance
+            from the given value. One that an earlier calibration measured keeps its uncertainty.
     """
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, most_counts: int | None = None) -> None:
         if config.modulator is None:
             raise InputError(
                 "a calibration traces a modulator's curve, so the config needs a modulator section"
             )
-        self.curve = config.modulator
-        self._fraction = config.receiver.window_fraction
-        self._background = config.signal.background
-        self.gain = self._fraction * config.detector.efficiency
-        self.coherence = math.exp(-(config.receiver.phase_jitter**2) / 2)
-        extinction = config.signal.extinction_db
-        self.given_leak = 0.0 if extinction is None else 10 ** (-extinction / 20)
+        self.config, self.curve, self._most_counts = config, config.modulator, most_counts
+        receiver, detector = config.receiver, config.detector
+        self.fraction = receiver.window_fraction
+        self.gain = self.fraction * detector.efficiency
+        self.gate = config.slot_seconds and config.slot_seconds * self.fraction
+        self._pause = math.inf if config.pace == "stepped" else receiver.blanking / self.fraction
+        gate, extinction = self.gate or math.inf, config.signal.extinction_db
+        chances, delays = np.array(detector.afterpulses or [(1, _USUAL_DELAY * gate)]).T
+        self._afterpulses = (
+            list(zip(chances / chances.sum(), delays / delays[0], strict=True)) if self.gate else []
+        )
+        self.given = Parameters(
+            leak=0.0 if extinction is None else 10 ** (-extinction / 20),
+            v_pi=self.curve.v_pi,
+            dead_time=(detector.dead_time or 0.0) / gate,
+            afterpulsing=math.fsum(chance for chance, _ in detector.afterpulses),
+            log_delay=math.log(delays[0] / gate) if self.gate else 0.0,
+            gating=float(detector.gated),
+            jitter=receiver.phase_jitter**2,
+        )
+        self.priors = _priors(config, self.gate) if self.gate else {}
+
+    def afterpulses(self, values: Parameters) -> tuple[tuple[float, float], ...]:
+        """Return the probability of each kind, and its mean delay in gates."""
+        total, first = values.afterpulsing, math.exp(values.log_delay)
+        return tuple((total * share, first * ratio) for share, ratio in self._afterpulses if total)
 
     def displacement(self, values: Parameters, volts: Floats) -> Floats:
-        """Return beta at these volts."""
+        """Return beta at these volts, in square-root counts per window."""
         curve = {"v_pi": values.v_pi, "v_null": values.v_null, "full_scale": values.full_scale}
         return self.curve.model_copy(update=curve).amplitude(volts)
 
-    def mean(self, values: Parameters, volts: Floats, pulse: Flags) -> Floats:
-        """Return the mean count in one window."""
-        signal, beta = self._amplitudes(values, volts, pulse)
-        beat = 2 * values.visibility * self.coherence * signal * beta
-        light = signal**2 + beta**2 - beat + self._background
-        return np.asarray(self.gain * light + self._fraction * values.dark_counts)
+    def predict(self, values: Parameters, rows: Floats, state: Floats | None = None) -> Prediction:
+        """Return what is expected of `Counts.rows`, from the filter's start or from a state."""
+        if state is None:
+            state = np.zeros(TIME + 1)
+            state[TIME] = rows[0, 4]
+        state, linear = state.copy(), self.curve.transfer == "linear"
+        background = self.gain * self.config.signal.background
+        floats = Parameters(*map(float, values))
+        expected = follow(floats, linear, background, RATES, self._table(values), rows, state)
+        return Prediction(*expected, state)
 
-    def widening(self, values: Parameters, volts: Floats, pulse: Flags) -> Floats:
-        """Return a count's variance over its mean, which phase jitter raises above 1."""
-        signal, beta = self._amplitudes(values, volts, pulse)
-        swing = 2 * self.gain * values.visibility * signal * beta
-        excess = swing**2 * (1 - self.coherence**2) ** 2 / 2
-        return np.asarray(1 + excess / self.mean(values, volts, pulse).clip(min=1e-12))
+    def steady(self, values: Parameters, volts: Floats, pulse: bool, phase: float) -> Prediction:
+        """Return what is expected of one window at each of these volts, if nothing drifts."""
+        rows = np.tile([0.0, pulse, phase, math.nan, 0.0, 1.0, 0.0], (len(volts), 1))
+        rows[:, 0] = volts
+        still = {name: getattr(self.given, name) for name in ("phase_ramp", "log_phase_walk")}
+        return self.predict(values._replace(turn=1.0, **still), rows)
 
-    def _amplitudes(self, values: Parameters, volts: Floats, pulse: Flags) -> tuple[Floats, Floats]:
-        return values.alpha * np.where(pulse, 1.0, values.leak), self.displacement(values, volts)
+    def light(self, values: Parameters, means: Floats) -> Floats:
+        """Return the counts in a window, were there no memory, that give these mean counts."""
+        return np.interp(means, np.maximum.accumulate(self._table(values)[:, 0, 3]), RATES[:-1])
+
+    def ceiling(self, values: Parameters) -> float:
+        """Return the mean count in a window under the brightest light."""
+        return float(self._table(values)[:, 0, 3].max())
+
+    def _table(self, values: Parameters) -> Floats:
+        detector = (values.dead_time, self.afterpulses(values), values.gating)
+        return moment_table(Memory(*detector, self._pause, self._most_counts))
+
+
+def _priors(config: Config, gate: float) -> dict[str, float]:
+    detector, priors = config.detector, {}
+    earlier = config.calibration.uncertainty if config.calibration else None
+    if detector.dead_time is None:
+        priors["dead_time"] = math.inf
+    elif detector.dead_time and earlier and earlier.dead_time:
+        priors["dead_time"] = earlier.dead_time / gate
+    if not detector.afterpulses:
+        priors |= {"afterpulsing": _USUAL_AFTERPULSING, "log_delay": _DELAY_FOLDS}
+    elif earlier and earlier.afterpulsing:
+        priors["afterpulsing"] = earlier.afterpulsing
+    return priors

@@ -1,30 +1,36 @@
-"""Whether a fit can be believed, and what it leaves open."""
+"""Whether a fit can be believed."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtrc, ndtri
 from scipy.stats import poisson
 
-from ppmrx.config import Config
 from ppmrx.support.typedefs import Floats
 from ppmrx.workflows.calibrate.fit import Fit
-from ppmrx.workflows.calibrate.model import CountModel, Counts
+from ppmrx.workflows.calibrate.solver import Misfit
 
 POOR_P_VALUE = 1e-4
+SHARPEST_WINDOWS = 200_000
+"""No test is sharper than this many windows make it. No bench is the model to the last digit."""
+
 _SEEN = 5
-_RESOLVED = 2
 _NOT_CHANCE = 4.5
+_WANDER_P_VALUE = 1e-6
+_WANDER_SHAPES = 8
 _SCATTER_ALLOWED = 0.05
-_ENOUGH_COUNTS = 20
-_LOOSE = 0.2
+_MOST_UNSTATED_AFTERPULSING = 0.25
 _MAY_DRIFT = {
-    "v_null": "The modulator's bias",
     "visibility": "The phase or the visibility",
     "alpha": "The signal's power",
     "full_scale": "The oscillator's power",
 }
+_NO_FRINGE = (
+    "The phase shifter showed no fringe: check its cable and its limits. Or the phase moves so "
+    "fast that this link is too slow to follow it."
+)
 
 
 @dataclass(frozen=True)
@@ -32,127 +38,129 @@ class Verdict:
     """The tests of a fit.
 
     Attributes:
-        residuals: Of each visit, standard normal if the model is right.
+        residuals: Of each point, standard normal if the model is right; NaN if not visited.
         p_value: Chance of residuals at least this large if it is.
         problems: Why the fit is poor. There are none if it is good.
+        widening: The factor on each uncertainty, for a misfit that is real but small.
     """
 
     residuals: Floats
     p_value: float
     problems: tuple[str, ...]
+    widening: float
 
 
-def judge(model: CountModel, counts: Counts, fit: Fit) -> Verdict:
-    """Test the mean counts against the curve and against time, and their scatter."""
-    values = fit.values
-    mean = model.mean(values, counts.volts, counts.pulse).clip(min=1e-12)
-    widening = model.widening(values, counts.volts, counts.pulse)
-    residuals = _normal_scores(counts.total, counts.windows * mean, widening)
-    freedom = len(residuals) - len(fit.deviations)
-    chi_square = float(residuals @ residuals)
-    p_value = float(chdtrc(freedom, chi_square))
-    problems = []
-    if values.alpha < _SEEN * fit.deviations["alpha"]:
-        problems.append("No signal was seen: check the transmitter's cable and its v_pulse.")
-    elif values.visibility < _SEEN * fit.deviations["visibility"]:
-        problems.append(
-            "No interference was seen: check the oscillator, the modulator's cable and the phase."
-        )
+def judge(fit: Fit) -> Verdict:
+    """Test the counts against the curve and against time, their scatter, and what was given."""
+    misfit = fit.peak.misfit
+    counts, residuals = misfit.counts, _normal_scores(misfit)
+    bluntness = min(1.0, SHARPEST_WINDOWS / float(counts.windows.sum()))
+    freedom = int(np.isfinite(residuals).sum()) - len(fit.peak.free)
+    chi_square = float(np.nansum(residuals**2))
+    excess = chi_square - freedom
+    p_value = float(chdtrc(freedom, freedom + min(excess, excess * bluntness)))
+    problems = [*_missing(fit), *_wander(fit, bluntness)]
     if p_value < POOR_P_VALUE:
         problems.append(
             f"The counts do not follow the model (chi-square {chi_square:.0f} for {freedom} "
-            "degrees of freedom). Look for drift of phase or bias, a saturated detector, the "
-            "wrong modulator.transfer, or a given value that is too large."
+            "degrees of freedom). Look for drift, a saturated counter, the wrong "
+            "modulator.transfer, or a given value that is too large."
         )
-    trends = _trends(counts, fit, residuals, widening)
-    worst = max(trends, key=trends.__getitem__)
-    if trends[worst] > _NOT_CHANCE:
-        problems.append(
-            f"{_MAY_DRIFT[worst]} drifted during the scan ({trends[worst]:.1f} deviations)."
-        )
-    if ratio := _wrong_scatter(counts, widening):
-        cause = "more phase jitter than is given, or afterpulses"
-        if ratio < 1:
-            cause = "dead time, or less phase jitter than is given"
-        problems.append(
-            f"The variance between windows is {ratio:.2f} times the model's. Look for {cause}."
-        )
-    return Verdict(residuals, p_value, tuple(problems))
+    problems += [*_contradicted(fit, bluntness), *_wrong_scatter(misfit)]
+    # A misfit that shows may have moved the values by as much again, where it does not show.
+    widening = math.sqrt(1 + max(excess - 3 * math.sqrt(2 * freedom), 0))
+    return Verdict(residuals, p_value, tuple(problems), widening)
 
 
-def is_resolved(fit: Fit, name: str) -> bool:
-    """Return whether a value was fitted and is clearly above zero."""
-    return bool(getattr(fit.values, name) > _RESOLVED * fit.deviations.get(name, math.inf))
+def _missing(fit: Fit) -> Iterator[str]:
+    misfit, alpha, visibility = fit.peak.misfit, fit.estimates["alpha"], fit.estimates["visibility"]
+    if alpha.value < _SEEN * alpha.deviation:
+        yield "No signal was seen: check the transmitter's cable and its v_pulse."
+    elif misfit.model.config.phase_shifter and not misfit.counts.steered:
+        yield _NO_FRINGE
+    elif visibility.value < _SEEN * visibility.deviation:
+        yield "No interference was seen: check the oscillator, the modulator's cable and the phase."
 
 
-def caveats(config: Config, fit: Fit) -> tuple[str, ...]:
-    """Say what was taken as given, and what the counts only bound."""
-    values, deviations = fit.values, fit.deviations
-    notes = [
-        f"Efficiency is taken as given ({config.detector.efficiency:g}): counts show only its "
-        "product with the photons.",
-        f"Background is taken as given ({config.signal.background:g}): counts cannot tell it from "
-        "dark counts.",
-        f"Phase jitter is taken as given ({config.receiver.phase_jitter:g} rad): mean counts "
-        "cannot tell it from lost visibility.",
-    ]
-    if "leak" not in deviations:
-        remedy = " More windows or wider limits would." * ("v_pi" in deviations)
-        notes.append(
-            "Extinction is taken as given, not measured: these counts cannot tell leaked signal "
-            f"from a shifted v_null.{remedy}"
-        )
-    elif not is_resolved(fit, "leak"):
-        at_least = -20 * math.log10(min(values.leak + _RESOLVED * deviations["leak"], 1))
-        notes.append(f"Extinction is not resolved: it is {at_least:.1f} dB or better.")
-    if "v_pi" not in deviations:
-        notes.append("V-pi is taken as given: a linear curve has only full_scale / v_pi.")
-    elif deviations["v_pi"] > _LOOSE * values.v_pi:
-        notes.append("V-pi and full scale are loose: the limits hold too little of the curve.")
-    if not is_resolved(fit, "dark_counts"):
-        at_most = values.dark_counts + _RESOLVED * deviations["dark_counts"]
-        notes.append(f"Dark counts are not resolved: they are {at_most:.2g} a slot or fewer.")
-    return tuple(notes)
-
-
-def _normal_scores(total: Floats, expected: Floats, widening: Floats) -> Floats:
+def _normal_scores(misfit: Misfit) -> Floats:
     """Return randomised quantile residuals (Dunn and Smyth, 1996).
 
     Unlike (count - mean) / deviation, these are normal also where under one count is expected.
     """
+    point, expected = misfit.counts.point, misfit.expected
+    total, mean, noise = (
+        np.bincount(point, each) for each in (misfit.counts.total, expected.total, expected.noise)
+    )
+    mean = mean.clip(min=1e-12)
+    noise = np.maximum(noise, mean.clip(max=1))
     within = np.random.default_rng(0).random(len(total))
-    quantile = poisson.cdf(total - 1, expected) + within * poisson.pmf(total, expected)
-    return np.asarray(ndtri(quantile.clip(1e-16, 1 - 1e-16)) / np.sqrt(widening))
+    quantile = poisson.cdf(total - 1, mean) + within * poisson.pmf(total, mean)
+    few = ndtri(quantile.clip(1e-16, 1 - 1e-16)) * np.sqrt(mean / noise)
+    scores = np.where(mean < 100, few, (total - mean) / np.sqrt(noise))
+    return np.where(np.bincount(point) > 0, scores, np.nan)
 
 
-def _trends(counts: Counts, fit: Fit, residuals: Floats, widening: Floats) -> dict[str, float]:
-    """Return the evidence, in deviations, that each value changed steadily with time.
+def _wander(fit: Fit, bluntness: float) -> Iterator[str]:
+    """Name the value, if any, that changed with time though the model holds it still.
 
     Drift fills in the nulls, and so passes for dark counts long before the chi-square notices.
     """
-    columns = fit.sensitivities / np.sqrt(widening)[:, None]
-    columns = columns / (np.linalg.norm(columns, axis=0) + 1e-300)
+    peak, counts = fit.peak, fit.peak.misfit.counts
+    visits = len(counts.time)
+    residuals = peak.misfit.residuals(peak.values, peak.misfit.expected)
     elapsed = np.cumsum(counts.windows) / counts.windows.sum()
-    trends = {}
-    for name, column in zip(fit.deviations, columns.T, strict=True):
-        if name in _MAY_DRIFT:
-            pattern = column * elapsed
-            # Only the part that the fit cannot mimic is left in the residuals.
-            pattern -= columns @ np.linalg.lstsq(columns, pattern, rcond=None)[0]
-            trends[name] = float(abs(pattern @ residuals) / (np.linalg.norm(pattern) + 1e-300))
-    return trends
+    # The slowest cosines hold most of a ramp, and most of a random walk.
+    shapes = np.cos(np.pi * np.outer(elapsed, np.arange(1, _WANDER_SHAPES + 1)))
+    chances = {}
+    for name in _MAY_DRIFT:
+        patterns = np.zeros((len(residuals), _WANDER_SHAPES))
+        patterns[:visits] = peak.columns[:visits, peak.free.index(name), None] * shapes
+        # Only the part that the fit cannot mimic is left in the residuals.
+        patterns -= peak.columns @ (peak.response[:-1] @ patterns)
+        evidence = np.cumsum((residuals @ np.linalg.qr(patterns)[0]) ** 2) * bluntness
+        chance = chdtrc(np.arange(1, _WANDER_SHAPES + 1), evidence).min()
+        chances[name] = (chance, -evidence[-1])
+    worst = min(chances, key=chances.__getitem__)
+    if chances[worst][0] < _WANDER_P_VALUE:
+        unheld = worst == "visibility" and peak.misfit.model.config.phase_shifter is None
+        remedy = " Lock the phase, or add a phase_shifter to follow it." * unheld
+        yield f"{_MAY_DRIFT[worst]} drifted during the scan.{remedy}"
 
 
-def _wrong_scatter(counts: Counts, widening: Floats) -> float | None:
-    """Return the variance within visits over the model's, if it is clearly not 1."""
-    used = (counts.total >= _ENOUGH_COUNTS) & (counts.windows > 1)
-    if not used.any():
-        return None
-    total, freedom = counts.total[used], counts.windows[used] - 1
-    mean = total / counts.windows[used]
-    scatter = (counts.squares[used] - total * mean) / (mean * widening[used])
-    ratio = float(scatter.sum() / freedom.sum())
-    # Jitter has heavier tails than the chi-square's variance allows for.
-    variance = max(2 * freedom.sum(), np.sum((scatter - ratio * freedom) ** 2))
-    allowed = max(_SCATTER_ALLOWED, _NOT_CHANCE * math.sqrt(variance) / freedom.sum())
-    return max(ratio, 1e-9) if abs(ratio - 1) > allowed else None
+def _contradicted(fit: Fit, bluntness: float) -> Iterator[str]:
+    """Name the given value, if any, that the counts speak against."""
+    model, values = fit.peak.misfit.model, fit.peak.values
+    if not model.given.afterpulsing and values.afterpulsing > _MOST_UNSTATED_AFTERPULSING:
+        yield (
+            f"{values.afterpulsing:.0%} of the clicks seem to be afterpulses. Look for a cable "
+            "that rings or a threshold that counts twice; if they are real, state them."
+        )
+    name = max(fit.doubts, key=lambda key: abs(fit.doubts[key].value / fit.doubts[key].deviation))
+    change, deviation = fit.doubts[name]
+    if abs(change) * math.sqrt(bluntness) < _NOT_CHANCE * deviation:
+        return
+    more = "more" if change > 0 else "less"
+    if name == "gating":
+        wanted = f"a detector that is {'not ' * (change < 0)}gated; see detector.gated"
+    elif name == "jitter":
+        wanted = f"{more} phase jitter than receiver.phase_jitter gives"
+    elif name == "dead_time" and change < 0 and not values.dead_time:
+        wanted = "bright light that scatters too much; look for a noisy laser"
+    else:
+        wanted = f"{more} {name.replace('_', ' ')} than detector.{name} gives"
+    yield f"The counts show {wanted} ({abs(change) / deviation:.1f} deviations)."
+
+
+def _wrong_scatter(misfit: Misfit) -> Iterator[str]:
+    """Compare the variance within visits with the model's."""
+    visits, expected = len(misfit.noise), float(misfit.expected.scatter.sum())
+    residuals = misfit.residuals(misfit.values, misfit.expected)[visits : 2 * visits]
+    surplus = residuals * misfit.scatter_noise
+    # Jitter has heavier tails than the weights allow for.
+    variance = max(misfit.scatter_noise @ misfit.scatter_noise, surplus @ surplus)
+    if abs(surplus.sum()) > max(_SCATTER_ALLOWED * expected, _NOT_CHANCE * math.sqrt(variance)):
+        ratio = 1 + surplus.sum() / max(expected, 1e-9)
+        cause = "more phase jitter than is given, or afterpulses"
+        if ratio < 1:
+            cause = "dead time, or less phase jitter than is given"
+        yield f"The variance between windows is {ratio:.2f} times the model's. Look for {cause}."
