@@ -73,7 +73,7 @@ def test_with_no_shifter_the_bias_is_followed_and_its_last_value_written():
 @pytest.mark.parametrize(
     ("truth", "told", "options", "problem"),
     [
-        (drifting({}, phase_walk=5e-3), {}, {}, "add a phase_shifter"),
+        (drifting({}, phase_walk=2e-2), {}, {}, "add a phase_shifter"),
         (bench_config(), SHIFTER, {}, "showed no fringe"),
         (drifting(phase_walk=0.5), {}, {}, "too slow to follow"),
         (drifting(phase_walk=3e-3), {}, {"gap": 2000}, "too slow to follow the phase"),

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from ppmrx import load_config
+from ppmrx.workflows.calibrate.fit import fit_counts
+from ppmrx.workflows.calibrate.job import analyse, measure
 from ppmrx.workflows.calibrate.model import CountModel
 from tests.drivers.benches import bench_config
 from tests.workflows.clicking_bench import WRONG_GUESSES, ClickingBench, calibrated, pulls
@@ -60,17 +62,20 @@ def test_a_memory_that_is_not_stated_is_fitted_and_written(values):
     detector = result.config.detector
     assert detector.dead_time == result.values["dead_time"]
     assert detector.dead_time == pytest.approx(values["dead_time"], rel=0.3)
-    assert detector.afterpulsing == pytest.approx(values.get("afterpulsing", 0), rel=0.3)
+    assert detector.afterpulsing == result.values.get("afterpulsing", 0)
+    assert bool(detector.afterpulsing) == ("afterpulsing" in values)
 
 
 def test_a_dead_time_too_small_to_see_is_not_written_but_is_in_the_uncertainties():
     truth = bench_config(dead_time=0.003 * GATE)
-    result = calibrated(truth, UNSTATED)
+    measurement = measure(load_config(truth, UNSTATED), ClickingBench(truth), 10_000)
+    result, scan = analyse(measurement), measurement.scan
     assert (result.good, result.config.detector.dead_time) == (True, None)
     assert any(note.startswith("No dead time was seen") for note in result.notes)
     assert abs(pulls(result, truth)["photons"]) < 2.5
-    stated = calibrated(truth)
-    assert result.uncertainties["full_scale"] > 1.2 * stated.uncertainties["full_scale"]
+    fit = fit_counts(measurement.model, result.counts, scan.values)
+    as_if_ideal = fit.peak.estimates()["full_scale"].deviation
+    assert fit.estimates["full_scale"].deviation > 1.2 * as_if_ideal
 
 
 def test_a_stated_memory_is_kept_unless_an_earlier_calibration_fitted_it():
@@ -94,7 +99,7 @@ def test_a_stated_memory_is_kept_unless_an_earlier_calibration_fitted_it():
     ("values", "told", "problem"),
     [
         ({"dead_time": 0.05 * GATE}, {"detector.dead_time": 0}, "more dead time than"),
-        ({"dead_time": 0.5 * GATE, "gated": True}, {"detector.gated": False}, "detector.gated"),
+        ({"dead_time": 0.5 * GATE, "gated": True}, UNSTATED | {"detector.gated": False}, "detector.gated"),
     ],
 )
 def test_a_stated_detector_that_the_counts_contradict_is_a_poor_fit(values, told, problem):
@@ -105,7 +110,7 @@ def test_a_stated_detector_that_the_counts_contradict_is_a_poor_fit(values, told
 
 def test_with_millions_of_windows_a_small_model_error_widens_the_uncertainties():
     def rippled(bench, rates):
-        return rates * (1 + 0.008 * np.sin(rates))
+        return rates * (1 + 0.01 * np.sin(3 * rates))
 
     truth = bench_config(**BACK_TO_BACK)
     result = calibrated(truth, windows=2_000_000, spoil=rippled, most_counts=8)

@@ -54,12 +54,12 @@ def fit_freely(model: CountModel, counts: Counts, values: Parameters, free: Sequ
     """Fit these parameters, and by turns with them the walk of whatever has a free ramp."""
     walks: dict[str, Estimate] = {}
     for _ in range(_MOST_ROUNDS):
-        settled = bool(walks)
+        settled = True
         for name in (name for name in ("phase", "bias") if f"{name}_ramp" in free):
             before = math.exp(getattr(values, f"log_{name}_walk"))
             walk = walks[f"{name}_walk"] = estimate_walk(model, counts, values, name)
             values = values._replace(**{f"log_{name}_walk": math.log(walk.value)})
-            settled &= abs(walk.value - before) < walk.deviation
+            settled &= abs(walk.value - before) < 2 * walk.deviation
         peak = maximise(model, counts, nearest_null(model, values), free)
         values = peak.values
         if settled:

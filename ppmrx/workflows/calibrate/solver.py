@@ -63,6 +63,7 @@ class Misfit:
         floor = 0.5 * counts.windows / np.bincount(counts.point, counts.windows)[counts.point]
         self.noise = np.sqrt(np.maximum(expected.noise, floor))
         self._offset = (floor - expected.total).clip(min=_NEVER_ZERO)
+        self._dispersion = self.noise**2 / (expected.total + self._offset)
         freedom = (counts.windows - 1).clip(min=1)
         variance, mean = expected.scatter.clip(min=0) / freedom, expected.total / counts.windows
         bunching = (variance - mean).clip(min=0) * variance / (mean + _NEVER_ZERO)
@@ -86,17 +87,15 @@ class Misfit:
 
     def cost(self, values: Parameters) -> float:
         """Return a chi-square. For the totals it is a deviance, which holds far from the peak."""
-        expected, offset = self.expected, self._offset
+        expected = self.expected
         if values is not self.values:
             expected = self.model.predict(values, self.counts.rows)
-        deviance = 2 * kl_div(self.counts.total + offset, expected.total + offset)
-        rest = self.residuals(values, expected)[len(offset) :]
-        return float(deviance @ ((self.expected.total + offset) / self.noise**2) + rest @ rest)
+        rest = self.residuals(values, expected)[len(self.noise) :]
+        return self._deviance(expected) + float(rest @ rest)
 
     def unlikeliness(self) -> float:
-        """Return minus twice the log-likelihood, which compares values whose weights differ."""
-        dispersion = self.noise**2 / (self.expected.total + self._offset)
-        return self.cost(self.values) + float(np.log(dispersion).sum())
+        """Return minus twice the totals' log-likelihood. It compares values of unlike weights."""
+        return self._deviance(self.expected) + float(np.log(self._dispersion).sum())
 
     def slopes(self, names: Sequence[str]) -> tuple[Floats, Floats]:
         """Return how the residuals fall, and how the last null rises, with each parameter."""
@@ -109,6 +108,10 @@ class Misfit:
             bias = expected.state[BIAS] - self.expected.state[BIAS]
             nulls.append(bias / step + (name == "v_null"))
         return np.column_stack(columns), np.array(nulls)
+
+    def _deviance(self, expected: Prediction) -> float:
+        apart = kl_div(self.counts.total + self._offset, expected.total + self._offset)
+        return float(2 * np.sum(apart / self._dispersion))
 
     def _scale(self, name: str) -> float:
         values, elapsed = self.values, self.counts.elapsed

@@ -73,7 +73,8 @@ def judge(fit: Fit) -> Verdict:
 
 
 def _missing(fit: Fit) -> Iterator[str]:
-    misfit, alpha, visibility = fit.peak.misfit, fit.estimates["alpha"], fit.estimates["visibility"]
+    misfit, found = fit.peak.misfit, fit.peak.estimates()
+    alpha, visibility = found["alpha"], found["visibility"]
     if alpha.value < _SEEN * alpha.deviation:
         yield "No signal was seen: check the transmitter's cable and its v_pulse."
     elif misfit.model.config.phase_shifter and not misfit.counts.steered:

@@ -26,9 +26,9 @@ def estimate_walk(model: CountModel, counts: Counts, values: Parameters, name: s
 
     def unlikeliness(logarithm: float) -> float:
         trial = values._replace(**{f"log_{name}_walk": logarithm})
-        misfit = Misfit(model, counts, trial)
-        basis, sizes = np.linalg.qr(misfit.slopes(_STAND_INS[name])[0])
-        explained = np.sum((misfit.residuals(trial, misfit.expected) @ basis) ** 2)
+        misfit, totals = Misfit(model, counts, trial), slice(len(counts.total))
+        basis, sizes = np.linalg.qr(misfit.slopes(_STAND_INS[name])[0][totals])
+        explained = np.sum((misfit.residuals(trial, misfit.expected)[totals] @ basis) ** 2)
         volume = np.log(np.abs(np.diag(sizes)) + 1e-300).sum()
         return float(misfit.unlikeliness() - explained + 2 * volume - 2 * logarithm)
 
