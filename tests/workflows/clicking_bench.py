@@ -7,7 +7,8 @@ import numpy as np
 
 from ppmrx import load_config
 from ppmrx.config.phase import DriftConfig
-from ppmrx.workflows.calibrate.job import analyse, measure
+from ppmrx.workflows.calibrate.job import analyse
+from ppmrx.workflows.calibrate.measurement import measure
 
 WRONG_GUESSES = {
     "signal.photons": 7,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ppmrx import load_config
-from ppmrx.workflows.calibrate.fit import fit_counts
-from ppmrx.workflows.calibrate.job import analyse, measure
+from ppmrx.workflows.calibrate.job import analyse
+from ppmrx.workflows.calibrate.measurement import measure
 from ppmrx.workflows.calibrate.model import CountModel
 from tests.drivers.benches import bench_config
 from tests.workflows.clicking_bench import WRONG_GUESSES, ClickingBench, calibrated, pulls
@@ -69,11 +69,10 @@ def test_a_memory_that_is_not_stated_is_fitted_and_written(values):
 def test_a_dead_time_too_small_to_see_is_not_written_but_is_in_the_uncertainties():
     truth = bench_config(dead_time=0.003 * GATE)
     measurement = measure(load_config(truth, UNSTATED), ClickingBench(truth), 10_000)
-    result, scan = analyse(measurement), measurement.scan
+    result, fit = analyse(measurement), measurement.fit()
     assert (result.good, result.config.detector.dead_time) == (True, None)
     assert any(note.startswith("No dead time was seen") for note in result.notes)
     assert abs(pulls(result, truth)["photons"]) < 2.5
-    fit = fit_counts(measurement.model, result.counts, scan.values)
     as_if_ideal = fit.peak.estimates()["full_scale"].deviation
     assert fit.estimates["full_scale"].deviation > 1.2 * as_if_ideal
 
@@ -99,7 +98,11 @@ def test_a_stated_memory_is_kept_unless_an_earlier_calibration_fitted_it():
     ("values", "told", "problem"),
     [
         ({"dead_time": 0.05 * GATE}, {"detector.dead_time": 0}, "more dead time than"),
-        ({"dead_time": 0.5 * GATE, "gated": True}, UNSTATED | {"detector.gated": False}, "detector.gated"),
+        (
+            {"dead_time": 0.5 * GATE, "gated": True},
+            UNSTATED | {"detector.gated": False},
+            "detector.gated",
+        ),
     ],
 )
 def test_a_stated_detector_that_the_counts_contradict_is_a_poor_fit(values, told, problem):

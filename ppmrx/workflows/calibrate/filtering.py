@@ -97,7 +97,7 @@ def follow(
             betas[node] = values.full_scale * (drive if linear else math.sin(math.pi / 2 * drive))
 
         mean = square = variance = summed = tilt = by_phase = by_bias = 0.0
-        for across in range(3):
+        for across in range(3) if values.turn else range(1, 2):
             cosine = math.cos(phase + _NODES[across] * phase_spread + values.turn * phase_volts)
             flutter = (1 - coherence**2) * (1 + coherence**2 * (1 - 2 * cosine**2)) / 2
             for along in range(3):
@@ -105,7 +105,7 @@ def follow(
                 light = signal**2 + betas[along] ** 2 - swing * coherence * cosine
                 rate = light + background + values.dark_counts
                 moments = _moments(rates, table, rate, swing**2 * flutter)
-                weight = _NODE_WEIGHTS[across] * _NODE_WEIGHTS[along]
+                weight = _NODE_WEIGHTS[along] * (_NODE_WEIGHTS[across] if values.turn else 1)
                 mean += weight * moments[0]
                 square += weight * moments[0] ** 2
                 variance += weight * moments[1]

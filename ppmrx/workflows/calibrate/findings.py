@@ -21,20 +21,24 @@ _KEYS = {
     "dead_time": "detector.dead_time",
     "shifter_v_pi": "phase_shifter.v_pi",
 }
+Values = dict[str, tuple[float | None, float | None]]
 WANDER = ("phase_walk", "phase_ramp", "bias_walk", "bias_ramp")
 
 
-def in_config_units(fit: Fit) -> dict[str, tuple[float | None, float | None]]:
+def in_config_units(fit: Fit, widening: float) -> Values:
     """Return each value and its deviation. The seven of the optics are always there."""
-    model, values, found = fit.peak.misfit.model, fit.peak.values, fit.estimates
+    model, values = fit.peak.misfit.model, fit.peak.values
+    found = {
+        name: Estimate(value, size * widening) for name, (value, size) in fit.estimates.items()
+    }
     alpha, leak = found["alpha"], found.get("leak")
-    extinction = (model.config.signal.extinction_db, None)
+    extinction: tuple[float | None, float | None] = (model.config.signal.extinction_db, None)
     if leak and leak.value <= _NO_LEAK:
         extinction = (None, None)
     elif leak:
         deviation = 20 / math.log(10) * leak.deviation / leak.value
         extinction = (-20 * math.log10(leak.value), deviation if _is_resolved(leak) else None)
-    measured: dict[str, tuple[float | None, float | None]] = {
+    measured: Values = {
         "photons": (alpha.value**2 / model.gain, 2 * alpha.value * alpha.deviation / model.gain),
         "extinction_db": extinction,
         "visibility": found["visibility"],
@@ -50,18 +54,16 @@ def in_config_units(fit: Fit) -> dict[str, tuple[float | None, float | None]]:
         measured["afterpulsing"] = found["afterpulsing"]
     if turn := found.get("turn"):
         measured["shifter_v_pi"] = (math.pi / turn.value, math.pi * turn.deviation / turn.value**2)
-    # With a phase shifter the drift is always of interest, also where it is only bounded.
-    drift = fit.hidden | found if turn else found
-    return measured | {name: drift[name] for name in WANDER if name in drift}
+    return measured | {name: found[name] for name in WANDER if name in found}
 
 
-def config_changes(fit: Fit, values: dict[str, float | None]) -> dict[str, object]:
+def config_changes(fit: Fit, values: Values) -> dict[str, object]:
     """Return the keys that take these values."""
     model = fit.peak.misfit.model
     changes: dict[str, object] = {
-        key: values[name] for name, key in _KEYS.items() if name in values
+        key: rounded(values[name][0], 7) for name, key in _KEYS.items() if name in values
     }
-    if model.gate and values.get("afterpulsing"):
+    if model.gate and "afterpulsing" in values and fit.peak.values.afterpulsing:
         kinds = model.afterpulses(fit.peak.values)
         changes["detector.afterpulsing"] = [rounded(chance, 7) for chance, _ in kinds]
         changes["detector.afterpulse_time"] = [rounded(delay * model.gate, 7) for _, delay in kinds]

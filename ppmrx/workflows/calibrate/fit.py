@@ -30,7 +30,7 @@ class Fit:
     Attributes:
         peak: Of its likelihood.
         estimates: Of each parameter that it has free, and of `phase_walk` and `bias_walk`.
-        hidden: Of those that were tried, and left out because the counts do not need them.
+        hidden: Of those that were tried, and that the counts do not need.
         doubts: For the jitter and the detector's held values, the change that the counts ask for.
     """
 
@@ -77,8 +77,10 @@ def fit_counts(model: CountModel, counts: Counts, start: Parameters) -> Fit:
 
     steady = _without(peak, "bias_ramp", "log_bias_walk")
     if (gain := steady.misfit.unlikeliness() - peak.misfit.unlikeliness()) < _DRIFT_NEEDS:
-        peak, hidden = steady, {key: fullest.estimates[key] for key in ("bias_ramp", "bias_walk")}
-        last_null, deviation = fullest.estimates["v_null"]
+        hidden = {key: fullest.estimates[key] for key in ("bias_ramp", "bias_walk")}
+    # Where the phase drifts, the bias is not presumed to stand still.
+    if hidden and not counts.steered:
+        peak, (last_null, deviation) = steady, fullest.estimates["v_null"]
         belief = min(2 * max(gain, 0) / _DRIFT_NEEDS, 1)
         unseen_drift = math.sqrt(belief) * math.hypot(last_null - steady.values.v_null, deviation)
     if "leak" in free and peak.estimates()["leak"].deviation > _LOOSEST_LEAK:

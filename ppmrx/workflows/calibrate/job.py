@@ -1,6 +1,5 @@
 """Measuring a bench, and writing the config that describes it."""
 
-from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -9,7 +8,6 @@ from matplotlib.figure import Figure
 
 from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.config.checks import checked_seed, checked_whole
-from ppmrx.controller.link import Link
 from ppmrx.drivers.wiring import gate_seconds
 from ppmrx.errors import InputError
 from ppmrx.plots.saving import save_figure
@@ -24,10 +22,9 @@ from ppmrx.workflows.calibrate.findings import (
     in_config_units,
     rounded,
 )
-from ppmrx.workflows.calibrate.fit import fit_counts
+from ppmrx.workflows.calibrate.measurement import Measurement, measure
 from ppmrx.workflows.calibrate.model import CountModel, Counts
 from ppmrx.workflows.calibrate.picture import picture
-from ppmrx.workflows.calibrate.scan import Scan
 from ppmrx.workflows.calibrate.share import need
 from ppmrx.workflows.calibrate.verdict import judge
 from ppmrx.workflows.config_output import write_config
@@ -35,7 +32,6 @@ from ppmrx.workflows.links import open_link
 
 MIN_WINDOWS = 1000
 MIN_WINDOWS_WITH_A_SHIFTER = 2000
-_USUAL_WINDOWS = 40_000
 _MIN_DAC_BITS = 4
 _SIMULATED = (
     "These counts were simulated from the config, which names no hardware. Nothing was measured."
@@ -126,34 +122,13 @@ def calibrate(
     return result
 
 
-@dataclass(frozen=True)
-class Measurement:
-    """All that needed the link."""
-
-    model: CountModel
-    scan: Scan
-
-
-def measure(
-    config: Config, link: Link, windows: int | None = None, progress: Progress | None = None
-) -> Measurement:
-    """Scan an open link."""
-    if link.cannot_probe:
-        raise InputError(link.cannot_probe)
-    model = CountModel(config, getattr(link, "most_counts", None))
-    scan = Scan(link, windows or _USUAL_WINDOWS, progress)
-    scan.survey(model)
-    scan.refine(model)
-    return Measurement(model, scan)
-
-
 def analyse(measurement: Measurement) -> Calibration:
     """Fit and judge the counts of a scan."""
-    model, log = measurement.model, measurement.scan.log
-    config, counts, link = model.config, log.counts(), log.link
-    fit = fit_counts(model, counts, measurement.scan.values)
+    log, core, fit = measurement.scan.log, measurement.core, measurement.fit()
+    config, counts, link = fit.peak.misfit.model.config, fit.peak.misfit.counts, log.link
     verdict, tracking = judge(fit), need(fit, link.exchange_windows)
-    problems, notes = tracking.problems + verdict.problems, caveats(fit) + tracking.notes
+    problems = tracking.problems + verdict.problems + core.problems
+    notes = caveats(fit) + core.notes + tracking.notes
     widening = 1.0 if problems else verdict.widening
     if widening > 1:
         notes += (
@@ -162,9 +137,12 @@ def analyse(measurement: Measurement) -> Calibration:
         )
     if log.spent < log.budget:
         notes += (f"The drift needs short probes, so only {log.spent:,} windows were spent.",)
-    measured = in_config_units(fit).items()
-    values = {name: rounded(value, 7) for name, (value, _) in measured}
-    uncertainties = {name: rounded(size and size * widening, 2) for name, (_, size) in measured}
+    measured = in_config_units(fit, widening)
+    changes = config_changes(fit, measured) | _slot_length(config) | tracking.changes
+    for name in (name for name in core.values if name.endswith("_delay")):
+        measured[name] = (core.values[name], core.uncertainties[name])
+    values = {name: rounded(value, 7) for name, (value, _) in measured.items()}
+    uncertainties = {name: rounded(size, 2) for name, (_, size) in measured.items()}
     simulated = config.bench is None and config.fpga is None
     record = {
         "measured": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -176,7 +154,6 @@ def analyse(measurement: Measurement) -> Calibration:
         "wander": {name: values[name] for name in WANDER if name in values},
         "uncertainty": uncertainties,
     }
-    changes = config_changes(fit, values) | _timeline(config) | tracking.changes
     origin = " (simulated)" * simulated + " (emulated)" * link.emulated
     quality = "POOR FIT" if problems else "Good fit"
     title = f"{quality}: {log.spent:,} count windows, p = {verdict.p_value:.2g}{origin}"
@@ -210,8 +187,8 @@ def _check_dacs(config: Config) -> None:
             )
 
 
-def _timeline(config: Config) -> Mapping[str, object]:
+def _slot_length(config: Config) -> dict[str, object]:
     """Photons per slot hold for this slot length only; recording it makes another gate an error."""
-    if config.bench and not config.signal.slot_length:
+    if config.bench and not config.fpga and not config.signal.slot_length:
         return {"signal.slot_length": gate_seconds(config) / config.receiver.window_fraction}
     return {}

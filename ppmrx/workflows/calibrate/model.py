@@ -1,6 +1,7 @@
 """The counts of a scan, and what the model expects of them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmrx.config import Config
+from ppmrx.config.cycles import core_cycles
 from ppmrx.errors import InputError
 from ppmrx.support.typedefs import Flags, Floats, Integers
 from ppmrx.workflows.calibrate.counter import RATES, Memory, moment_table
@@ -104,6 +106,11 @@ class Prediction(NamedTuple):
 class CountModel:
     """The optical model, with the values that counts cannot separate taken from a config.
 
+    Args:
+        config: The bench.
+        most_counts: That the link can count in a window, if it has such a limit.
+        measured: The uncertainty of a `dead_time` or `afterpulsing` that was just measured.
+
     Attributes:
         curve: The config's modulator.
         fraction: A window's share of a slot.
@@ -114,7 +121,12 @@ class CountModel:
             from the given value. One that an earlier calibration measured keeps its uncertainty.
     """
 
-    def __init__(self, config: Config, most_counts: int | None = None) -> None:
+    def __init__(
+        self,
+        config: Config,
+        most_counts: int | None = None,
+        measured: Mapping[str, float] | None = None,
+    ) -> None:
         if config.modulator is None:
             raise InputError(
                 "a calibration traces a modulator's curve, so the config needs a modulator section"
@@ -123,8 +135,7 @@ class CountModel:
         receiver, detector = config.receiver, config.detector
         self.fraction = receiver.window_fraction
         self.gain = self.fraction * detector.efficiency
-        self.gate = config.slot_seconds and config.slot_seconds * self.fraction
-        self._pause = math.inf if config.pace == "stepped" else receiver.blanking / self.fraction
+        self.gate, self._pause = _gate_and_pause(config)
         gate, extinction = self.gate or math.inf, config.signal.extinction_db
         chances, delays = np.array(detector.afterpulses or [(1, _USUAL_DELAY * gate)]).T
         self._afterpulses = (
@@ -139,7 +150,13 @@ class CountModel:
             gating=float(detector.gated),
             jitter=receiver.phase_jitter**2,
         )
-        self.priors = _priors(config, self.gate) if self.gate else {}
+        self.priors = _priors(config, self.gate, measured or {}) if self.gate else {}
+
+    def for_config(self, config: Config) -> "CountModel":
+        """Return the model of the same link, for another description of the same windows."""
+        model = CountModel(config, self._most_counts)
+        model.priors = self.priors
+        return model
 
     def afterpulses(self, values: Parameters) -> tuple[tuple[float, float], ...]:
         """Return the probability of each kind, and its mean delay in gates."""
@@ -182,15 +199,27 @@ class CountModel:
         return moment_table(Memory(*detector, self._pause, self._most_counts))
 
 
-def _priors(config: Config, gate: float) -> dict[str, float]:
+def _gate_and_pause(config: Config) -> tuple[float | None, float]:
+    """Return a count window's seconds, and the time between two of a probe's, in gates."""
+    if config.fpga is not None:
+        cycles = core_cycles(config)
+        return cycles.window / config.fpga.clock, cycles.blanking / cycles.window
+    fraction = config.receiver.window_fraction
+    pause = math.inf if config.pace == "stepped" else config.receiver.blanking / fraction
+    return config.slot_seconds and config.slot_seconds * fraction, pause
+
+
+def _priors(config: Config, gate: float, measured: Mapping[str, float]) -> dict[str, float]:
     detector, priors = config.detector, {}
-    earlier = config.calibration.uncertainty if config.calibration else None
+    earlier = config.calibration.uncertainty.model_dump() if config.calibration else {}
+    known = earlier | dict(measured)
     if detector.dead_time is None:
         priors["dead_time"] = math.inf
-    elif detector.dead_time and earlier and earlier.dead_time:
-        priors["dead_time"] = earlier.dead_time / gate
+    elif detector.dead_time and known.get("dead_time"):
+        priors["dead_time"] = known["dead_time"] / gate
     if not detector.afterpulses:
-        priors |= {"afterpulsing": _USUAL_AFTERPULSING, "log_delay": _DELAY_FOLDS}
-    elif earlier and earlier.afterpulsing:
-        priors["afterpulsing"] = earlier.afterpulsing
+        width = measured.get("afterpulsing") or _USUAL_AFTERPULSING
+        priors |= {"afterpulsing": width, "log_delay": _DELAY_FOLDS}
+    elif known.get("afterpulsing"):
+        priors["afterpulsing"] = known["afterpulsing"]
     return priors

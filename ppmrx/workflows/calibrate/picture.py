@@ -29,6 +29,6 @@ def picture(fit: Fit, verdict: Verdict, title: str) -> Figure:
     time, paths = counts.time - counts.time[0], {}
     if counts.steered:
         paths["phase (rad)"] = (time, np.unwrap(expected.phase))
-    if "bias_walk" in fit.estimates:
+    if "bias_walk" not in fit.hidden:
         paths["v_null (V)"] = (time, values.v_null + expected.bias)
     return calibration_figure(traces, paths, title)

@@ -41,7 +41,7 @@ def need(fit: Fit, exchange_windows: int) -> Need:
     symbol = config.signal.order * config.receiver.slices
     age = max(symbol, _EXCHANGES_IN_A_BLOCK * exchange_windows) / 2
     for name, aim in _AIMS.items():
-        if (estimate := fit.estimates.get(f"{name}_walk")) is None:
+        if (estimate := fit.estimates.get(f"{name}_walk")) is None or f"{name}_walk" in fit.hidden:
             continue
         information, unit = _reading(fit, name)
         information *= _PARTS[name] if "turn" in fit.estimates else 1
