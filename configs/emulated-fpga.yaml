@@ -25,4 +25,4 @@ fpga:
   window: 16           # this and the next two in clock cycles
   blanking: 4
   guard: 20
-  timeout: 20 s        # the simulated clock is some tens of times slower than the real one
+  timeout: 20 s        # the simulated clock is a hundred times slower than the real one

@@ -14,6 +14,7 @@ from ppmrx.fpga.protocol import BITS_PER_BYTE, EMULATED_CYCLES_PER_BIT, Command
 from tests.helpers import ROOT, config, random_table
 
 EMULATED = ROOT / "configs" / "emulated-fpga.yaml"
+DRIFTING = ROOT / "configs" / "drifting-fpga.yaml"
 MODULATOR = {"v_pi": 2, "full_scale": 2.5, "v_min": -1, "v_max": 2, "dac_bits": 8}
 SHIFTER = {"v_pi": 2, "v_min": -3, "v_max": 3, "v_park": 1, "dac_bits": 10}
 PARK, PHASE_PARK = 85, 682
@@ -42,8 +43,9 @@ def random_core(random, order=4, slices=1, resolution=1, **fpga):
 class Breadboard(Board):
     """Each of `wired` is called before every clock edge, to read outputs and to drive inputs."""
 
-    def __init__(self, circuit):
+    def __init__(self, circuit, cycles_per_bit=EMULATED_CYCLES_PER_BIT):
         super().__init__(circuit)
+        self._cycles_per_bit = cycles_per_bit
         self.cycle = 0
         self.wired = []
 
@@ -59,7 +61,7 @@ class Breadboard(Board):
         line, byte_ends = [], 0
         while len(line) < max(len(levels), byte_ends) + BITS_PER_BYTE:
             self["uart_rx"] = int(levels[len(line)]) if len(line) < len(levels) else 1
-            self.advance(EMULATED_CYCLES_PER_BIT)
+            self.advance(self._cycles_per_bit)
             if len(line) >= byte_ends and not self["uart_tx"]:
                 byte_ends = len(line) + BITS_PER_BYTE
             line.append(self["uart_tx"])
