@@ -12,7 +12,7 @@ from ppmrx.config.emulator import EmulatorConfig
 from ppmrx.config.fpga import FpgaConfig
 from ppmrx.config.instruments import BenchConfig
 from ppmrx.config.modulator import ModulatorConfig
-from ppmrx.config.optics import DetectorConfig, Pace, ReceiverConfig, SignalConfig
+from ppmrx.config.optics import FIXED_KINDS, DetectorConfig, Pace, ReceiverConfig, SignalConfig
 from ppmrx.config.phase import DriftConfig, PhaseShifterConfig, TrackingConfig
 from ppmrx.config.section import BadKeyError, Section
 from ppmrx.config.sweep import SweepConfig
@@ -50,7 +50,6 @@ _NOT_MODELLED: dict[Measurement, tuple[str, ...]] = {
     "custom": (*_NOT_UNDER_PROJECTORS, "detector.efficiency"),
 }
 _SLICEABLE_KINDS = ("displacement", "direct")
-_FIXED_KINDS = ("nulling", "type1", "type2", "greedy")
 _NEEDS_A_CLOCK = "needs a time to compare with: signal.slot_length, or bench.counter.gate"
 _KEYS_TAKING_RATES = (("detector", "dark_counts"), ("signal", "background"))
 
@@ -180,7 +179,7 @@ class Config(Section):
     def _objective_can_be_reached(self) -> Self:
         receiver = self.receiver
         obstacles = {
-            f"the kind {receiver.kind}, whose rule is fixed": receiver.kind in _FIXED_KINDS,
+            f"the kind {receiver.kind}, whose rule is fixed": receiver.kind in FIXED_KINDS,
             "receiver.slices above 1": receiver.slices > 1,
             "detector.dead_time or afterpulsing at a continuous pace": self.detector.has_memory
             and self.pace == "continuous",

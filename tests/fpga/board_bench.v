@@ -32,10 +32,11 @@ module ad9767(input [7:0] data, input wrt, clk, output reg [7:0] level);
 endmodule
 
 module bench;
-  reg crystal = 0, detector = 0, enable = 0, before = 0;
+  reg crystal = 0, detector = 0, enable = 0, was_high = 0;
   wire [7:0] data, level;
   wire [9:0] phase;
-  wire gate, wrt, clk, crystal_pin = crystal, detector_pin = detector, enable_pin = enable;
+  wire gate, wrt, clk;
+  wire crystal_pin = crystal, detector_pin = detector, enable_pin = enable;
   wire [3:0] leds;
   wire low = 0, high = 1;
   integer count = 0;
@@ -50,9 +51,9 @@ module bench;
 
   always #20 crystal = !crystal;
   always @(negedge top.pll.CLKOP) begin
-    before = detector;
+    was_high = detector;
     detector = enable && $random % 6 == 0;
-    count = count + (gate === 1 && detector && !before);
+    count = count + (gate === 1 && detector && !was_high);
   end
   always @(level) if (gate) $display("FAIL: the level moved in a gate");
   always @(negedge gate) if (enable) begin
