@@ -6,17 +6,13 @@ from pathlib import Path
 
 from ppmrx.config import Config, ConfigSource, dump_config
 from ppmrx.errors import InputError
-from ppmrx.support.files import write_atomically
 from ppmrx.support.outputs import Output
 from ppmrx.support.typedefs import StrPath
 
 
-def write_config(output: Output | StrPath, config: Config, comments: Iterable[str] = ()) -> None:
+def write_config(output: Output, config: Config, comments: Iterable[str] = ()) -> None:
     """Write a config under the heading of its kind and some lines of comment."""
     text = "".join(f"# {line}\n" for comment in comments for line in comment.splitlines())
-    if not isinstance(output, Output):
-        write_atomically(output, text + dump_config(config))
-        return
     output.write(f"{output.kind.mark}\n{text}{dump_config(config)}")
 
 
