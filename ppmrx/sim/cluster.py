@@ -39,7 +39,7 @@ class Cluster:
         if not address.strip():
             raise InputError("the scheduler's address is empty")
         try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError, AssertionError) as error:
             raise InputError(f"no Dask scheduler at {quoted(address)}: {error}") from error
         self._heard: dict[str, tuple[float, float]] = {}
