@@ -141,3 +141,11 @@ def test_a_modulator_limits_the_table_to_its_codes():
     assert np.isclose(coarse.table.settings[:, :1], playable).any(axis=1).all()
     assert fine.error_probability == pytest.approx(6.853952e-02, rel=1e-5)
     assert coarse.error_probability > 1.01 * fine.error_probability
+
+
+def test_a_table_that_will_be_too_large_is_refused_before_its_first_step():
+    steps = []
+    optics = config(order=4096, photons=5, dark_counts=0.5, resolution=15)
+    with pytest.raises(ppmrx.InputError, match="more than 33,554,432 edges"):
+        ppmrx.compile(optics, progress=lambda *step: steps.append(step))
+    assert not steps

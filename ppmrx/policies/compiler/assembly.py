@@ -1,5 +1,6 @@
 """From a solver's nodes, window by window, to the smallest table that acts the same."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from ppmrx.errors import InputError
 from ppmrx.policies.menu import Menu
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.table import MAX_EDGES, Table
-from ppmrx.support.typedefs import Flags, Integers
+from ppmrx.support.typedefs import Flags, Integers, Progress
 
 
 class Layer(NamedTuple):
@@ -28,17 +29,21 @@ class Layer(NamedTuple):
 
 
 class Strategy:
-    """Layers in the making, from the first window on."""
+    """Layers in the making, from the first window on.
+
+    Attributes:
+        edges: In the layers so far, before equivalent nodes are merged.
+    """
 
     def __init__(self, menu: Menu) -> None:
         self._menu = menu
         self._layers: list[Layer] = []
-        self._edges = 0
+        self.edges = 0
 
     def add(self, layer: Layer) -> None:
         """Append the next window, refusing to outgrow the table's limit."""
-        self._edges += layer.take.size
-        check_edges(self._edges)
+        self.edges += layer.take.size
+        check_edges(self.edges)
         self._layers.append(layer)
 
     def to_policy(self, config: Config) -> Policy:
@@ -67,6 +72,24 @@ class Strategy:
             take=np.concatenate([layer.take for layer in layers]),
         )
         return table, rows
+
+
+def solve_if_it_fits(
+    solve: Callable[[int, Progress], Strategy], order: int, worst_edges: int, progress: Progress
+) -> Strategy:
+    """Solve for this order, unless smaller ones show at once that the table will be too large.
+
+    A window's nodes hardly change in number with the order, so the edges grow in proportion.
+    """
+    # Each trial's order, and the margin that its projection is allowed.
+    for trial, margin in ((4, 3.0), (16, 1.8), (64, 1.4), (256, 1.12)):
+        if worst_edges <= MAX_EDGES or trial > order / 4:
+            break
+        projected = solve(trial, lambda done, total: None).edges * order / trial
+        check_edges(projected / margin)
+        if trial > 4 and projected < MAX_EDGES / 3:
+            break
+    return solve(order, progress)
 
 
 def check_edges(edges: float) -> None:

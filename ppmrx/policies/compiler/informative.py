@@ -20,7 +20,7 @@ from ppmrx.support.typedefs import Floats, Integers, Progress
 # Grid point k stands at _LEAST (exp(k _STEP) - 1): even near 0, and in equal ratios above.
 _LEAST, _STEP, _POINTS = 1e-5, 0.04, 800
 _WHOLE_MENU = 96
-_SCOUTS = slice(None, None, 7)
+_SCOUTS = slice(None, None, 10)
 _UNMERGED = 128
 _MERGED_RATIO = 0.2
 _SURE = 1e5
@@ -33,7 +33,7 @@ def solve(menu: Menu, order: int, progress: Progress) -> Strategy:
     every = np.argsort(np.abs(menu.settings).sum(axis=1), kind="stable")
     doubts, shortlists, rows, scouted = [np.zeros(_POINTS)], [], every, 0
     for left in range(1, order + 1):
-        if len(menu) > _WHOLE_MENU and (left >= 1.3 * scouted or left == order):
+        if len(menu) > _WHOLE_MENU and (left >= 1.5 * scouted or left == order):
             # The best settings change ever more slowly with the slots left, and smoothly with S.
             winners = _best(grid[_SCOUTS].copy(), every, menu.q0, menu.q1, doubts[-1])[1]
             rows, scouted = every[np.isin(every, winners)], left

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.optics import MAX_MENU_SIZE
 from ppmrx.errors import InputError
 from ppmrx.policies.compiler import baselines, exact, informative, memory, sliced
-from ppmrx.policies.compiler.assembly import Strategy
+from ppmrx.policies.compiler.assembly import Strategy, solve_if_it_fits
 from ppmrx.policies.measurements.displacement import (
     dac_displacements,
     displacement_grid,
@@ -88,16 +89,16 @@ def _strategy(
         coarse, fine = (
             displacement_menu(light, _thinned(config, light, size)) for size in sliced.MENU_SIZES
         )
-        return sliced.solve(light, coarse, fine, order, slices, progress)
+        solve = partial(sliced.solve, light, coarse, fine, slices)
+        return solve_if_it_fits(solve, order, order * slices * fine.q0.size**2, progress)
     menu = menu or _menu(config, light)
     _check_size(*menu.q0.shape)
     if kind == "nulling":
         return baselines.conditional_nulling(menu, order, menu.nearest(light.pulsed))
     if kind in ("type1", "type2"):
         return baselines.conditional_nulling(menu, order, baselines.best_probe(menu, order))
-    if kind == "greedy":
-        return baselines.greedy(menu, order, progress)
-    return exact.solve(menu, order, progress)
+    solve = partial(baselines.greedy if kind == "greedy" else exact.solve, menu)
+    return solve_if_it_fits(solve, order, order * menu.q0.size * menu.q0.shape[1], progress)
 
 
 def _most_informative(config: Config, menu: Menu, progress: Progress) -> Policy:

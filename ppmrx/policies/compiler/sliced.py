@@ -26,7 +26,7 @@ _TO_COME, _HELD, _HERE = range(3)
 
 
 def solve(
-    light: WindowLight, coarse: Menu, menu: Menu, order: int, slices: int, progress: Progress
+    light: WindowLight, coarse: Menu, menu: Menu, slices: int, order: int, progress: Progress
 ) -> Strategy:
     """Return a strategy that picks from `menu` in every window. The value grid uses `coarse`."""
     # The log likelihood ratio beyond which nothing changes the best setting much.
