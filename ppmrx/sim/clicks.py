@@ -21,12 +21,13 @@ from ppmrx.support.typedefs import Floats, Integers
 # Compiled code cannot be interrupted, so one call covers at most this many count windows.
 _WINDOWS_PER_CALL = 2**20
 _LANES = 256
+_ROW = _LANES + 24  # The padding keeps rows from sharing cache sets.
 _DRAWS = 2**11
 # A lane's first symbols are not counted: this many of the detector's own times, up to a limit.
 _FORGETTING, _MOST_SKIPPED = 40, 1000
 
 # Rows of the lanes' state. Times count from the start of the present stretch of light.
-_READY, _DUE, _BUDGET, _RATE, _SPAN, _COUNTS = range(6)
+_READY, _DUE, _BUDGET, _RATE, _SPAN = range(5)
 _GUARD, _LEAD, _GATE = range(3)
 # Unsigned indices spare Numba's test for negative ones.
 _U = np.uint64
@@ -61,7 +62,7 @@ class ClickWalker:
         chances, delays = np.array(times.afterpulses).reshape(-1, 2).T
         memory = (times.dead_time + delays.max(initial=0)) * scene.continuous
         self._skipped = min(math.ceil(_FORGETTING * memory / table.order), _MOST_SKIPPED)
-        lead = np.full((len(rates), 2), times.blanking)
+        lead = np.full((len(rates), 2), float(times.blanking))
         if not scene.continuous:
             brightest = rates[..., 0] + np.abs(rates[..., 1])
             settling = np.vectorize(lambda rate: warm_up(rate, times.dead_time, times.afterpulses))
@@ -74,7 +75,7 @@ class ClickWalker:
         )
         self._model = (
             (setting, target, take, table.order, table.slices),
-            np.dstack([rates[..., 0].clip(min=0), rates[..., 1], lead]).reshape(-1),
+            np.stack([rates[..., 0].clip(min=0), rates[..., 1], lead]).reshape(3, -1),
             (float(times.gate), float(times.guard), float(times.dead_time), float(scene.jitter)),
             (scene.gated, scene.continuous),
             np.stack([np.cumsum(chances), delays]),
@@ -89,8 +90,8 @@ class ClickWalker:
             InterruptedError: Soon after `cancel` is set.
         """
         symbols, light = (np.random.Generator(np.random.SFC64(each)) for each in _two(stream))
-        state, errors = np.zeros((_COUNTS + 1, _LANES)), 0
-        state[_DUE], state[_BUDGET] = math.inf, light.standard_exponential(_LANES)
+        state, errors = np.zeros((_SPAN + 1, _ROW)), 0
+        state[_DUE], state[_BUDGET] = math.inf, light.standard_exponential(_ROW)
         for first in range(-self._skipped * _LANES, stop, self._rows * _LANES):
             if cancel is not None and cancel.is_set():
                 raise InterruptedError
@@ -125,9 +126,10 @@ def _walk(
     gate, guard, dead_time, jitter = times
     width, draws, cursor = _U(len(take) // len(node_setting)), np.empty(_DRAWS), np.full(2, _DRAWS)
     cursor[1] = _afterpulse(random, kinds)[1]
-    rate, span, counts = state[_RATE], state[_SPAN], state[_COUNTS]
-    node, setting = np.zeros(_LANES, np.uint32), np.zeros(_LANES, np.uint32)
-    held, clicking = np.zeros(_LANES, np.uint32), np.zeros(_LANES, np.uint32)
+    steady, swing, lead = light[0], light[1], light[2]
+    rate, span = state[_RATE], state[_SPAN]
+    whole = np.zeros((5, _ROW), np.uint32)
+    node, setting, held, clicking, counts = whole[0], whole[1], whole[2], whole[3], whole[4]
     for row in range(len(sent)):
         pulse, guess = sent[row], decided[row]
         for lane in range(_LANES):
@@ -135,30 +137,33 @@ def _walk(
         for window in range(order * slices):
             slot = window // slices
             for stretch in range(_GUARD if window == 0 and continuous else _LEAD, _GATE + 1):
-                duration = (guard, light[2], gate)[stretch]
+                duration = guard if stretch == _GUARD else lead[0] if stretch == _LEAD else gate
                 if continuous and duration == 0:
                     continue
                 playing = held if continuous and stretch < _GATE else setting
                 lit_slot = -1 if stretch == _GUARD else slot
-                # A stepped window's phase is held from long before its gate.
+                # A stepped window's light and phase are held from long before its gate.
                 for lane in range(_LANES if continuous or stretch == _LEAD else 0):
-                    cell = _U(6) * playing[lane] + _U(3) * _U(pulse[lane] == lit_slot)
-                    rate[lane] = light[cell]
-                    if jitter > 0:
-                        turn = math.cos(jitter * random.standard_normal())
-                        rate[lane] = max(rate[lane] - light[cell + _U(1)] * turn, 0.0)
-                    if not continuous:
-                        span[lane] = light[cell + _U(2)] * (1 + random.random())
-                        state[_READY, lane], state[_DUE, lane] = 0.0, math.inf
-                for lane in range(_LANES if continuous or stretch == _GATE else 0):
+                    rate[lane] = steady[_U(2) * playing[lane] + _U(pulse[lane] == lit_slot)]
+                for lane in range(_LANES if jitter and (continuous or stretch == _LEAD) else 0):
+                    beat = swing[_U(2) * playing[lane] + _U(pulse[lane] == lit_slot)]
+                    turn = math.cos(jitter * random.standard_normal())
+                    rate[lane] = max(rate[lane] - beat * turn, 0.0)
+                for lane in range(_LANES if gated and continuous and stretch < _GATE else 0):
+                    rate[lane] = 0.0
+                for lane in range(_LANES):
                     span[lane] = duration
-                    rate[lane] *= stretch == _GATE or not gated
-                _expose(state, dead_time, kinds, random, draws, cursor, clicking)
+                for lane in range(_LANES if not continuous and stretch == _LEAD else 0):
+                    settling = lead[_U(2) * playing[lane] + _U(pulse[lane] == lit_slot)]
+                    span[lane] = settling * (1 + random.random())
+                    state[_READY, lane], state[_DUE, lane] = 0.0, math.inf
+                _expose(state, dead_time, kinds, random, draws, cursor, clicking, counts)
             for lane in range(_LANES):
-                edge = node[lane] * width + min(_U(np.int64(counts[lane])), width - _U(1))
+                edge = node[lane] * width + min(_U(counts[lane]), width - _U(1))
                 guess[lane] = max(guess[lane], slot * take[edge])
-                held[lane], node[lane] = setting[lane], next_node[edge]
-                setting[lane] = node_setting[next_node[edge]]
+                following = next_node[edge]
+                held[lane], node[lane] = setting[lane], following
+                setting[lane] = node_setting[following]
 
 
 @jit
@@ -170,44 +175,46 @@ def _expose(
     draws: Floats,
     cursor: Integers,
     clicking: Integers,
+    counts: Integers,
 ) -> None:
     """Let each lane's stretch of light pass. No branch depends on a draw, but for afterpulses.
 
-    `cursor` holds the next of the `draws`, and the clicks until one has an afterpulse.
+    `cursor` holds the next of the `draws`, and the clicks before one has an afterpulse.
     """
     ready, due, budget = state[_READY], state[_DUE], state[_BUDGET]
-    rate, span, counts = state[_RATE], state[_SPAN], state[_COUNTS]
-    busy, plain_clicks = _U(0), cursor[1]
+    rate, span, busy = state[_RATE], state[_SPAN], _U(0)
     for lane in range(_LANES):
-        counts[lane] = (budget[lane] < rate[lane] * (span[lane] - ready[lane])) | (
-            due[lane] < span[lane]
-        )
+        lit = budget[lane] < rate[lane] * (span[lane] - ready[lane])
+        counts[lane] = lit | (due[lane] < span[lane])
     for lane in range(_LANES):
         clicking[busy] = lane
-        busy += _U(counts[lane] > 0)
+        busy += _U(counts[lane])
     while busy:
         if cursor[0] > _DRAWS - _LANES:
             cursor[0] = 0
             for index in range(_DRAWS):
                 draws[index] = random.standard_exponential()
-        again, used = _U(0), _U(cursor[0])
+        fresh, again = draws[cursor[0] :], _U(0)
         for index in range(busy):
-            own, fresh, pending = clicking[index], draws[used + index], math.inf
-            awake = min(due[own], ready[own] + budget[own] / rate[own]) + dead_time
-            plain_clicks -= 1
-            if plain_clicks < 0:
-                delay, plain_clicks = _afterpulse(random, kinds)
-                pending = awake + delay
-            ready[own], due[own], budget[own] = awake, pending, fresh
-            more = (fresh < rate[own] * (span[own] - awake)) | (pending < span[own])
+            own = clicking[index]
+            ready[own] = min(due[own], ready[own] + budget[own] / rate[own]) + dead_time
+            due[own], budget[own] = math.inf, fresh[index]
+        while cursor[1] < np.int64(busy):
+            own, (delay, plain_clicks) = clicking[cursor[1]], _afterpulse(random, kinds)
+            due[own] = ready[own] + delay
+            cursor[1] += 1 + plain_clicks
+        cursor[0] += np.int64(busy)
+        cursor[1] -= np.int64(busy)
+        for index in range(busy):
+            own = clicking[again] = clicking[index]
+            more = (budget[own] < rate[own] * (span[own] - ready[own])) | (due[own] < span[own])
             counts[own] += more
-            clicking[again] = own
             again += _U(more)
-        cursor[0], busy = used + busy, again
-    cursor[1] = plain_clicks
+        busy = again
     for lane in range(_LANES):
-        budget[lane] -= rate[lane] * max(span[lane] - ready[lane], 0.0)
-        ready[lane], due[lane] = max(ready[lane] - span[lane], 0.0), due[lane] - span[lane]
+        left = span[lane] - ready[lane]
+        budget[lane] -= rate[lane] * (left if left > 0 else 0.0)
+        ready[lane], due[lane] = 0.0 if left > 0 else -left, due[lane] - span[lane]
 
 
 @jit

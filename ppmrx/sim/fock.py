@@ -113,13 +113,17 @@ def populations(kets: qutip.Qobj) -> Floats:
 @lru_cache(maxsize=16)
 def loss_channel(cutoff: int, efficiency: float) -> list[qutip.Qobj]:
     """Return the Kraus operators for losing 0, 1, 2, ... photons."""
-    with qutip.CoreOptions(auto_tidyup=False):
+    # Tidying would drop small elements. QuTiP's own context for options takes a second to enter.
+    tidying, qutip.settings.core["auto_tidyup"] = qutip.settings.core["auto_tidyup"], False
+    try:
         damping = qutip.qdiags(efficiency ** (qutip.num(cutoff).diag() / 2), 0)
         removal, lower = qutip.qeye(cutoff), qutip.destroy(cutoff)
         operators = [damping]
         for lost in range(1, cutoff if efficiency < 1 else 1):
             removal = lower @ removal * math.sqrt((1 - efficiency) / lost)
             operators.append(damping @ removal)
+    finally:
+        qutip.settings.core["auto_tidyup"] = tidying
     return operators
 
 
