@@ -126,7 +126,8 @@ def analyse(measurement: Measurement) -> Calibration:
     """Fit and judge the counts of a scan."""
     log, core, fit = measurement.scan.log, measurement.core, measurement.fit()
     config, counts, link = fit.peak.misfit.model.config, fit.peak.misfit.counts, log.link
-    verdict, tracking = judge(fit), need(fit, link.exchange_windows)
+    verdict = judge(fit)
+    tracking = need(fit, link.exchange_windows, trusted=not verdict.problems)
     problems = tracking.problems + verdict.problems + core.problems
     notes = caveats(fit) + core.notes + tracking.notes
     widening = 1.0 if problems else verdict.widening

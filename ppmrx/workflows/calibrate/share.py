@@ -35,13 +35,18 @@ class Need(NamedTuple):
     problems: tuple[str, ...] = ()
 
 
-def need(fit: Fit, exchange_windows: int) -> Need:
-    """Return the share that holds the phase within 0.1 rad rms, and the bias as well."""
+def need(fit: Fit, exchange_windows: int, trusted: bool) -> Need:
+    """Return the share that holds the phase within 0.1 rad rms, and the bias as well.
+
+    In a fit that is not `trusted`, the bias's walk may stand in for any fault, and is ignored.
+    """
     config, share = fit.peak.misfit.model.config, 0.0
     symbol = config.signal.order * config.receiver.slices
     age = max(symbol, _EXCHANGES_IN_A_BLOCK * exchange_windows) / 2
     for name, aim in _AIMS.items():
-        if (estimate := fit.estimates.get(f"{name}_walk")) is None or f"{name}_walk" in fit.hidden:
+        if (estimate := fit.estimates.get(f"{name}_walk")) is None:
+            continue
+        if name == "bias" and ("bias_walk" in fit.hidden or not trusted):
             continue
         information, unit = _reading(fit, name)
         information *= _PARTS[name] if "turn" in fit.estimates else 1

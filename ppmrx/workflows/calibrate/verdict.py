@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc, chdtri, ndtri
 from scipy.stats import poisson
 
 from ppmrx.support.typedefs import Floats
 from ppmrx.workflows.calibrate.fit import Fit
-from ppmrx.workflows.calibrate.solver import Misfit
+from ppmrx.workflows.calibrate.solver import Misfit, Peak
 
 POOR_P_VALUE = 1e-4
 SHARPEST_WINDOWS = 200_000
@@ -19,7 +19,8 @@ SHARPEST_WINDOWS = 200_000
 _SEEN = 5
 _NOT_CHANCE = 4.5
 _WANDER_P_VALUE = 1e-6
-_WANDER_SHAPES = 8
+_WIDENING_P_VALUE = 1e-3
+_SHAPES = 8
 _SCATTER_ALLOWED = 0.05
 _MOST_UNSTATED_AFTERPULSING = 0.25
 _MAY_DRIFT = {
@@ -68,7 +69,8 @@ def judge(fit: Fit) -> Verdict:
         )
     problems += [*_contradicted(fit, bluntness), *_wrong_scatter(misfit)]
     # A misfit that shows may have moved the values by as much again, where it does not show.
-    widening = math.sqrt(1 + max(excess - 3 * math.sqrt(2 * freedom), 0))
+    real = max(excess - 3 * math.sqrt(2 * freedom), _smooth_misfit(fit.peak), 0)
+    widening = math.sqrt(1 + real)
     return Verdict(residuals, p_value, tuple(problems), widening)
 
 
@@ -107,25 +109,42 @@ def _wander(fit: Fit, bluntness: float) -> Iterator[str]:
     Drift fills in the nulls, and so passes for dark counts long before the chi-square notices.
     """
     peak, counts = fit.peak, fit.peak.misfit.counts
-    visits = len(counts.time)
-    residuals = peak.misfit.residuals(peak.values, peak.misfit.expected)
-    elapsed = np.cumsum(counts.windows) / counts.windows.sum()
     # The slowest cosines hold most of a ramp, and most of a random walk.
-    shapes = np.cos(np.pi * np.outer(elapsed, np.arange(1, _WANDER_SHAPES + 1)))
+    shapes = _cosines(np.cumsum(counts.windows) / counts.windows.sum())
     chances = {}
     for name in _MAY_DRIFT:
-        patterns = np.zeros((len(residuals), _WANDER_SHAPES))
-        patterns[:visits] = peak.columns[:visits, peak.free.index(name), None] * shapes
-        # Only the part that the fit cannot mimic is left in the residuals.
-        patterns -= peak.columns @ (peak.response[:-1] @ patterns)
-        evidence = np.cumsum((residuals @ np.linalg.qr(patterns)[0]) ** 2) * bluntness
-        chance = chdtrc(np.arange(1, _WANDER_SHAPES + 1), evidence).min()
+        column = peak.columns[: len(shapes), peak.free.index(name), None]
+        evidence = np.cumsum(_evidence(peak, column * shapes)) * bluntness
+        chance = chdtrc(np.arange(1, _SHAPES + 1), evidence).min()
         chances[name] = (chance, -evidence[-1])
     worst = min(chances, key=chances.__getitem__)
     if chances[worst][0] < _WANDER_P_VALUE:
         unheld = worst == "visibility" and peak.misfit.model.config.phase_shifter is None
         remedy = " Lock the phase, or add a phase_shifter to follow it." * unheld
         yield f"{_MAY_DRIFT[worst]} drifted during the scan.{remedy}"
+
+
+def _smooth_misfit(peak: Peak) -> float:
+    """Return the chi-square, beyond chance, of relative errors that vary slowly with the volts."""
+    counts, curve = peak.misfit.counts, peak.misfit.model.curve
+    shapes = _cosines((counts.volts - curve.v_min) / (curve.v_max - curve.v_min))
+    shapes *= (peak.misfit.expected.total / peak.misfit.noise)[:, None]
+    pulse = counts.pulse[:, None]
+    evidence = _evidence(peak, np.hstack([shapes * pulse, shapes * ~pulse]))
+    return float(evidence.sum() - chdtri(len(evidence), _WIDENING_P_VALUE))
+
+
+def _cosines(places: Floats) -> Floats:
+    return np.cos(np.pi * np.outer(places, np.arange(1, _SHAPES + 1)))
+
+
+def _evidence(peak: Peak, patterns: Floats) -> Floats:
+    """Return the chi-square that each further pattern in the visits' totals would explain."""
+    residuals = peak.misfit.residuals(peak.values, peak.misfit.expected)
+    padded = np.pad(patterns, ((0, len(residuals) - len(patterns)), (0, 0)))
+    # Only the part that the fit cannot mimic is left in the residuals.
+    own = padded - peak.columns @ (peak.response[:-1] @ padded)
+    return np.asarray((residuals @ np.linalg.qr(own)[0]) ** 2)
 
 
 def _contradicted(fit: Fit, bluntness: float) -> Iterator[str]:
