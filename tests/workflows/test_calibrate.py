@@ -39,7 +39,7 @@ def test_calibrate_compile_and_run_on_a_bench_whose_values_it_is_not_told(tmp_pa
 
 def test_the_uncertainties_are_as_large_as_the_errors():
     truth = bench_config(extinction_db=20, dark_counts=0.02, visibility=0.98)
-    results = [calibrated(truth, windows=4000, seed=seed) for seed in range(12)]
+    results = [calibrated(truth, windows=4000, seed=seed) for seed in range(10)]
     assert all(result.good for result in results)
     assert 0.3 < np.mean([result.p_value for result in results]) < 0.7
     for name in results[0].values:

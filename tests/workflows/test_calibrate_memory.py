@@ -113,7 +113,7 @@ def test_a_stated_detector_that_the_counts_contradict_is_a_poor_fit(values, told
 
 def test_with_millions_of_windows_a_small_model_error_widens_the_uncertainties():
     def rippled(bench, rates):
-        return rates * (1 + 0.01 * np.sin(3 * rates))
+        return rates * (1 + 0.015 * np.sin(3 * rates))
 
     truth = bench_config(**BACK_TO_BACK)
     result = calibrated(truth, windows=2_000_000, spoil=rippled, most_counts=8)

@@ -137,7 +137,7 @@ def _moments(
     rates: Floats, table: Floats, rate: float, flutter: float
 ) -> tuple[float, float, float, float]:
     """Return the table's moments, for a rate with this variance, and variance's slope by mean."""
-    interval = min(max(np.searchsorted(rates, rate) - 1, 0), len(table) - 1)
+    interval = min(max(int(np.searchsorted(rates, rate)) - 1, 0), len(table) - 1)
     offset = rate - rates[interval]
     mean, slope, bend = _cubic(table, interval, 0, offset)
     variance, variance_slope, variance_bend = _cubic(table, interval, 1, offset)

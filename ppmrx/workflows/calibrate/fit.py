@@ -53,6 +53,9 @@ def unknowns(model: CountModel, counts: Counts) -> list[str]:
 def fit_freely(model: CountModel, counts: Counts, values: Parameters, free: Sequence[str]) -> Fit:
     """Fit these parameters, and by turns with them the walk of whatever has a free ramp."""
     walks: dict[str, Estimate] = {}
+    if "bias_ramp" in free and values.log_bias_walk == STILL:
+        # From a rough start, a fast walk of the bias would explain everything.
+        values = maximise(model, counts, values, free).values
     for _ in range(_MOST_ROUNDS):
         settled = True
         for name in (name for name in ("phase", "bias") if f"{name}_ramp" in free):

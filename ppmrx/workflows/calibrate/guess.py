@@ -112,6 +112,15 @@ def guess_fringe(counts: Counts, span: float) -> tuple[float, float] | None:
     return float(turns[turn]), float(ramps[ramp])
 
 
+def join_sweeps(model: CountModel, counts: Counts, values: Parameters) -> Parameters:
+    """Return the values with the ramp, and a walk, that lead best from each sweep to the next."""
+    duration = counts.elapsed * SWEEP_LEVELS / len(counts.time)
+    ramps = values.phase_ramp + np.linspace(-1, 1, 25) * np.pi / duration
+    walks = np.log(np.array([0.1, 0.4]) / math.sqrt(duration))
+    trials = [values._replace(phase_ramp=r, log_phase_walk=w) for r in ramps for w in walks]
+    return min(trials, key=lambda trial: Misfit(model, counts, trial).unlikeliness())
+
+
 def dark_fringe(values: Parameters, volts: Floats, ages: Floats, totals: Floats) -> float:
     """Return the shifter's volts for a phase of 0, from visits made so many windows ago."""
     angle = values.turn * volts - values.phase_ramp * ages

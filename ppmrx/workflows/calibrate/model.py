@@ -177,7 +177,7 @@ class CountModel:
         background = self.gain * self.config.signal.background
         floats = Parameters(*map(float, values))
         expected = follow(floats, linear, background, RATES, self._table(values), rows, state)
-        return Prediction(*expected, state)
+        return Prediction._make([*expected, state])
 
     def steady(self, values: Parameters, volts: Floats, pulse: bool, phase: float) -> Prediction:
         """Return what is expected of one window at each of these volts, if nothing drifts."""

@@ -99,11 +99,12 @@ class Scan:
         self._trace(model, _curve_points(model, (False,)), windows // 3)
         self.values = guess.guess_curve(model, self.log.counts())
         self._trace(model, [Point(True, self.level(model, 0))] * 2, windows // 12)
-        counts, start = self.log.counts(), self.values._replace(alpha=1, leak=0, visibility=0)
-        free = [name for name in unknowns(model, counts) if name not in ("leak", "visibility")]
+        counts, held = self.log.counts(), ("leak", "visibility", "bias_ramp")
+        pulse = model.light(self.values, (counts.total[-2:] + 1) / counts.windows[-2:]).mean()
+        start = self.values._replace(alpha=math.sqrt(pulse), leak=0, visibility=0)
+        free = [name for name in unknowns(model, counts) if name not in held]
         self._fit(model, counts, start, free)
-        null = self._latest.estimates["v_null"].value
-        self.values = values = _facing_forward(model, self.values._replace(v_null=null))
+        self.values = values = _facing_forward(model, self.values)
 
         self.log.forget()
         levels, most = shifter.dac_volts(), windows // guess.SWEEP_LEVELS
@@ -129,12 +130,9 @@ class Scan:
         self.log.anchor(
             guess.dark_fringe(values, sweeps.phase_volts[first], ages, sweeps.total[first])
         )
-        self._fit(
-            model,
-            self.log.counts(),
-            values._replace(visibility=0.9),
-            ["visibility", "turn", "phase_ramp"],
-        )
+        sweeps = self.log.counts()
+        start = guess.join_sweeps(model, sweeps, values._replace(visibility=0.9))
+        self._fit(model, sweeps, start, ["visibility", "turn", "phase_ramp"])
         return True
 
     def _longest_visit(self, counts: Counts) -> int:

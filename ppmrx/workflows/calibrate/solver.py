@@ -24,7 +24,7 @@ _NEVER_ZERO = 1e-12
 # Rare pairs in dim light would otherwise count as many deviations.
 _DIMMEST_SCATTER = 0.1
 _LIMITS = {
-    "alpha": (0, math.inf),
+    "alpha": (1e-4, math.inf),
     "leak": (0, 0.999),
     "visibility": (0, 1),
     "dark_counts": (0, math.inf),

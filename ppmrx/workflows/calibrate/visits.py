@@ -52,7 +52,7 @@ class Logbook:
         """Count, and keep the result."""
         histogram = np.array(self.link.probe(probe), dtype=np.float64)
         counts, time = np.arange(len(histogram)), self.link.clock - probe.windows / 2
-        sums = (probe.windows, histogram @ counts, histogram @ counts**2)
+        sums = (probe.windows, float(histogram @ counts), float(histogram @ counts**2))
         phase = (probe.phase_volts or 0.0, aim, dark_fringe)
         self._visits.append((probe.volts, probe.pulse, *sums, time, point, *phase))
         self.spent += probe.windows
