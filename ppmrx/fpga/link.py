@@ -102,8 +102,7 @@ class CoreLink:
     @property
     def exchange_windows(self) -> int:
         """Count windows that could have passed in a round trip."""
-        waits = _USB_SECONDS + self._fpga.phase_settling
-        cycles = _USUAL_EXCHANGE_BYTES * self._byte_cycles + waits * self._fpga.clock
+        cycles = round_trip_seconds(self._fpga) * self._fpga.clock
         return 0 if self.emulated else round(cycles / self._window_cycles)
 
     def correct(self, correction: Correction, /) -> None:
@@ -287,6 +286,12 @@ class CoreLink:
                 f"the core's totals, {status.symbols:,} symbols with {status.errors:,} errors and "
                 f"{status.dropped:,} dropped, do not fit its {captured:,} records with {errors:,}"
             )
+
+
+def round_trip_seconds(fpga: FpgaConfig) -> float:
+    """Return about what a probe or a block of symbols costs, besides its own count windows."""
+    on_wire = _USUAL_EXCHANGE_BYTES * BITS_PER_BYTE / fpga.baud_rate
+    return on_wire + _USB_SECONDS + fpga.phase_settling
 
 
 def core_name(fpga: FpgaConfig) -> str:

@@ -32,3 +32,7 @@ module ODDRX1F(input D0, D1, SCLK, RST, output reg Q = 0);
   always @(posedge SCLK) {Q, stages} <= {stages[2], stages[3:0], D1, D0};
   always @(negedge SCLK) Q <= stages[5];
 endmodule
+
+module FD1S3AX(input D, CK, output reg Q = 0);
+  always @(posedge CK) Q <= D;
+endmodule
