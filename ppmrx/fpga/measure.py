@@ -1,7 +1,8 @@
 """What only a core can measure: the light's delays, and the detector's memory."""
 
 import math
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -110,9 +111,8 @@ class _Meter:
         photons = min(_DIM / clock, 0.5 / max(blind << shift, 1))
         span = ((blind + 1) << shift) + 2.5 / photons
         shift = min(max(math.ceil(math.log2(span / BINS)), 0), MAX_SHIFT)
-        counts = self._gaps(photons, shift, cycles).astype(float)
         try:
-            fit = fit_gaps(Gaps(np.arange(BINS + 1.0) * 2**shift, counts, 1 / clock))
+            fit = self._fit(self._gaps(photons, shift, cycles), shift)
         except InputError as error:
             found.problems += (f"The detector's memory could not be measured: {error}.",)
             return Memory(max((stated.dead_time or 0) * clock, _PIN_DEAD_TIME), ())
@@ -127,6 +127,15 @@ class _Meter:
             if (stated.dead_time or 0) > 1.25 * longest:
                 found.problems += (self._contradiction(f"below {shown_time(longest)}"),)
             return Memory(_PIN_DEAD_TIME, ())
+        # Dim light shows the afterpulses, but leaves few gaps at the edge of the dead time.
+        with suppress(InputError):
+            edge = self._fit(bright, 0)
+            if (deviation := edge.uncertainties["dead_time"]) < fit.uncertainties["dead_time"]:
+                fit = replace(
+                    fit,
+                    law=replace(fit.law, dead_time=edge.law.dead_time),
+                    uncertainties=fit.uncertainties | {"dead_time": deviation},
+                )
         self._take(fit)
         terms = tuple((chance, delay * clock) for chance, delay in fit.law.afterpulses)
         return Memory(fit.law.dead_time * clock, terms)
@@ -183,11 +192,23 @@ class _Meter:
         plan = ProbePlan(code, code, False, False, Tally.GAPS, gated, shift)
         return self._link.tally(plan, max(cycles // BINS, 1), BINS)
 
+    def _fit(self, counts: Integers, shift: int) -> GapFit:
+        edges = np.arange(BINS + 1.0) * 2**shift
+        return fit_gaps(Gaps(edges, counts.astype(float), 1 / self._fpga.clock))
+
     def _take(self, fit: GapFit) -> None:
         found, stated, law = self.found, self._config.detector, fit.law
         found.values |= {"dead_time": law.dead_time, "afterpulsing": law.afterpulsing}
         found.uncertainties |= fit.uncertainties
-        found.problems += tuple(problems_of_fit(fit))
+        judged = fit
+        if not law.afterpulses:
+            # A loose bound on what was not seen spoils nothing that was.
+            judged = replace(fit, uncertainties=fit.uncertainties | {"afterpulsing": 0.0})
+            found.notes += (
+                f"The core sees no afterpulses. Those within {shown_time(fit.bound_delay)} are "
+                f"below {fit.bounds['afterpulsing']:.2%}; more windows would lower that bound.",
+            )
+        found.problems += tuple(problems_of_fit(judged))
         keys = fit.detector_keys()
         if stated.dead_time is not None:
             del keys["detector.dead_time"]
