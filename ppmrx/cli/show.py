@@ -57,6 +57,7 @@ def command(
 
 def print_summary(policy: Policy, as_json: bool, **more_json: object) -> None:
     """Print what a policy is for, how large it is and how well it does."""
+    from ppmrx.config.optics import FIXED_KINDS
     from ppmrx.policies.comparison import summarise
 
     with progress_bar("comparing"):
@@ -102,8 +103,10 @@ def print_summary(policy: Policy, as_json: bool, **more_json: object) -> None:
         rows.append(("  direct detection", _bits(summary.direct_bits, summary.direct_bits_error)))
     print_rows(rows)
     if summary.direct_carries_more:
-        remedy = "; set receiver.objective: information" * (
-            policy.config.receiver.objective == "error"
+        config = policy.config
+        could = config.receiver.kind not in FIXED_KINDS and not summary.bits_error
+        remedy = "; try receiver.objective: information" * (
+            could and config.receiver.objective == "error"
         )
         print(f"\nDirect detection carries more, so it would serve a coded link better{remedy}.")
 

@@ -99,7 +99,7 @@ def _steps(memory: Memory, pulse_rate: float, fineness: int) -> int:
         return 0
     pace = max(2 / memory.gate, pulse_rate)
     most = _MOST_STEPS * fineness // FINE
-    least = min(math.ceil(round(fineness * (0.5 + pace * memory.dead_time), 6)), most)
+    least = min(math.ceil(round(fineness * (0.3 + pace * memory.dead_time), 6)), most)
     steps = np.arange(least, least + least // 3 + 1)
     # A shift by a whole number of steps needs no sharing between two of them.
     shifts = np.outer(steps, [memory.gate, memory.blanking]) / memory.dead_time % 1

@@ -17,7 +17,7 @@ from ppmrx.support.typedefs import Floats
 
 _SERIES_TERMS = 12
 _SERIES_REACH = 0.1
-_NEGLIGIBLE = 1e-100
+_NEGLIGIBLE = 1e-60
 
 
 class Memory(NamedTuple):
@@ -93,15 +93,15 @@ def stretch_matrices(
 
 
 @jit
-def _add_product(left: Floats, right: Floats, out: Floats) -> None:
-    """Add the product of two polynomials of matrices to `out`, dropping the higher powers."""
-    terms, phases, _ = out.shape
-    for m in range(terms):
+def _add_product(left: Floats, right: Floats, out: Floats, first: int, end: int) -> None:
+    """Add the powers `first` to `end - 1` of a product of polynomials of matrices to `out`."""
+    phases = out.shape[1]
+    for m in range(end):
         for k in range(phases):
             for j in range(phases):
                 factor = right[m, k, j]
                 if factor > _NEGLIGIBLE:
-                    for n in range(terms - m):
+                    for n in range(max(first - m, 0), end - m):
                         for i in range(phases):
                             out[n + m, i, j] += left[n, i, k] * factor
 
@@ -135,7 +135,7 @@ def _evolve(hazard: Floats, chances: Floats, time: float, terms: int) -> Floats:
                     other[2, n, i, j] = result[2, n, i, j]
                     result[2, n, i, j] += span * result[1, n, i, j]
         for part in range(3):
-            _add_product(result[0], result[part], other[part])
+            _add_product(result[0], result[part], other[part], np.int64(0), terms)
         result, other, span = other, result, 2 * span
         # Squaring would double this term's rounding error each time.
         for i in range(phases):
@@ -145,18 +145,22 @@ def _evolve(hazard: Floats, chances: Floats, time: float, terms: int) -> Floats:
 
 @jit
 def _cells(
-    hazard: Floats, chances: Floats, duration: float, step: float, cells: int, terms: int
+    hazard: Floats, chances: Floats, duration: float, step: float, steps: int, terms: int
 ) -> Floats:
     """Solve the chain backwards from the end: cell m ends at the live time duration - m step.
 
+    A dead time is `steps` steps, so only the powers near m / steps fit the real time. Just those
+    are filled in, and of P the lower ones too.
+
     Returns:
-        Shape (3, cells + 1, terms, phases, phases): P at each cell's end, its integral over the
+        Shape (3, cells, terms, phases, phases): P at each cell's end, its integral over the
         cell, and that weighted from 0 at the cell's start to 1 at its end. The last cell that
         is not zero reaches back to the time 0, however long or short that makes it.
     """
     phases = len(hazard)
+    cells = terms * steps + 1
     out = np.zeros((3, cells + 1, terms, phases, phases))
-    first = int(min(float(cells), duration / step)) if step > 0 else 0
+    first = int(min(cells - 1.0, duration / step)) if step > 0 else 0
     lead = max(duration - first * step, 0.0)
     start, each = _evolve(hazard, chances, lead, terms), _evolve(hazard, chances, step, terms)
     scale = 1 / step if step > 0 else 0.0
@@ -169,8 +173,9 @@ def _cells(
                 out[2, first, n, i, j] = late * scale
                 each[2, n, i, j] *= scale
     for cell in range(first - 1, -1, -1):
+        end = min(cell // steps + 1, terms)
         for part in range(3):
-            _add_product(out[0, cell + 1], each[part], out[part, cell])
+            _add_product(out[0, cell + 1], each[part], out[part, cell], (part > 0) * (end - 2), end)
     return out
 
 
@@ -193,7 +198,7 @@ def _lone_counts(
         for k in range(phases):
             ready[k] = chances[k] * rate / hazard[k] if steady else k == 0
         dead = rate * dead_time if steady else 0.0
-        cells = _cells(hazard, chances, gate, dead_time, top, top)
+        cells = _cells(hazard, chances, gate, dead_time, np.int64(1), top)
         for n in range(top + 1):
             here = n if dead_time > 0 else 0
             for i in range(phases):
@@ -246,7 +251,7 @@ def _stretches(
         for draw, weight in enumerate(weights):
             hazard = rates[row, draw] + after_rates
             clicks = _most_clicks(rates[row, draw], 1 - chances[0], dead_time, duration)
-            cells = _cells(hazard, chances, duration, step, (clicks + 1) * steps + 1, clicks + 1)
+            cells = _cells(hazard, chances, duration, step, steps, clicks + 1)
             for n in range(clicks + 1):
                 _add_count(cells, hazard, chances, steps, n, weight, out[row, min(n, top)])
         for left in range(1, steps + 1):
