@@ -1,8 +1,8 @@
 # A whole bench to rehearse on:
-#   ppmrx emulate configs/emulated-bench.yaml -o bench.yaml
+#   ppmrx emulate THIS_FILE -o bench.yaml
 # and then, in another terminal:
 #   ppmrx calibrate bench.yaml -o calibrated.yaml
-#   ppmrx run calibrated.yaml --symbols 2000 -o first-run
+#   ppmrx run calibrated.yaml --symbols 2000 -o bench-run
 # For real instruments, add their addresses and skip the first command.
 version: 1
 signal:

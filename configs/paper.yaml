@@ -1,5 +1,5 @@
 # The four comparisons of Dalla Pozza and Laurenti (arXiv:1307.0128), with ideal optics:
-#   ppmrx sweep configs/paper.yaml -o paper
+#   ppmrx sweep THIS_FILE -o paper
 version: 1
 sweep:
   orders: [2, 3, 4, 8]
