@@ -161,7 +161,8 @@ class Scan:
             # The phase went on while the last fit was made, for a time that no clock counted.
             found, phase_levels = self._search(model, shifter, state[BIAS]), shifter.dac_volts()
             state[PHASE], state[TIME] = -values.turn * found, log.link.clock
-        for index, length in self._route(len(points), rounds, windows - (log.spent - before)):
+        left = max(windows - (log.spent - before), rounds * len(points))
+        for index, length in self._route(len(points), rounds, left):
             pulse, volts, aim = points[index]
             if shifter:
                 ahead = log.link.clock + gap + length / 2 - state[TIME]
@@ -209,7 +210,7 @@ def _aimed_points(model: CountModel, values: Parameters, steered: bool) -> list[
     ]
     alone = [Point(True, _level(model, values, 0))]
     if not steered:
-        return _curve_points(model, (False, True)) + nulls * 6 + alone * 12
+        return _curve_points(model, (False, True)) + nulls * 8 + alone * 14
     # A leak beats with the oscillator, so two opposite phases tell it from a shifted null.
     off = _curve_points(model, (False,))
     opposed = [point._replace(aim=math.pi * (index % 2)) for index, point in enumerate(off)]

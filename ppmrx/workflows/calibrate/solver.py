@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import lsq_linear
 from scipy.special import kl_div
 
-from ppmrx.config.optics import MAX_AFTERPULSING
+from ppmrx.config.optics import MAX_AFTERPULSING, MAX_PHOTONS
 from ppmrx.support.typedefs import Floats
 from ppmrx.workflows.calibrate.filtering import BIAS, BIAS_VARIANCE, Parameters
 from ppmrx.workflows.calibrate.model import CountModel, Counts, Prediction
@@ -23,16 +23,6 @@ _SETTLED = 0.02
 _NEVER_ZERO = 1e-12
 # Rare pairs in dim light would otherwise count as many deviations.
 _DIMMEST_SCATTER = 0.1
-_LIMITS = {
-    "alpha": (1e-4, math.inf),
-    "leak": (0, 0.999),
-    "visibility": (0, 1),
-    "dark_counts": (0, math.inf),
-    "v_pi": (1e-6, 1000),
-    "v_null": (-1000, 1000),
-    "dead_time": (0, math.inf),
-    "afterpulsing": (0, MAX_AFTERPULSING),
-}
 
 
 class Estimate(NamedTuple):
@@ -172,7 +162,8 @@ class Peak:
 
 def maximise(model: CountModel, counts: Counts, start: Parameters, free: Sequence[str]) -> Peak:
     """Climb by damped Gauss-Newton steps, with new weights at each."""
-    low, high = np.array([_LIMITS.get(name, (-math.inf, math.inf)) for name in free]).T
+    limits = _limits(model)
+    low, high = np.array([limits.get(name, (-math.inf, math.inf)) for name in free]).T
     reach = np.array([1.0 if name == "log_delay" else math.inf for name in free])
 
     def at(vector: Floats) -> Parameters:
@@ -200,3 +191,19 @@ def maximise(model: CountModel, counts: Counts, start: Parameters, free: Sequenc
     # A pseudo-inverse would drop what the counts do not determine, and report it as exact.
     response = (right.T / strengths.clip(min=1e-9)) @ left.T / scale[:, None]
     return Peak(misfit, tuple(free), columns, np.vstack([response, nulls @ response]))
+
+
+def _limits(model: CountModel) -> dict[str, tuple[float, float]]:
+    """Return what a config can hold. At an `alpha` of 0 a fit would find no slope."""
+    root_gain = math.sqrt(model.gain)
+    return {
+        "alpha": (1e-4 * root_gain, math.sqrt(MAX_PHOTONS) * root_gain),
+        "leak": (0, 0.999),
+        "visibility": (0, 1),
+        "dark_counts": (0, MAX_PHOTONS * model.fraction),
+        "v_pi": (1e-6, 1000),
+        "v_null": (-1000, 1000),
+        "full_scale": (-1000 * root_gain, 1000 * root_gain),
+        "dead_time": (0, 1 / (model.gate or 1)),
+        "afterpulsing": (0, MAX_AFTERPULSING),
+    }
