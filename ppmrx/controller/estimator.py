@@ -76,6 +76,11 @@ class DriftEstimator:
         self._bank[_ANGLE_VAR] += variance
         self._angle, self.variance = self._angle + angle, self.variance + variance
 
+    def patience(self, variance: float) -> float:
+        """Return for how long one correction can be held before the drift adds about this much."""
+        ramp = math.sqrt(self.ramp**2 + 4 * self._ramp_variance)
+        return variance / (0.6 * self.walk + ramp * math.sqrt(variance) / 2)
+
     def at(self, time: float) -> tuple[float, float]:
         """Return the angle expected at a later time, and its variance."""
         wait = time - self._time

@@ -43,6 +43,7 @@ class Fringe:
         turn: The angle after which the fringe repeats, if probes may use that; else 0.
         height: Mean counts in a window, a quarter of a turn from the dark point.
         credit: Count windows that it may spend on its next probes.
+        blind: Count windows of scans since the last one that showed a fringe.
     """
 
     def __init__(
@@ -60,12 +61,14 @@ class Fringe:
         self.reach, self.least_codes = self._codes * step, -(-self._codes // 2)
         self.estimator = DriftEstimator(36 * unit, 1e-5 / unit, calm)
         self.turn = self.height = self.credit = 0.0
-        self._pairs = 0
+        self._pairs = self.blind = 0
 
     def start_search(self) -> None:
         """Prepare to `scan` from where the dark point is expected."""
         self._guess, self._guessed_at = self.estimator.at(self._link.clock)[0], self._link.clock
-        self._scans, self._scan_windows = 0, self._unit
+        # A burst of stray counts can fake a jump in one scan, so a jump needs a second.
+        self._tolerance = self.reach / 2
+        self._scans, self.blind, self._scan_windows = 0, 0, self._unit
 
     def scan(self) -> tuple[float, float] | None:
         """Probe widely around the guess. Return the angle and its variance, if they confirm it."""
@@ -90,11 +93,12 @@ class Fringe:
         self._scans += 1
         if evidence < _SURE or self._scans % 4 == 0:
             self._scan_windows = min(2 * windows, 32 * self._unit)
+        self.blind = self.blind + 3 * windows if evidence < _LIKELY else 0
         if evidence < _LIKELY:
             return None
         found = centre * self.step + math.atan2(sine, cosine)
-        agrees = abs(self.distance(found, self._guess)) < self.reach
-        self._guess = self.in_range(found)
+        agrees = abs(self.distance(found, self._guess)) < self._tolerance
+        self._guess, self._tolerance = self.in_range(found), self.reach
         if evidence < _SURE or not agrees:
             return None
         self.height = math.hypot(sine, cosine)
@@ -104,9 +108,9 @@ class Fringe:
         variance = (cosine**2 * sine_var + sine**2 * cosine_var) / self.height**4
         return self.in_range(found + ramp * 1.5 * each), variance + (self.reach / 4) ** 2
 
-    def settle(self) -> float:
+    def settle(self, effort: int) -> float:
         """After a scan, measure the levels near the dark point. Return how sure the height is."""
-        windows = -(-self._scan_windows // 4)
+        windows = effort * -(-self._scan_windows // 4)
         self._add_floor(self._count_floor(windows), windows)
         self._follow(windows, trusting=True)
         self._height_at_lock = self.height
@@ -150,6 +154,9 @@ class Fringe:
         expected = 2 * windows * self._floor_counts / self._floor_windows + self.height * depth
         fano = self._spread / self._poisson_spread
         slope = 2 * windows * self.height * math.sin(codes * self.step)
+        if fano < 1:
+            # A dead time flattens the fringe's flanks as much as it narrows the counts' spread.
+            slope *= math.sqrt(fano)
         # Stray counts in a few windows widen the spread, and so discredit their own probe.
         spread, usual = left_spread + right_spread, fano * expected
         measured = centre * self.step + (left - right) / slope

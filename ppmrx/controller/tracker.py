@@ -17,7 +17,7 @@ from ppmrx.errors import InputError, InstrumentError
 STATES = ("searching", "locked", "lost", "failed")
 EVENTS = (*STATES, "wrap", "search", "probe", "hold")
 
-_LOST_AFTER, _FAILED_AFTER = 120, 1500
+_LOST_AFTER, _FAILED_AFTER = 60, 1500
 """Count windows of searching, in the layout's units."""
 _SURE_AT_FIRST, _SURE = 8.0, 5.0
 """Standard deviations by which a fringe must stand out, before symbols are sent."""
@@ -26,6 +26,8 @@ _BIAS_COST = 2.5
 """The bias spoils empty and pulsed slots, so an error there costs more than one of the phase."""
 _BIAS_CALM = 0.3
 """A bias is slow as a rule, while a phase may be anything."""
+_KICK = 0.9
+"""Radians. A jump of this size is a lost lock, however uncertain the estimate was."""
 _NEGLIGIBLE = 0.02**2
 _UNKNOWN_TURN, _KNOWN_TURN = 0.7**2, 0.07**2
 
@@ -131,11 +133,8 @@ class Tracker:
     def _block(self, remaining: int) -> int:
         """Return how many symbols can pass before the drift matters."""
         estimator, share = self._fringes[-1].estimator, self._layout.share
-        tolerated = max(estimator.variance, _NEGLIGIBLE)
         shortest = self._unit / 2 * (1 - share) / share
-        windows = tolerated / (
-            0.6 * estimator.walk + abs(estimator.ramp) * math.sqrt(tolerated) / 2
-        )
+        windows = estimator.patience(max(estimator.variance, _NEGLIGIBLE))
         symbols = math.ceil(min(max(windows, shortest), 10 * shortest) / self._symbol_windows)
         # A core decides more symbols than it records, so its blocks are never cut short.
         return symbols if symbols <= remaining or self._link.totals else remaining
@@ -190,15 +189,15 @@ class Tracker:
                     yield from self._go_on(fringe)
                 self._adopt(fringe, *found, moved=moved)
             for rounds in range(_MOST_SETTLING):
-                sureness = [fringe.settle() for fringe in fringes]
+                sureness = [fringe.settle(1 + rounds // 15) for fringe in fringes]
                 self._correct_probes()
                 if settled := min(sureness) >= (sure if rounds < _MOST_SETTLING / 2 else _SURE):
                     break
-                yield from self._go_on(fringes[sureness.index(min(sureness))], may_lose=False)
+                yield from self._go_on(fringes[sureness.index(min(sureness))])
         self._probing = "probe"
         self._enter("locked")
 
-    def _go_on(self, fringe: Fringe, *, may_lose: bool = True) -> Iterator[TrackingStep]:
+    def _go_on(self, fringe: Fringe) -> Iterator[TrackingStep]:
         """Hand over the steps of a search so far, and end it if it has taken too long."""
         blind = f"{self._searched:,} count windows of probes show no steady " + (
             "fringe of the phase" if fringe is self._phase else "null of the modulator"
@@ -207,7 +206,7 @@ class Tracker:
             raise _LockError(
                 f"{blind}. Is the light blocked, an output not connected, or the drift too fast?"
             )
-        if may_lose and self._searched > _LOST_AFTER * self._unit:
+        if fringe.blind > _LOST_AFTER * self._unit:
             self._lose(blind)
         yield from self._steps
         self._steps.clear()
@@ -215,11 +214,11 @@ class Tracker:
     def _adopt(self, fringe: Fringe, angle: float, variance: float, *, moved: bool) -> None:
         """Take a scan's result. What was learnt of the drift is kept, unless it has failed."""
         estimator, now = fringe.estimator, self._link.clock
-        expected, _ = estimator.at(now)
+        expected, doubt = estimator.at(now)
         jump = fringe.distance(angle, expected)
         if moved:
             estimator.shift(angle - expected, variance)
-        elif self._state == "locked" and abs(jump) < 0.75 * fringe.reach:
+        elif self._state == "locked" and jump**2 < min(fringe.reach**2 / 2 + 9 * doubt, _KICK**2):
             estimator.shift(angle - expected - jump, jump**2 if jump**2 > 2 * variance else 0.0)
         else:
             size = (

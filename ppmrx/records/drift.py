@@ -64,7 +64,7 @@ class DriftMonitor:
         """Shape (2, settings): the model's, in the empty and the pulsed windows so far."""
         alone = self._alone.flatten()
         mean = np.divide(self._expected, self._windows, out=alone, where=self._windows > 0)
-        return mean.reshape(self._alone.shape)
+        return np.asarray(mean).reshape(self._alone.shape)
 
     def add(
         self,

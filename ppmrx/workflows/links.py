@@ -9,7 +9,6 @@ from ppmrx.controller.link import Link
 from ppmrx.controller.stepping import SteppedLink
 from ppmrx.drivers.bench import open_bench
 from ppmrx.drivers.wiring import bench_sections
-from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
 
 
@@ -26,12 +25,6 @@ def open_link(config: Config, policy: Policy | None, seed: int, first: int = 0) 
             yield link
     elif config.bench is not None:
         instruments, modulator = bench_sections(config)
-        if config.detector.has_memory and config.pace == "continuous" and policy is not None:
-            raise InputError(
-                "receiver.pace is continuous, but this computer steps the bench, so its count "
-                "windows are far apart and the detector's memory acts otherwise than predicted; "
-                "leave receiver.pace out"
-            )
         levels = policy and BiasedLevels(dac_codes(policy, modulator).tolist(), modulator)
         phase_park = config.phase_shifter.v_park if config.phase_shifter else 0.0
         with open_bench(config) as bench:

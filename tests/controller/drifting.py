@@ -50,7 +50,8 @@ class DriftingLink:
         )
         beat = 2 * 0.995 * signal * beta * math.cos(self._phase_error(probe.phase_volts))
         mean = 0.8 * (signal**2 + beta**2 - beat) + 0.005 + self.background
-        counts = self._random.poisson(mean / (1 + mean * self.dead_time), probe.windows)
+        bins = round(1 / (self.dead_time or 1e-4))  # Each can hold one click.
+        counts = self._random.binomial(bins, -math.expm1(-mean / bins), probe.windows)
         counts[0], self.stray = counts[0] + self.stray, 0
         self._pass(probe.windows / 2)
         return np.bincount(counts).tolist()

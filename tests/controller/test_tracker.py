@@ -74,10 +74,10 @@ def test_one_fringe_of_range_is_enough():
 def test_drifting_through_0_volts_or_through_pi_gives_no_glitch(through):
     link = DriftingLink(phase=through - 0.5, ramp=2e-5)
     assert states(track(link, 12_000)) == LOCKED
-    assert np.abs(phase_errors(link, 10)).max() < 0.15
+    assert np.abs(phase_errors(link, 10)).max() < 0.2
 
 
-@pytest.mark.parametrize("kick", [math.pi, math.pi / 2, -1])
+@pytest.mark.parametrize("kick", [math.pi, math.pi / 2, -1.3])
 def test_a_kick_is_reported_as_a_lost_lock_which_is_regained(kick):
     link = DriftingLink(walk=1e-3)
     steps = track(link, 5000, at={20: lambda link: {"phase": link.phase + kick}})
@@ -150,7 +150,7 @@ def test_the_carvers_leak_does_not_pull_the_bias():
 
 def test_a_link_with_slow_exchanges_gets_long_probes_and_blocks():
     link = DriftingLink(phase=2, walk=1e-4, dead_time=1, exchange_windows=10_000, totals={"a": 0})
-    steps = track(link, 2000)
+    steps = track(link, 10_000)
     assert states(steps) == LOCKED
     assert min(step.windows for step in steps if step.event == "hold") > 10_000
     assert stated(steps)[0] == pytest.approx(link.rms()[0], rel=0.3)

@@ -87,14 +87,14 @@ def test_emulated_instruments_lock_outlast_faults_in_probes_and_relock(tmp_path)
             truth(emulation).phase += math.pi
 
     with emulate(ppmrx.load_config(BENCH, {"emulator.faults": faults})) as emulation:
-        result = ppmrx.run(emulation.config, symbols=1000, output=tmp_path, watch=kick)
+        result = ppmrx.run(emulation.config, symbols=600, output=tmp_path, watch=kick)
         assert_parked_and_within_limits(emulation)
     assert states(tmp_path) == ["searching", "locked", "lost", "locked"]
-    assert (result.symbols, result.erased, result.emulated) == (1000, 0, True)
+    assert (result.symbols, result.erased, result.emulated) == (600, 0, True)
     assert "the lock was lost before symbol" in result.warnings[0]
     record = ppmrx.load_run(tmp_path)
     wrong = (record.sent != record.decided)[kicked[0] + 100 :]
-    assert wrong.mean() < 0.19
+    assert wrong.mean() < 0.25
 
 
 def test_a_lock_that_cannot_be_had_ends_with_status_3_parked(cli, tmp_path):

@@ -30,10 +30,10 @@ def plan_new(
     """Return a run that is not yet on the disk."""
     check_unused(path)
     check_writable(path / MANIFEST)
-    if policy is None:
+    if config is not None:
         config = load_config(config)
-        if tracked_share(config.tracking, config.phase_shifter):
-            check_trackable(config)
+        _check_bench(config)
+    if policy is None:
         policy = compile(config, progress=progress)
     return RunFolder(path, *_playable(config, policy), seed)
 
@@ -56,6 +56,18 @@ def plan_resumed(
     if changes:
         raise InputError(f"{refusal}: the config has changed: {'; '.join(changes)}")
     return replace(run, config=loaded)
+
+
+def _check_bench(config: Config) -> None:
+    if tracked_share(config.tracking, config.phase_shifter):
+        check_trackable(config)
+    stepped = config.bench and not config.fpga
+    if stepped and config.detector.has_memory and config.pace == "continuous":
+        raise InputError(
+            "receiver.pace is continuous, but this computer steps the bench, so its count windows "
+            "are far apart and the detector's memory acts otherwise than predicted; "
+            "leave receiver.pace out"
+        )
 
 
 def _playable(config: ConfigSource, policy: PolicySource) -> tuple[Config, Policy]:
