@@ -17,14 +17,14 @@ from ppmrx.errors import InputError, InstrumentError
 STATES = ("searching", "locked", "lost", "failed")
 EVENTS = (*STATES, "wrap", "search", "probe", "hold")
 
-_LOST_AFTER, _FAILED_AFTER = 60, 1500
+_LOST_AFTER, _FAILED_AFTER = 100, 1500
 """Count windows of searching, in the layout's units."""
 _SURE_AT_FIRST, _SURE = 8.0, 5.0
 """Standard deviations by which a fringe must stand out, before symbols are sent."""
 _MOST_SETTLING = 60
 _BIAS_COST = 2.5
 """The bias spoils empty and pulsed slots, so an error there costs more than one of the phase."""
-_BIAS_CALM = 0.3
+_BIAS_CALM = 0.2
 """A bias is slow as a rule, while a phase may be anything."""
 _KICK = 0.9
 """Radians. A jump of this size is a lost lock, however uncertain the estimate was."""

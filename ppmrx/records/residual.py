@@ -40,6 +40,12 @@ class ResidualModel:
         self._radians_per_volt = math.pi / config.modulator.v_pi
         self._phase, self._bias = _Spread(self._turned), _Spread(self._biased)
 
+    def prepare(self) -> None:
+        """Do every evaluation now. During a run on hardware, the phase would drift meanwhile."""
+        for level in range(1, len(_VARIANCES)):
+            self._phase.cost(level)
+            self._bias.cost(level)
+
     def add(self, windows: int, phase: float, bias: float) -> None:
         """Take a block with these rms errors, in radians and volts."""
         self._phase.add(windows, phase)
@@ -95,7 +101,7 @@ class _Spread:
     def __init__(self, cost: Callable[[float], float]) -> None:
         self._weights = [0.0] * len(_VARIANCES)
         # Gauss-Hermite's three points, of which the middle one costs nothing.
-        self._cost = cache(lambda level: cost(math.sqrt(3 * _VARIANCES[level])) / 3)
+        self.cost = cache(lambda level: cost(math.sqrt(3 * _VARIANCES[level])) / 3)
 
     def add(self, weight: int, rms: float) -> None:
         variance = min(rms**2, _VARIANCES[-1])
@@ -106,4 +112,4 @@ class _Spread:
 
     def mean_cost(self) -> float:
         used = [(level, weight) for level, weight in enumerate(self._weights) if level and weight]
-        return sum(weight * self._cost(level) for level, weight in used) / (sum(self._weights) or 1)
+        return sum(weight * self.cost(level) for level, weight in used) / (sum(self._weights) or 1)

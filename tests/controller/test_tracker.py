@@ -32,13 +32,15 @@ def test_it_locks_on_the_dark_fringe_from_every_phase(v_pi):
 
 @pytest.mark.parametrize(("walk", "most"), [(1e-3, 0.055), (3e-3, 0.09), (1e-2, 0.17)])
 def test_it_tunes_itself_to_a_walk_and_states_its_residual(walk, most):
-    link = DriftingLink(phase=2, walk=walk, bias_walk=5e-4)
-    steps = track(link, 100_000)
-    assert states(steps) == LOCKED
-    assert link.rms()[0] < most
-    assert stated(steps) == pytest.approx(link.rms(), rel=0.3)
+    links = [DriftingLink(seed, phase=2, walk=walk, bias_walk=5e-4) for seed in range(3)]
+    runs = [track(link, 40_000) for link in links]
+    steps = [step for run in runs for step in run]
+    true = np.sqrt(np.mean([link.rms() ** 2 for link in links], axis=0))
+    assert states(steps) == LOCKED * 3
+    assert true[0] < most
+    assert stated(steps) == pytest.approx(true, rel=0.3)
     probed = sum(step.windows for step in steps if step.event == "probe")
-    assert probed / (probed + 400_000) == pytest.approx(0.1, rel=0.01)
+    assert probed / (probed + 480_000) == pytest.approx(0.1, rel=0.01)
 
 
 def test_it_tunes_itself_again_when_the_drift_changes():

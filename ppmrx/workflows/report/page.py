@@ -57,11 +57,10 @@ def _figures(result: RunResult, tally: RunTally, errors: ErrorMap) -> dict[str, 
         yardsticks = summarise(model)
         rates = {
             "predicted": result.predicted,
+            "if fully locked": result.tracking.predicted_locked if result.tracking else None,
             "direct detection": yardsticks.direct,
             "Helstrom bound": yardsticks.helstrom,
         }
-        if result.tracking:
-            rates["if fully locked"] = result.tracking.predicted_locked
         figures["rate"] = plots.rate_figure(
             counts, {k: v for k, v in rates.items() if v is not None}
         )

@@ -25,6 +25,8 @@ class Recorder:
 
     def __init__(self, run: RunFolder) -> None:
         self._run, self._tally = run, RunTally(run)
+        if self._tally.lock and not run.simulated:
+            self._tally.lock.residuals.prepare()
         self._batch_size = batch_size(run.policy.table)
         self._earlier: Playback | None = None
         self._unscored: list[SymbolRecord] = []
