@@ -36,10 +36,9 @@ class Fringe:
         top: The highest code.
         reach: How far to either side the probes go, if there is room.
         unit: Count windows in a probe that just shows the fringe.
-        calm: As for `DriftEstimator`.
+        estimator: Keeps what is known of the dark point.
 
     Attributes:
-        estimator: Where the dark point is.
         turn: The angle after which the fringe repeats, if probes may use that; else 0.
         height: Mean counts in a window, a quarter of a turn from the dark point.
         credit: Count windows that it may spend on its next probes.
@@ -54,12 +53,12 @@ class Fringe:
         top: int,
         reach: float,
         unit: int,
-        calm: float,
+        estimator: DriftEstimator,
     ) -> None:
         self._link, self._probe, self.step, self.top, self._unit = link, probe, step, top, unit
         self._codes = max(round(reach / step), 1)
         self.reach, self.least_codes = self._codes * step, -(-self._codes // 2)
-        self.estimator = DriftEstimator(36 * unit, 1e-5 / unit, calm)
+        self.estimator = estimator
         self.turn = self.height = self.credit = 0.0
         self._pairs = self.blind = 0
 

@@ -94,7 +94,9 @@ def lay_out(config: Config, codes: Sequence[int]) -> Layout:
     noise = gain * signal.background + config.receiver.window_fraction * config.detector.dark_counts
     return Layout(
         share=tracked_share(config.tracking, shifter),
-        unit=min(max(round(_UNIT_COUNTS / weakest * (1 + 2 * noise / weakest)), _LEAST_UNIT), _MOST_UNIT),
+        unit=min(
+            max(round(_UNIT_COUNTS / weakest * (1 + 2 * noise / weakest)), _LEAST_UNIT), _MOST_UNIT
+        ),
         levels=BiasedLevels(codes, modulator),
         bias_step=bias_step,
         bias_reach=bias_reach,

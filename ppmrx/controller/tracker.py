@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ppmrx.controller.estimator import DriftEstimator
 from ppmrx.controller.fringe import Fringe
 from ppmrx.controller.layout import Layout
 from ppmrx.controller.link import Correction, Link, Probe, SymbolRecord
@@ -85,11 +86,14 @@ class Tracker:
         self._phase = self._bias = None
         if layout.bias_reach:
             shape = (layout.bias_step, len(self._volts) - 1, layout.bias_reach, unit)
-            self._bias = Fringe(link, self._probe_bias, *shape, _BIAS_CALM)
+            interval = max(16 * unit / layout.share, 36 * unit)
+            slow = DriftEstimator(interval, 4e-5 / unit, _BIAS_CALM)
+            self._bias = Fringe(link, self._probe_bias, *shape, slow)
             self._bias.estimator.restart(0, layout.darkest * layout.bias_step, math.pi**2)
         if layout.phase_volts:
             shape = (layout.phase_step, len(layout.phase_volts) - 1, layout.phase_reach, unit)
-            self._phase = Fringe(link, self._probe_phase, *shape, 0.0)
+            quick = DriftEstimator(36 * unit, 1e-5 / unit, 0.0)
+            self._phase = Fringe(link, self._probe_phase, *shape, quick)
             self._phase.turn = 2 * math.pi
             self._phase.estimator.restart(0, self._phase.top * layout.phase_step / 2, math.pi**2)
         # The phase is probed at a level that the bias moves, so the bias is found first.
@@ -164,18 +168,22 @@ class Tracker:
         """Spend the probes that a block has earned, mostly where the error costs most."""
         phase, bias, share = self._phase, self._bias, self._layout.share
         earned = windows * share / (1 - share)
+        least = least_for_bias = 0.6 * self._unit
         if phase and bias:
-            cost = _BIAS_COST * bias.height * bias.estimator.variance
+            _, variance = bias.estimator.at(self._link.clock)
+            cost = _BIAS_COST * bias.height * variance
             part = cost / (cost + phase.height * phase.estimator.variance)
             part = 0.12 if part < 0.12 else 0.5 if part > 0.5 else part
             bias.credit += earned * part
             phase.credit += earned * (1 - part)
+            if variance < 1.5 * bias.estimator.variance:  # It can wait for a longer probe.
+                least_for_bias = 4 * self._unit
         else:
             self._fringes[0].credit += earned
-        # The bias is slow, so it can wait for longer probes. The phase goes last, to be fresh.
-        if bias and bias.credit > self._unit * (4 if phase else 0.6) and not bias.follow():
+        # The phase goes last, to be fresh for the next block.
+        if bias and bias.credit > least_for_bias and not bias.follow():
             return False
-        return not phase or phase.credit < 0.6 * self._unit or phase.follow()
+        return not phase or phase.credit < least or phase.follow()
 
     def _acquire(self, fringes: list[Fringe], *, moved: bool = False) -> Iterator[TrackingStep]:
         """Find the dark points, or confirm them. `moved` says that the tracker moved them."""
