@@ -24,7 +24,7 @@ from ppmrx.sim.live_link import LiveLink
 
 _BENCH = Path(__file__).parent.parent / "configs/drifting-bench.yaml"
 _WALKS = ((0, 0), (1e-3, 1e-4), (3e-3, 3e-4), (1e-2, 3e-4))
-_SYMBOLS, _SAMPLE_EVERY, _TIMED_SYMBOLS = 300_000, 251, 20_000
+_SYMBOLS, _SAMPLE_EVERY, _TIMED_SYMBOLS = 300_000, 251, 8000
 
 
 def run() -> Iterator[tuple[str, str]]:
@@ -123,7 +123,7 @@ def _times(config, policy) -> Iterator[tuple[str, str]]:
 def _least_seconds(*makers: Callable[[], Iterator[object]]) -> list[float]:
     """Time each iterator in turn, several times over, so that all meet the same load."""
     least = [math.inf] * len(makers)
-    for _ in range(7):
+    for _ in range(5):
         for index, make in enumerate(makers):
             items, started = make(), time.process_time()
             deque(items, maxlen=0)

@@ -156,7 +156,7 @@ class Tracker:
             phase_residual = _residual(phase, angle - code * phase.step, variance, windows)
         if bias:
             angle, variance = bias.estimator.at(middle)
-            offset = self._offset(bias, angle, variance)
+            offset = self._offset(bias, angle)
             miss = angle - (layout.darkest + offset) * bias.step
             bias_residual = _residual(bias, miss, variance, windows) / bias.step * code_volts
         self._correction = Correction(phase_volts, offset)
@@ -261,7 +261,7 @@ class Tracker:
             turn = phase.turn + gain * miss * math.copysign(1, self._wrapped_by)
             phase.turn = min(turn, phase.top * phase.step)
 
-    def _offset(self, bias: Fringe, angle: float, variance: float) -> int:
+    def _offset(self, bias: Fringe, angle: float) -> int:
         """Return the DAC codes to add. Near a limit, what is missing goes into the residual."""
         darkest, offsets = self._layout.darkest, self._layout.levels.offsets
         lowest = max(offsets[0], math.ceil(bias.least_codes - darkest))
@@ -270,7 +270,8 @@ class Tracker:
         if lowest <= wanted <= highest:
             return wanted
         offset, limit, end = (lowest, "v_min", 0) if wanted < lowest else (highest, "v_max", -1)
-        if abs(wanted - offset) * bias.step > bias.reach / 20 + 3 * math.sqrt(variance):
+        doubt = 3 * math.sqrt(bias.estimator.variance)
+        if abs(wanted - offset) * bias.step > max(bias.reach / 20, doubt):
             moved = wanted * (self._volts[1] - self._volts[0])
             raise _LockError(
                 f"the modulator's null has moved by {moved:+.3g} V, and following it would pass "
@@ -285,7 +286,7 @@ class Tracker:
             code = round(phase.in_range(phase.estimator.at(now)[0]) / phase.step)
             phase_volts = self._layout.phase_volts[min(max(code, 0), phase.top)]
         if bias := self._bias:
-            offset = self._offset(bias, *bias.estimator.at(now))
+            offset = self._offset(bias, bias.estimator.at(now)[0])
         self._correction = Correction(phase_volts, offset)
 
     def _probe_phase(self, code: int, windows: int) -> Sequence[int]:

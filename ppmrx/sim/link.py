@@ -31,7 +31,8 @@ class _Thresholds(dict[int, list[float]]):
 
 
 def _draw(random: np.random.Generator) -> list[float]:
-    return random.random(4096).tolist()
+    numbers: list[float] = random.random(4096).tolist()
+    return numbers
 
 
 class SimulatedLink:

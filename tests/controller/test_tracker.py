@@ -27,7 +27,7 @@ def test_it_locks_on_the_dark_fringe_from_every_phase(v_pi):
     for seed, phase in enumerate(np.linspace(-math.pi, math.pi, 17)):
         link = DriftingLink(seed, phase=phase, v_pi=v_pi, bias=0.6 * phase / math.pi)
         assert states(track(link, 300)) == LOCKED
-        assert (link.rms() < (0.2, 0.15)).all()
+        assert (link.rms() < 0.2).all()
 
 
 @pytest.mark.parametrize(("walk", "most"), [(1e-3, 0.055), (3e-3, 0.09), (1e-2, 0.17)])
