@@ -24,7 +24,7 @@ from ppmrx.sim.live_link import LiveLink
 
 _BENCH = Path(__file__).parent.parent / "configs/drifting-bench.yaml"
 _WALKS = ((0, 0), (1e-3, 1e-4), (3e-3, 3e-4), (1e-2, 3e-4))
-_SYMBOLS, _SAMPLE_EVERY, _TIMED_SYMBOLS = 300_000, 251, 8000
+_SYMBOLS, _SAMPLE_EVERY, _TIMED_SYMBOLS = 300_000, 251, 20_000
 
 
 def run() -> Iterator[tuple[str, str]]:
@@ -148,7 +148,7 @@ class _Replay:
     """A link that takes next to no time."""
 
     clock = exchange_windows = 0
-    cannot_probe, totals = "", None
+    cannot_probe = ""
 
     def __init__(self, histograms: list, symbol_windows: int) -> None:
         self._histograms, self._symbol_windows = iter(histograms), symbol_windows

@@ -140,8 +140,8 @@ class Tracker:
         shortest = self._unit / 2 * (1 - share) / share
         windows = estimator.patience(max(estimator.variance, _NEGLIGIBLE))
         symbols = math.ceil(min(max(windows, shortest), 10 * shortest) / self._symbol_windows)
-        # A core decides more symbols than it records, so its blocks are never cut short.
-        return symbols if symbols <= remaining or self._link.totals else remaining
+        # A link with slow exchanges records only a sample, so its blocks are never cut short.
+        return symbols if self._link.exchange_windows else min(symbols, remaining)
 
     def _hold(self, windows: int) -> None:
         """Correct for the middle of the next block."""

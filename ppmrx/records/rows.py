@@ -148,10 +148,11 @@ def text_cell(text: str) -> str:
 
 
 def whole(cell: str, column: str, stop: int = 2**63) -> int:
-    """Read a whole number from 0 to before `stop`, which pandas may have saved as `2.0`."""
-    digits = cell if cell.isdecimal() else cell.removesuffix(".0").removesuffix(",0")
-    if digits.isdecimal() and len(digits) < 20 and (value := int(digits)) < stop:
-        return value
+    """Read a whole number from 0 to before `stop`, which may have been saved as `2.0` or `2E+00`."""
+    with suppress(ValueError):
+        value = int(cell) if cell.isdecimal() else float(cell.replace(",", "."))
+        if 0 <= value < stop and value == int(value):
+            return int(value)
     raise wrong(column, f"from 0 to {stop - 1}", cell)
 
 

@@ -49,7 +49,7 @@ def _parse(
     order: int, windows: int, allowed: bytes, index: int, cells: list[str], file: TableReader
 ) -> SymbolRecord:
     symbol, sent, decided, text, time, *durations, fault = cells
-    if symbol != str(index):
+    if whole(symbol, "symbol") != index:
         raise wrong("symbol", str(index), symbol)
     slot, stamp = whole(sent, "sent", order), seconds(time, file)
     if fault:

@@ -30,7 +30,7 @@ class DriftingLink:
     cannot_probe = ""
 
     def __init__(self, seed=0, **truth):
-        self.totals, self.held, self.errors = {}, Correction(), []
+        self.held, self.errors = Correction(), []
         self._random, self._gauss = np.random.default_rng(seed), random.Random(seed).gauss
         vars(self).update(truth)
 
@@ -66,7 +66,7 @@ class DriftingLink:
         bias_error = self.held.bias_codes * 8 / 4095 - self.bias
         self.errors.append((self._phase_error(self.held.phase_volts), bias_error, windows))
         self._pass((1 - part) * windows)
-        return [_RECORD] * min(len(indices), 10 if self.totals else block)
+        return [_RECORD] * min(len(indices), 10 if self.exchange_windows else block)
 
     def rms(self, since=0):
         """The true residuals of the phase and the bias, from this block on."""

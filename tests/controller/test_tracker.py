@@ -151,7 +151,7 @@ def test_the_carvers_leak_does_not_pull_the_bias():
 
 
 def test_a_link_with_slow_exchanges_gets_long_probes_and_blocks():
-    link = DriftingLink(phase=2, walk=1e-4, dead_time=1, exchange_windows=10_000, totals={"a": 0})
+    link = DriftingLink(phase=2, walk=1e-4, dead_time=1, exchange_windows=10_000)
     steps = track(link, 10_000)
     assert states(steps) == LOCKED
     assert min(step.windows for step in steps if step.event == "hold") > 10_000
