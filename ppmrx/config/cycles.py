@@ -17,6 +17,8 @@ LATENCY = 2
 _USUAL_WINDOW = 16
 _USUAL_BLANKING = 4
 _TOLERANCE = 0.01
+# Of a window, the part for which the detector may be blind otherwise than predicted.
+_HARMLESS = 0.02
 _ROUNDING = 1e-6
 
 
@@ -88,6 +90,32 @@ def timeline_keys(config: Config, cycles: Cycles | None = None) -> dict[str, obj
         if config.modulator is not None:
             keys["modulator.full_scale"] = config.modulator.full_scale * math.sqrt(scale)
     return keys
+
+
+def timeline_warnings(config: Config) -> list[str]:
+    """Say where a core's light differs from what a detector with memory is predicted to get.
+
+    The prediction takes each displacement to arrive as its gate opens, and a symbol's first as the
+    symbol before ends. Light at other times blinds a free-running detector at other times.
+    """
+    fpga, detector = config.fpga, config.detector
+    if fpga is None or detector.gated or not detector.dead_time:
+        return []
+    window, blanking, guard, _ = core_cycles(config)
+    settled = blanking if fpga.code_delay is None else LATENCY + _whole(fpga.code_delay, fpga)
+    dead, spare = detector.dead_time * fpga.clock, blanking - settled
+    warnings = []
+    if min(spare, dead) > _HARMLESS * window:
+        warnings.append(
+            f"each displacement arrives {spare} cycles before its gate opens, which the prediction "
+            f"for a detector with a dead time leaves out; shorten the blanking to {settled} cycles"
+        )
+    if min(settled, dead - guard - spare) > _HARMLESS * window:
+        warnings.append(
+            "a symbol's last displacement still blinds the detector in the next symbol, which the "
+            f"prediction leaves out; make signal.guard at least {_nanoseconds(detector.dead_time)}"
+        )
+    return warnings
 
 
 def _window_and_blanking(config: Config, fpga: FpgaConfig, usual_blanking: int) -> tuple[int, int]:

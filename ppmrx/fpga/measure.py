@@ -8,7 +8,7 @@ import numpy as np
 
 from ppmrx.config import Config
 from ppmrx.config.cycles import LATENCY, Cycles, timeline_keys
-from ppmrx.config.fpga import MAX_LEAD
+from ppmrx.config.fpga import MAX_LEAD, MIN_BLANKING
 from ppmrx.controller.link import Link, Probe
 from ppmrx.errors import InputError
 from ppmrx.fpga.delays import Delay, Memory, NoDelayError, measure_delay
@@ -154,38 +154,37 @@ class _Meter:
         return delay
 
     def retime(self, code: Delay | None, transmit: Delay | None) -> None:
-        """Lengthen the blanking as far as the delays need, and lay out the times to match."""
+        """Fit the blanking and the lead to the delays, and lay out the times to match."""
         config, found, settings = self._config, self.found, self._link.settings
         cycles = Cycles(settings.window, settings.blanking, settings.guard, settings.lead)
         if code and transmit:
-            cycles = self._with_delays(cycles, code, transmit)
+            lead = min(transmit.onset, MAX_LEAD)
+            needed = max(LATENCY + code.settled, transmit.settled - lead, MIN_BLANKING)
+            if (blanking := self._blanking(needed)) >= needed:
+                cycles = cycles._replace(blanking=blanking, lead=lead)
+                found.changes["fpga.transmit_lead"] = lead
+                for key in ("code_delay", "transmit_delay"):
+                    found.changes[f"fpga.{key}"] = found.values[key]
         found.changes |= {"fpga.window": cycles.window, "fpga.blanking": cycles.blanking}
-        longer = cycles.blanking > settings.blanking
         remembers = "dead_time" in found.values and not config.detector.has_memory
-        if remembers or (longer and config.receiver.blanking):
+        if remembers or (cycles.blanking != settings.blanking and config.receiver.blanking):
             found.changes |= timeline_keys(config, cycles)
 
-    def _with_delays(self, cycles: Cycles, code: Delay, transmit: Delay) -> Cycles:
-        found, lead = self.found, min(transmit.onset, MAX_LEAD)
-        needed = max(LATENCY + code.settled, transmit.settled - lead)
-        if needed > cycles.blanking:
-            if self._fpga.sync == "external":
-                found.problems += (
-                    f"The counts need a blanking of {needed} cycles, not {cycles.blanking}. An "
-                    "external sync fixes the symbol's length, so shorten the window to make room.",
-                )
-                return cycles
-            found.notes += (
-                f"The counts need a blanking of {needed} cycles, not {cycles.blanking}. The count "
-                "window stays, so the slot is longer.",
+    def _blanking(self, needed: int) -> int:
+        found, given = self.found, self._link.settings.blanking
+        # A free-running detector is predicted to get each displacement just as the gate opens.
+        exact = "dead_time" in found.values and not self._config.detector.gated
+        differs = f"The counts need a blanking of {needed} cycles, not {given}."
+        if needed > given and self._fpga.sync == "external":
+            found.problems += (
+                f"{differs} An external sync fixes the symbol's length, so shorten the window.",
             )
-        elif needed + code.resolution < cycles.blanking:
-            found.notes += (f"A blanking of {needed} cycles would do; it is {cycles.blanking}.",)
-        found.changes |= {
-            f"fpga.{key}": found.values[key] for key in ("code_delay", "transmit_delay")
-        }
-        found.changes["fpga.transmit_lead"] = lead
-        return cycles._replace(blanking=max(needed, cycles.blanking), lead=lead)
+        elif needed > given or (needed < given and exact and self._fpga.sync == "internal"):
+            found.notes += (f"{differs} The count window stays, so the slot changes with it.",)
+            return needed
+        elif needed < given:
+            found.notes += (f"A blanking of {needed} cycles would do; it is {given}.",)
+        return given
 
     def _gaps(self, photons: float, shift: int, cycles: int) -> Integers:
         code, gated = self.level(photons), self._config.detector.gated

@@ -4,7 +4,7 @@ import pytest
 
 import ppmrx
 from ppmrx import InputError
-from ppmrx.config.cycles import core_cycles, timeline_keys
+from ppmrx.config.cycles import core_cycles, timeline_keys, timeline_warnings
 
 TIMED = {
     "signal.slot_length": "200 ns",
@@ -56,6 +56,21 @@ def test_a_guard_that_was_left_out_follows_a_later_change():
 def test_a_config_in_which_they_disagree_is_refused_as_it_is_loaded(values, message):
     with pytest.raises(InputError, match=message):
         ppmrx.load_config(None, TIMED | values)
+
+
+@pytest.mark.parametrize(
+    ("values", "said"),
+    [
+        ({}, ["signal.guard at least 40 ns"]),
+        ({"signal.guard": "40 ns"}, []),
+        ({"signal.guard": "40 ns", "fpga.code_delay": "10 ns"}, ["blanking to 3 cycles"]),
+        ({"detector.gated": True, "fpga.code_delay": "10 ns"}, []),
+        ({"signal.slot_length": "10 us", "fpga.code_delay": "10 ns"}, []),
+    ],
+)
+def test_light_that_the_prediction_mistimes_is_warned_of(values, said):
+    warnings = timeline_warnings(ppmrx.load_config(None, TIMED | values))
+    assert all(part in warning for part, warning in zip(said, warnings, strict=True))
 
 
 def test_spelling_out_the_timeline_keeps_the_light_in_the_gate():

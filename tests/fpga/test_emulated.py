@@ -16,9 +16,11 @@ from ppmrx.fpga.emulator.board import Board
 from ppmrx.fpga.host import Host
 from ppmrx.fpga.protocol import Flag
 from ppmrx.workflows.emulate import emulate
-from tests.fpga.rig import EMULATED
+from tests.fpga.rig import DRIFTING, EMULATED, MODULATOR, SHIFTER
 
-SHORT = {"fpga.window": 5, "fpga.blanking": 3, "fpga.guard": 0, "fpga.timeout": "120 s"}
+# One small build serves every test, since each takes seconds to compile.
+SMALL = {"modulator.dac_bits": 6, "fpga.table_words": 1000, "fpga.fifo_words": 512}
+SHORT = SMALL | {"fpga.window": 5, "fpga.blanking": 3, "fpga.guard": 0, "fpga.timeout": "120 s"}
 
 
 def emulated(**overrides):
@@ -40,12 +42,15 @@ def status_of(config):
 
 
 def test_the_error_rate_agrees_with_the_prediction_through_an_overflow(cli, tmp_path):
-    with emulated(**{"signal.photons": 1, "fpga.fifo_words": 512}) as emulation:
-        (tmp_path / "fpga.yaml").write_text(dump_config(emulation.config))
+    with emulated(**{"signal.photons": 1}) as emulation:
+        # The core itself must say that it is emulated.
+        unmarked = ppmrx.load_config(emulation.config, {"emulator": None})
+        (tmp_path / "fpga.yaml").write_text(dump_config(unmarked))
         done = cli("run", tmp_path / "fpga.yaml", "--symbols", 3000, "-o", tmp_path / "r", "--json")
     result = json.loads(done.out)
     core = result["core"]
     assert (done.status, result["symbols"], result["erased"]) == (0, 3000, 0)
+    assert result["emulated"]
     assert core["symbols"] == 3000 + core["dropped"] > 10_000
     for low, high in (result["interval"], core["interval"]):
         assert low < result["predicted"] < high
@@ -66,7 +71,6 @@ def test_slices_number_resolution_and_an_external_sync_agree_too(tmp_path):
         "receiver.slices": 2,
         "receiver.blanking": 0.1875,
         "detector.resolution": 2,
-        "modulator.dac_bits": 6,
         "fpga.sync": "external",
         "emulator.serial": "socket",
     }
@@ -76,6 +80,27 @@ def test_slices_number_resolution_and_an_external_sync_agree_too(tmp_path):
     assert result.consistent
     assert result.conclusive
     assert (result.disagreements, result.drifted) == (0, False)
+
+
+def test_calibration_from_wrong_guesses_gives_a_locked_run_that_agrees(tmp_path, monkeypatch):
+    """With an unknown phase, late light and a dead time."""
+    monkeypatch.setattr("ppmrx.fpga.measure._FEWEST_CYCLES", 1_500_000)
+    sizes = {"table_words": 1000, "fifo_words": 256, "timeout": 120}
+    truth = {"modulator": MODULATOR, "phase_shifter": SHIFTER, "fpga": sizes}
+    guesses = {
+        "signal.photons": 1.7,
+        "modulator": {"v_pi": 2.4, "v_null": 0.15, "full_scale": 2},
+        "detector": {"dead_time": None, "afterpulsing": 0, "afterpulse_time": None},
+        "receiver.blanking": "40 ns",
+        "signal.slot_length": "360 ns",
+    }
+    with emulate(ppmrx.load_config(DRIFTING, truth)) as emulation:
+        found = ppmrx.calibrate(ppmrx.load_config(emulation.config, guesses), windows=10_000)
+        assert found.good, found.problems
+        result = ppmrx.run(found.config, symbols=2000, output=tmp_path / "run")
+    assert found.config.detector.dead_time == pytest.approx(45e-9, abs=4e-9)
+    assert (found.config.fpga.blanking, found.config.fpga.transmit_lead) in ((9, 13), (10, 13))
+    assert (result.consistent, result.tracking.state) == (True, "locked")
 
 
 def test_an_interrupted_run_parks_and_can_be_resumed(served, tmp_path, monkeypatch):

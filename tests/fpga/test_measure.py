@@ -7,7 +7,7 @@ from scipy.stats import chi2_contingency
 pytest.importorskip("amaranth")
 
 from ppmrx import load_config
-from ppmrx.config.cycles import core_cycles
+from ppmrx.config.cycles import core_cycles, timeline_warnings
 from ppmrx.controller.link import Probe
 from ppmrx.fpga import measure
 from ppmrx.fpga.emulator.bench import Bench
@@ -73,6 +73,15 @@ def test_delays_and_memory_are_measured_and_written(monkeypatch):
     assert core_cycles(written) == (32, 232, 40, 701)
     assert written.detector.dead_time == pytest.approx(found.values["dead_time"], rel=1e-3)
     assert written.signal.photons * written.receiver.window_fraction == pytest.approx(2.0)
+
+
+def test_a_dead_time_alone_is_measured_and_the_blanking_fitted_to_the_delay(monkeypatch):
+    truth = {"detector.afterpulsing": 0, "emulator": {"code_delay": "20 ns", "settling": 0}}
+    found, guessed = measured(monkeypatch, truth)
+    assert (found.problems, found.values["afterpulsing"]) == ((), 0)
+    assert found.values["dead_time"] == pytest.approx(45e-9, abs=2e-9)
+    written = load_config(guessed, found.changes)
+    assert (core_cycles(written).blanking, timeline_warnings(written)) == (4, [])
 
 
 def test_a_slow_amplifier_lengthens_the_blanking(monkeypatch):

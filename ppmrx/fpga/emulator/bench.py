@@ -66,7 +66,7 @@ def _timing(image: Image, config: Config) -> dict[str, Any]:
 
     code_delay, transmit_delay = cycles("code_delay"), cycles("transmit_delay")
     return {
-        # With no delay given, a code takes effect as the gate opens, as predictions assume.
+        # With no delay given, each code takes effect just when predictions assume.
         "prompt": code_delay is None,
         "code_delay": settings.blanking - LATENCY if code_delay is None else code_delay,
         "transmit_delay": settings.lead if transmit_delay is None else transmit_delay,
@@ -129,6 +129,8 @@ _VARIABLES = {
     "beta_volts": math.nan,  # Those for which `beta` and `in_phase` were worked out.
     "beta": 0.0,
     "in_phase": 0.0,
+    "between_symbols": False,
+    "first": 0.0,  # Volts of a symbol's first window.
     "was_open": False,
     "opened": -(2**40),
     "owed": 0,  # Pulses of an ideal detector that are still to come in this gate.
@@ -183,6 +185,8 @@ def _take_outputs(t: Any, state: NDArray[np.uint64], history: Floats) -> None:
     if state[t.phase_strobe_pin]:
         code = np.int64(state[t.phase_dac_pin]) ^ t.phase_flipped
         t.shift, t.beta_volts = t.lowest_phase + t.phase_per_code * code, math.nan
+    if state[t.symbol_start_pin] or state[t.decision_valid_pin] or not state[t.running_pin]:
+        t.between_symbols = state[t.running_pin] != 0
     now = t.cycle & len(history) - 1
     history[now, 0], history[now, 1] = t.latched, state[t.transmit_pin]
 
@@ -197,6 +201,8 @@ def _open_gate(t: Any, history: Floats, random: np.random.Generator) -> None:
     t.null += t.bias_ramp + (t.bias_walk * random.standard_normal() if t.bias_walk else 0.0)
     t.jitter = t.phase_jitter * random.standard_normal() if t.phase_jitter else 0.0
     t.opened, t.was_open, t.beta_volts = t.cycle, True, math.nan
+    if t.between_symbols:
+        t.first, t.between_symbols = t.latched, False
     if t.ideal:
         volts, mean = t.volts, 0.0
         for ahead in range(t.window):
@@ -209,6 +215,8 @@ def _follow(t: Any, history: Floats, ahead: int) -> int:
     """Move the volts on by a cycle, and return the pulse. Later pins are taken to stay as now."""
     code_delay, last = 0 if t.prompt and t.was_open else t.code_delay, len(history) - 1
     wanted = history[t.cycle - max(code_delay - ahead, 0) & last, 0]
+    if t.prompt and t.between_symbols:
+        wanted = t.first
     t.volts = wanted - (wanted - t.volts) * (1 - t.following)
     return int(history[t.cycle - max(t.transmit_delay - ahead, 0) & last, 1])
 
