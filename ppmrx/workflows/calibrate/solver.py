@@ -206,4 +206,6 @@ def _limits(model: CountModel) -> dict[str, tuple[float, float]]:
         "full_scale": (-1000 * root_gain, 1000 * root_gain),
         "dead_time": (0, 1 / (model.gate or 1)),
         "afterpulsing": (0, MAX_AFTERPULSING),
+        # Slower afterpulses would not show in the scatter, and could stand in for a wrong curve.
+        "log_delay": (-math.inf, math.log(0.5)),
     }

@@ -20,6 +20,8 @@ _SEEN = 5
 _NOT_CHANCE = 4.5
 _WANDER_P_VALUE = 1e-6
 _WIDENING_P_VALUE = 1e-3
+# The test for a smooth misfit gets this small a part of the false alarms.
+_SECOND_LOOK = 10
 _SHAPES = 8
 _SCATTER_ALLOWED = 0.05
 _MOST_UNSTATED_AFTERPULSING = 0.25
@@ -58,19 +60,22 @@ def judge(fit: Fit) -> Verdict:
     bluntness = min(1.0, SHARPEST_WINDOWS / float(counts.windows.sum()))
     freedom = int(np.isfinite(residuals).sum()) - len(fit.peak.free)
     chi_square = float(np.nansum(residuals**2))
-    excess = chi_square - freedom
-    p_value = float(chdtrc(freedom, freedom + min(excess, excess * bluntness)))
+    smooth = _smooth_evidence(fit.peak)
+    p_value = min(
+        _chance(chi_square, freedom, bluntness),
+        _SECOND_LOOK * _chance(float(smooth.sum()), len(smooth), bluntness),
+    )
     problems = [*_missing(fit), *_wander(fit, bluntness)]
     if p_value < POOR_P_VALUE:
         problems.append(
-            f"The counts do not follow the model (chi-square {chi_square:.0f} for {freedom} "
-            "degrees of freedom). Look for drift, a saturated counter, the wrong "
+            f"The counts do not follow the model (p = {p_value:.1g}). "
+            "Look for drift, a saturated counter, the wrong "
             "modulator.transfer, or a given value that is too large."
         )
     problems += [*_contradicted(fit, bluntness), *_wrong_scatter(misfit)]
     # A misfit that shows may have moved the values by as much again, where it does not show.
-    real = max(excess - 3 * math.sqrt(2 * freedom), _smooth_misfit(fit.peak), 0)
-    widening = math.sqrt(1 + real)
+    by_chance = chdtri([freedom, len(smooth)], _WIDENING_P_VALUE)
+    widening = math.sqrt(1 + max(chi_square - by_chance[0], smooth.sum() - by_chance[1], 0))
     return Verdict(residuals, p_value, tuple(problems), widening)
 
 
@@ -124,14 +129,18 @@ def _wander(fit: Fit, bluntness: float) -> Iterator[str]:
         yield f"{_MAY_DRIFT[worst]} drifted during the scan.{remedy}"
 
 
-def _smooth_misfit(peak: Peak) -> float:
-    """Return the chi-square, beyond chance, of relative errors that vary slowly with the volts."""
+def _chance(chi_square: float, freedom: int, bluntness: float) -> float:
+    excess = chi_square - freedom
+    return float(chdtrc(freedom, freedom + min(excess, excess * bluntness)))
+
+
+def _smooth_evidence(peak: Peak) -> Floats:
+    """Return the chi-squares of relative errors that vary slowly with the volts."""
     counts, curve = peak.misfit.counts, peak.misfit.model.curve
     shapes = _cosines((counts.volts - curve.v_min) / (curve.v_max - curve.v_min))
     shapes *= (peak.misfit.expected.total / peak.misfit.noise)[:, None]
     pulse = counts.pulse[:, None]
-    evidence = _evidence(peak, np.hstack([shapes * pulse, shapes * ~pulse]))
-    return float(evidence.sum() - chdtri(len(evidence), _WIDENING_P_VALUE))
+    return _evidence(peak, np.hstack([shapes * pulse, shapes * ~pulse]))
 
 
 def _cosines(places: Floats) -> Floats:

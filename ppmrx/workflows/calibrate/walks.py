@@ -15,6 +15,8 @@ from ppmrx.workflows.calibrate.model import CountModel, Counts
 from ppmrx.workflows.calibrate.solver import Estimate, Misfit
 
 _STAND_INS = {"phase": ("phase_ramp", "turn"), "bias": ("bias_ramp", "v_null")}
+# With a few counts in a visit the likelihood is approximate: a fast walk reads this much too low.
+_APPROXIMATION = 0.09
 _STEP = 0.6
 _NEGLIGIBLE = 9
 _MOST_STEPS = 30
@@ -46,4 +48,5 @@ def estimate_walk(model: CountModel, counts: Counts, values: Parameters, name: s
     heights = CubicSpline(known, [curve[logarithm] for logarithm in known])(logarithms)
     walks, weights = np.exp(logarithms), np.exp((heights.min() - heights) / 2)
     mean = float(np.average(walks, weights=weights))
-    return Estimate(mean, math.sqrt(np.average((walks - mean) ** 2, weights=weights)))
+    spread = math.sqrt(np.average((walks - mean) ** 2, weights=weights))
+    return Estimate(mean, math.hypot(spread, _APPROXIMATION * mean))
