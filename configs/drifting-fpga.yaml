@@ -1,5 +1,5 @@
 # The FPGA core on a real bench: late light, a detector with memory, and a phase that wanders.
-#   ppmrx emulate drifting-fpga.yaml -o rehearsal.yaml
+#   ppmrx emulate THIS_FILE -o rehearsal.yaml
 # and then, in another terminal:
 #   ppmrx calibrate rehearsal.yaml -o measured.yaml
 #   ppmrx run measured.yaml --symbols 5000 -o fpga-run

@@ -1,6 +1,6 @@
 # The FPGA core, simulated cycle by cycle against the optics below:
-#   ppmrx emulate configs/emulated-fpga.yaml -o fpga.yaml     (leave it running)
-#   ppmrx run fpga.yaml --symbols 2000 -o run
+#   ppmrx emulate THIS_FILE -o core.yaml     (leave it running)
+#   ppmrx run core.yaml --symbols 2000 -o core-run
 # For a board, export with this config and set fpga.address to its serial port.
 version: 1
 signal:
@@ -13,7 +13,7 @@ receiver:
 detector:
   efficiency: 80%
   dark_counts: 0.001
-  dead_time: 0         # an ideal detector; drifting-fpga.yaml has a real one
+  dead_time: 0         # an ideal detector; the example drifting-fpga has a real one
 modulator:
   v_pi: 2 V
   full_scale: 2.5
