@@ -62,7 +62,7 @@ def calibration_figure(
     rates.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(floor)), linscale=0.3)
     rates.set_ylim(bottom=0)
     rates.set(ylabel="counts per window", title=title)
-    rates.legend(frameon=False)
+    rates.legend(frameon=False, loc="lower left")
     misses.axhspan(-2, 2, color="0.92", zorder=0)
     misses.set(xlabel="modulator (V)", ylabel="residual\n(deviations)")
     return figure
