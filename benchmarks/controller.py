@@ -1,4 +1,4 @@
-"""The controller's own time for a slot, with drivers that do nothing, and a simulated run's speed."""
+"""The controller's own time for a slot, with idle drivers, and a simulated run's speed."""
 
 import itertools
 import time

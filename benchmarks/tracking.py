@@ -57,10 +57,11 @@ def _errors(config, policy, seed: int) -> Iterator[tuple[str, str]]:
             truth.append((phase, step.volts - link.light.bias))
     locked, stated = policy.error_probability, lock.summary()
     exact = np.mean([_exact_error(policy, *each) for each in truth])
+    counted, doubt = np.array([errors, math.sqrt(errors)]) / symbols / locked
+    predicted = lock.residuals.error_probability() / locked
     yield (
         "  error over the locked one: exact, counted, predicted",
-        f"{exact / locked:.3f}, {errors / symbols / locked:.3f} ± {errors**0.5 / symbols / locked:.3f}"
-        f", {lock.residuals.error_probability() / locked:.3f}",
+        f"{exact / locked:.3f}, {counted:.3f} ± {doubt:.3f}, {predicted:.3f}",
     )
     phase, bias = np.sqrt(np.square(truth).mean(axis=0))
     yield (

@@ -1,5 +1,5 @@
 # A bench whose phase and bias wander, and the phase shifter with which ppmrx holds them:
-#   ppmrx emulate configs/drifting-bench.yaml -o drifting.yaml
+#   ppmrx emulate THIS_FILE -o drifting.yaml
 # and then, in another terminal:
 #   ppmrx calibrate drifting.yaml -o drifting-calibrated.yaml
 #   ppmrx run drifting-calibrated.yaml --symbols 5000 -o locked-run

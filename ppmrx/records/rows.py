@@ -148,7 +148,7 @@ def text_cell(text: str) -> str:
 
 
 def whole(cell: str, column: str, stop: int = 2**63) -> int:
-    """Read a whole number from 0 to before `stop`, which may have been saved as `2.0` or `2E+00`."""
+    """Read a whole number from 0 to before `stop`, perhaps saved as `2.0` or `2E+00`."""
     with suppress(ValueError):
         value = int(cell) if cell.isdecimal() else float(cell.replace(",", "."))
         if 0 <= value < stop and value == int(value):
