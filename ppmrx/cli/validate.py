@@ -17,6 +17,7 @@ from ppmrx.cli.common import (
     Seed,
     Symbols,
     WorkerCount,
+    complain,
     print_json,
     print_rows,
     progress_bar,
@@ -52,6 +53,8 @@ def command(
             workers=workers,
             progress=progress,
         )
+    for warning in result.warnings:
+        complain(f"warning: {warning}")
     if as_json:
         print_json(asdict(result))
     else:

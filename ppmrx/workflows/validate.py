@@ -10,6 +10,7 @@ from ppmrx.policies.bounds import helstrom_error
 from ppmrx.policies.comparison import gain_db
 from ppmrx.policies.direct import direct_detection
 from ppmrx.policies.policy_file import PolicySource
+from ppmrx.records.prediction import detector_warnings
 from ppmrx.sim.sampling import Tally, Threads, sample
 from ppmrx.support.statistics import (
     DEFAULT_CONFIDENCE,
@@ -20,6 +21,8 @@ from ppmrx.support.statistics import (
 from ppmrx.support.typedefs import Progress
 from ppmrx.workflows.inputs import config_and_policy
 from ppmrx.workflows.simulation import Simulation
+
+_STEADY = "this is a steady bench: the drift section is simulated by `ppmrx run` alone"
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,6 +47,7 @@ class Validation:
         seconds: Time taken.
         light_saved_db: How much more light direct detection needs to err as rarely; None if no
             amount will do.
+        warnings: What a reader of these numbers must know.
     """
 
     predicted: float
@@ -62,6 +66,7 @@ class Validation:
     seed: int
     seconds: float
     light_saved_db: float | None
+    warnings: tuple[str, ...]
 
     def __repr__(self) -> str:
         verdict = "consistent" if self.consistent else "INCONSISTENT"
@@ -126,5 +131,6 @@ def validate(
         gain_db=gain_db(rival.error, error),
         seed=seed,
         light_saved_db=rival.light_needed_db(error),
+        warnings=(*detector_warnings(optics), *[_STEADY] * (optics.drift is not None)),
         seconds=time.perf_counter() - started,
     )

@@ -136,3 +136,8 @@ def test_a_planted_bug_is_caught(monkeypatch, values, target, name, bug):
 def test_a_dim_detector_is_simulated():
     optics = config(order=4, photons=20, efficiency=0.001, dark_counts=0.5, resolution=16)
     assert ppmrx.validate(optics, symbols=10_000).consistent
+
+
+def test_it_says_that_it_leaves_out_drift():
+    result = ppmrx.validate(config(order=2, drift={"phase": 1}), symbols=1000)
+    assert "a steady bench" in result.warnings[0]
