@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ppmrx.config import Config
+from ppmrx.config.cycles import timeline_warnings
 from ppmrx.policies.measurements.displacement import displacement_menu
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.policy import Policy
@@ -54,11 +55,13 @@ def optics_warnings(policy: Policy, config: Config) -> list[str]:
 
 def detector_warnings(config: Config) -> list[str]:
     """Warn of count windows so short that a dead time which is not stated would matter."""
+    if config.detector.dead_time is not None:
+        return timeline_warnings(config)
     slot, fpga = config.slot_seconds, config.fpga
     window = slot * config.receiver.window_fraction if slot else None
     if window is None and fpga is not None:
         window = (fpga.window or 1) / fpga.clock  # By default the core's window is a few cycles.
-    if config.detector.dead_time is not None or window is None or round(window / _SHORT, 9) >= 1:
+    if window is None or round(window / _SHORT, 9) >= 1:
         return []
     remedy = "give detector.dead_time, which `ppmrx detector` measures, or set it to 0"
     if config.measurement != "displacement":

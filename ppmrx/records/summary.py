@@ -28,6 +28,7 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         rows.append(("its 99.9 % interval", "{:.4e} to {:.4e}".format(*core.interval)))
         if core.dropped:
             cause = "overflowed" if core.overflowed else "not emptied"
+            cause = "sampled between probes" if result.tracking else cause
             rows.append(("FIFO", f"{cause}: {core.dropped:,} of those symbols have no row"))
     if latency := result.latency:
         total = latency.percentiles["total"].items()

@@ -68,7 +68,7 @@ def test_the_config_is_never_written_over(cli, tmp_path, command):
 
 
 def test_the_bench_guides_example_runs(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
+    monkeypatch.chdir(ROOT / "configs")
     guide = (ROOT / "docs" / "bench.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", guide, re.DOTALL)[1], {})
     assert capsys.readouterr().out.split()[1:] == ["1.35", "0.15"]
