@@ -12,6 +12,7 @@ NAMES = (
     "memory",
     "detector",
     "controller",
+    "tracking",
     "loopback",
     "commands",
     "fpga",

@@ -50,8 +50,7 @@ def plan_resumed(
         raise InputError(f"{refusal}: it began with another policy, the one in that folder")
     if config is None:
         return run
-    receiver = {"receiver.kind": run.config.receiver.kind} if policy is not None else {}
-    loaded = load_config(load_config(config), receiver)
+    loaded = load_config(config) if policy is None else config_and_policy(config, run.policy)[0]
     changes = [text for key, text in differences(run.config, loaded).items() if _defines_run(key)]
     if changes:
         raise InputError(f"{refusal}: the config has changed: {'; '.join(changes)}")
