@@ -53,9 +53,10 @@ def _seeds(config: ppmrx.Config, policy: ppmrx.Policy) -> Iterator[tuple[str, st
         project.synthesise()
         routes = [project.route(seed) for seed in SEEDS]
     clocks = [route.highest_clock / 1e6 for route in routes]
+    each = ", ".join(f"{clock:.1f}" for clock in clocks)
     yield (
         f"Highest clock, {TIMED_BOARD}, seeds 1 to {len(SEEDS)}",
-        f"{', '.join(f'{clock:.1f}' for clock in clocks)}; median {statistics.median(clocks):.1f} MHz",
+        f"{each}; median {statistics.median(clocks):.1f} MHz",
     )
     for name, (used, available) in routes[0].resources.items():
         yield f"{name}, {TIMED_BOARD}", f"{used:,} of {available:,}"

@@ -98,12 +98,12 @@ def test_the_verilog_and_the_emulated_core_agree_on_every_pin_in_every_cycle(tmp
     rig.board["enable"] = 0
     rig.image = random_core(random, 3, 2, 2, window=5, blanking=3, guard=3, fifo_words=24)[0]
     rig.host.load(rig.image.words)
+    assert sum(rig.link().probe(Probe(True, 2.0, 30, -3.0))) == 30
+    assert rig.link().tally(ProbePlan(1, 2, 1, 0, Tally.GAPS), 5, 20).any()
     link = rig.link(external_sync=1, watchdog=4000, park=7, lead=9)
     link.correct(Correction(3.0, -5))
     assert len(list(link.records(range(12)))) == 12
     assert link.totals["dropped"] > 0
-    assert sum(link.probe(Probe(True, 2.0, 30, -3.0))) == 30
-    assert link.tally(ProbePlan(1, 2, 1, 0, Tally.GAPS), 5, 20).any()
     rig.start(0)
     rig.board.advance(4000)
     rig.start(0)
