@@ -35,6 +35,10 @@ class Emulation:
         self.addresses = addresses
         self._stations = stations
 
+    def __repr__(self) -> str:
+        served = (f"{key.split('.')[-2]} at {address}" for key, address in self.addresses.items())
+        return f"<Emulation: {', '.join(served)}>"
+
     def volts(self, role: str) -> float:
         """Return the volts that are really on an output's cable now."""
         return self._generator(role).volts(self._station(role).channel)

@@ -94,6 +94,18 @@ def test_a_stated_memory_is_kept_unless_an_earlier_calibration_fitted_it():
     assert again.values["dead_time"] == pytest.approx(0.1 * GATE, rel=0.15)
 
 
+def test_afterpulses_that_an_earlier_calibration_found_are_removed_once_they_are_gone():
+    truth = bench_config(dead_time=0.1 * GATE)
+    record = {"measured": "earlier", "windows": 1000, "good": True, "p_value": 0.5}
+    earlier = {
+        "detector": AFTERPULSES | {"afterpulsing": 0.02},
+        "calibration": record | {"uncertainty": {"afterpulsing": 0.05}},
+    }
+    result = calibrated(load_config(truth, earlier), bench=ClickingBench(truth), windows=20_000)
+    assert result.values["afterpulsing"] == result.config.detector.afterpulsing == 0
+    assert repr(result).startswith("<Calibration: good fit of 20,000 windows. photons ")
+
+
 @pytest.mark.parametrize(
     ("values", "told", "problem"),
     [

@@ -63,10 +63,11 @@ def config_changes(fit: Fit, values: Values) -> dict[str, object]:
     changes: dict[str, object] = {
         key: rounded(values[name][0], 7) for name, key in _KEYS.items() if name in values
     }
-    if model.gate and "afterpulsing" in values and fit.peak.values.afterpulsing:
+    if model.gate and "afterpulsing" in values:
         kinds = model.afterpulses(fit.peak.values)
-        changes["detector.afterpulsing"] = [rounded(chance, 7) for chance, _ in kinds]
-        changes["detector.afterpulse_time"] = [rounded(delay * model.gate, 7) for _, delay in kinds]
+        delays = [rounded(delay * model.gate, 7) for _, delay in kinds]
+        changes["detector.afterpulsing"] = [rounded(chance, 7) for chance, _ in kinds] or 0
+        changes["detector.afterpulse_time"] = delays or None
     return changes
 
 

@@ -1,7 +1,7 @@
 """Measuring a bench, and writing the config that describes it."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from matplotlib.figure import Figure
@@ -33,13 +33,14 @@ from ppmrx.workflows.links import open_link
 MIN_WINDOWS = 1000
 MIN_WINDOWS_WITH_A_SHIFTER = 2000
 _MIN_DAC_BITS = 4
+_SHOWN = ("photons", "visibility", "v_pi", "v_null")
 _SIMULATED = (
     "These counts were simulated from the config, which names no hardware. Nothing was measured."
 )
 _EMULATED = "These counts came from an emulator. No real bench was measured."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Calibration:
     """What a bench was measured to be.
 
@@ -61,7 +62,7 @@ class Calibration:
             link is too slow for that.
     """
 
-    config: Config = field(repr=False)
+    config: Config
     values: dict[str, float | None]
     uncertainties: dict[str, float | None]
     good: bool
@@ -71,10 +72,17 @@ class Calibration:
     windows: int
     faults: int
     simulated: bool
-    counts: Counts = field(repr=False)
-    figure: Figure = field(repr=False)
+    counts: Counts
+    figure: Figure
     emulated: bool = False
     share: float | None = 0.0
+
+    def __repr__(self) -> str:
+        fit = "good fit" if self.good else "POOR FIT"
+        origin = ", simulated" * self.simulated + ", emulated" * self.emulated
+        found = ", ".join(f"{name} {self.values[name]:.4g}" for name in _SHOWN)
+        detail = found if self.good else self.problems[0]
+        return f"<Calibration: {fit} of {self.windows:,} windows{origin}. {detail}>"
 
 
 def calibrate(
