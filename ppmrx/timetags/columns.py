@@ -63,6 +63,8 @@ def _is_chosen(names: list[str], channel: str | None) -> bool:
 
 def _columns_of(array: NDArray[Any], name: str) -> dict[str, NDArray[Any]]:
     if array.ndim == 1 and array.dtype.names:
+        if any(array[key].ndim > 1 for key in array.dtype.names):
+            raise InputError(f"{name}: each field must hold one value, got {array.dtype}")
         return {column_name(key): array[key] for key in array.dtype.names}
     if array.ndim == 1:
         return {"1": array}

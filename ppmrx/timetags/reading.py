@@ -40,7 +40,7 @@ def tally_tags(
         if isinstance(tags, str | PathLike):
             source = _open(Path(tags), wanted, stack)
         else:
-            array = np.asarray(tags)
+            array = _as_array(tags)
             source = read_array(lambda: array, wanted, name)
         seconds = _unit(source.unit, given, name)
         times = _one_channel(source, None if source.chosen else wanted, name, progress)
@@ -57,6 +57,13 @@ def tally_tags(
         for block in blocks:
             tally.add(block)
     return tally
+
+
+def _as_array(tags: ArrayLike) -> NDArray[Any]:
+    try:
+        return np.asarray(tags)
+    except ValueError:
+        raise InputError("the tags have rows of unequal lengths; give one channel's") from None
 
 
 def _open(path: Path, channel: str | None, stack: ExitStack) -> Source:

@@ -141,6 +141,8 @@ def test_a_columns_unit_is_never_guessed(name, seconds):
         (TAGS * 0, "all 0"),
         (TAGS * 1j, "real numbers"),
         (np.zeros((40, 40)), "a few columns"),
+        ([TAGS, TAGS[:-1]], "rows of unequal lengths"),
+        (np.zeros(40, [("time", int, 2)]), "each field must hold one value"),
     ],
 )
 def test_what_is_no_sequence_of_clicks(tags, cause):
