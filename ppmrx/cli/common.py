@@ -122,7 +122,13 @@ def progress_bar(description: str) -> Iterator[Progress]:
 
     console = Console(stderr=True)
     with progress.Progress(
-        console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
+        progress.SpinnerColumn("line"),
+        *progress.Progress.get_default_columns(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
     ) as bar:
         task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        # A full bar would stop the spinner, though a fit or a figure often follows the last step.
+        yield lambda done, total: bar.update(task, completed=min(done, 0.999 * total), total=total)
