@@ -34,12 +34,13 @@ _AXIS_LABELS = {
     "signal.extinction_db": "extinction (dB)",
     "signal.slot_length": "slot length",
     "receiver.phase_jitter": "phase jitter (rad)",
+    "receiver.blanking_s": "blanking",
     "receiver.slices": "slices per slot",
     "signal.background_hz": "background (photons per second)",
     "detector.dark_counts_hz": "dark rate (Hz)",
     "detector.dark_counts": "dark counts per slot",
 }
-_TIMES = ("slot_length", "guard", "dead_time", "afterpulse_time")
+_TIMES = ("slot_length", "guard", "dead_time", "afterpulse_time", "blanking_s")
 _MARKERS_PER_CURVE = 8
 
 

@@ -1,8 +1,10 @@
 """What a modulator's DAC costs, and how its limits could be placed better."""
 
 import math
+from contextlib import suppress
 
 from ppmrx.config import Config, load_config
+from ppmrx.errors import InputError
 from ppmrx.policies.compiler import compile
 from ppmrx.policies.policy import Policy
 
@@ -16,26 +18,29 @@ def dac_warnings(policy: Policy) -> list[str]:
         return []
     # Slices and memory would take as long again to compile, and the codes' cost shows without.
     plain = {"receiver.slices": 1, "detector.dead_time": None, "detector.afterpulsing": 0}
-    if config.receiver.slices > 1 or config.detector.has_memory:
-        config = load_config(config, plain)
-        policy = compile(config)
-    free = compile(load_config(config, {"modulator": None}))
+    try:
+        if config.receiver.slices > 1 or config.detector.has_memory:
+            config = load_config(config, plain)
+            policy = compile(config)
+        free = compile(load_config(config, {"modulator": None}))
+    except InputError as error:
+        return [f"what the modulator's DAC codes cost could not be worked out: {error}"]
     cost = policy.error_probability / free.error_probability - 1
     if cost <= _DAC_COST:
         return []
     found = f"the modulator's DAC codes raise the error rate by {100 * cost:,.0f} %"
     wanted, played = free.table.settings[:, 0], modulator.amplitude(modulator.dac_volts())
-    trials = [load_config(config, {"modulator": limits}) for limits in _better_limits(config)]
-    error, best = min(
-        ((compile(trial).error_probability, trial.modulator) for trial in trials),
-        key=lambda pair: pair[0],
-        default=(math.inf, None),
-    )
-    if best is not None and error < policy.error_probability / (1 + cost / (1 + cost) / 4):
+    best, error_there = None, math.inf
+    for limits in _better_limits(config):
+        with suppress(InputError):  # Narrower limits may leave a fixed rule out of reach.
+            trial = compile(load_config(config, {"modulator": limits}))
+            if trial.error_probability < error_there:
+                best, error_there = trial.config.modulator, trial.error_probability
+    if best is not None and error_there < policy.error_probability / (1 + cost / (1 + cost) / 4):
         return [
             f"{found}, as none falls on a null. With modulator.v_min {best.v_min:.7g} V and v_max "
             f"{best.v_max:.7g} V one does, which costs "
-            f"{100 * max(error / free.error_probability - 1, 0):,.0f} %"
+            f"{100 * max(error_there / free.error_probability - 1, 0):,.0f} %"
         ]
     if wanted.max() > played.max() or wanted.min() < played.min():
         return [

@@ -82,3 +82,20 @@ def test_closed_forms_take_arrays():
     assert (found.shape, found[1, 2]) == ((2, 3), ppmrx.helstrom_error(4, 2))
     with pytest.raises(ppmrx.InputError, match="photons must be"):
         ppmrx.direct_error(4, [1, -1])
+
+
+def test_advice_on_the_dac_never_fails_a_compile():
+    narrow = {
+        "v_pi": 4,
+        "v_null": 0.1,
+        "full_scale": 2.85,
+        "v_min": -2,
+        "v_max": 2.1,
+        "dac_bits": 5,
+    }
+    policy = ppmrx.compile(config(order=4, photons=4, kind="nulling", modulator=narrow))
+    assert "raise the error rate" in dac_warnings(policy)[0]
+    fine = config(
+        order=2, slices=2, resolution=8, kind="displacement", modulator=DAC | {"dac_bits": 16}
+    )
+    assert "could not be worked out" in dac_warnings(ppmrx.compile(fine))[0]

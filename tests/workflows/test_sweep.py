@@ -17,6 +17,7 @@ from ppmrx.plots.curves import draw_curves
 from ppmrx.sim.montecarlo import BatchWalker
 from ppmrx.sim.sampling import Tally
 from ppmrx.workflows.sweep.counts import CountsFile
+from ppmrx.workflows.sweep.grid import expand
 from tests.helpers import DATA, config
 
 
@@ -247,3 +248,10 @@ def test_one_bad_point_does_not_cost_the_table(cli, tmp_path):
     assert "signal.slot_length 1e-08: detector.dead_time spans 100" in finished.err
     with (tmp_path / "sweep.csv").open() as file:
         assert [row["consistent"] for row in csv.DictReader(file)] == ["", "True"]
+
+
+def test_a_blanking_swept_as_a_time_stays_one_in_every_slot_length():
+    vary = {"signal.slot_length": ["100ns", "1us"], "receiver.blanking": "10ns:30ns:3"}
+    grid = expand(ppmrx.load_config({"sweep": {"vary": vary}}))
+    assert grid.points[-1].place["receiver.blanking_s"] == 30e-9
+    assert [point.config.receiver.blanking for point in grid.points[2:4]] == [0.3, 0.01]

@@ -11,13 +11,14 @@ from ppmrx.config import Config, load_config
 from ppmrx.config.checks import checked_whole
 from ppmrx.config.optics import FIXED_KINDS
 from ppmrx.config.sweep import MAX_POINTS, SweepConfig
-from ppmrx.config.values import parse_rate, plain_name
+from ppmrx.config.values import PERCENT, SECONDS, parse_quantity, parse_rate, plain_name
 from ppmrx.errors import InputError
 from ppmrx.support.text import quoted
 
 KIND, ORDER, PHOTONS = "receiver.kind", "signal.order", "signal.photons"
 MAX_PANELS = 12
 
+_BLANKING = "receiver.blanking"
 _SHORT_COLUMNS = {KIND: "kind", ORDER: "order", PHOTONS: "photons"}
 _DEFAULT_PHOTONS = ("0.25:8:32",)
 _NOT_NUMBERS = ("menu_file", "transfer", "pace", "objective", "gated")
@@ -59,17 +60,19 @@ def expand(config: Config) -> Grid:
             f"a sweep has at most {MAX_POINTS:,} points and {MAX_PANELS} panels (combinations of "
             f"the axes other than {abscissa}), got {count:,} and {panels:,}"
         )
-    # A rate keeps its own column, since its mean per slot changes with the slot's length.
-    rates = {key for key, values in axes.items() if _are_rates(key, values)}
+    # A rate or a time keeps its own column, since its value per slot changes with the slot.
+    units = {key: _unit(key, values) for key, values in axes.items()}
     columns = _SHORT_COLUMNS | {
-        key: f"{key}_hz" if key in rates else key for key in axes if key not in _SHORT_COLUMNS
+        key: f"{key}_{unit.lower()}" if unit else key
+        for key, unit in units.items()
+        if key not in _SHORT_COLUMNS
     }
     points = {}
     for combination in itertools.product(*axes.values()):
         texts = dict(zip(axes, combination, strict=True))
         optics = _changed(base, texts).optics()
         place = {
-            column: _hertz(texts[key]) if key in rates else optics.value(key)
+            column: _in_si(key, texts[key]) if units.get(key) else optics.value(key)
             for key, column in columns.items()
         }
         # Ranges that meet share an end, and a point must not be counted twice.
@@ -121,9 +124,9 @@ def _range(base: Config, key: str, text: str) -> list[str]:
             f"the sweep of {key} has {quoted(text)}, but a range of numbers is "
             "start:stop:points or start:stop:points:log"
         )
-    unit = "Hz" if _are_rates(key, parts[:2]) else ""
+    unit = _unit(key, parts[:2])
     start, stop = (
-        _hertz(end) if unit else _changed(base, {key: end}).value(key) for end in parts[:2]
+        _in_si(key, end) if unit else _changed(base, {key: end}).value(key) for end in parts[:2]
     )
     count = checked_whole(f"the number of points in {quoted(text)}", parts[2], 2, MAX_POINTS)
     if parts[3:] and min(start, stop) <= 0:
@@ -133,17 +136,20 @@ def _range(base: Config, key: str, text: str) -> list[str]:
     return [f"{value:.12g}{unit}" for value in spaced]
 
 
-def _hertz(text: str) -> Any:
-    """Return the rate that a value is, or None if it is not written as one."""
-    rate = parse_rate(text)
-    return None if rate is None else float(rate)
+def _in_si(key: str, text: str) -> Any:
+    """Return the hertz or seconds that stand for a value per slot, or None if it is not such."""
+    value = parse_rate(text)
+    if key == _BLANKING:
+        value = parse_quantity(text, SECONDS) if parse_quantity(text, PERCENT) is None else None
+    return None if value is None else float(value)
 
 
-def _are_rates(key: str, texts: list[str]) -> bool:
-    kinds = {_hertz(text) is not None for text in texts}
+def _unit(key: str, texts: list[str]) -> str:
+    kinds = {_in_si(key, text) is not None for text in texts}
+    unit, what = ("s", "times") if key == _BLANKING else ("Hz", "rates")
     if len(kinds) > 1:
-        raise InputError(f"the sweep of {key} mixes rates with other values: {quoted(texts)}")
-    return kinds.pop()
+        raise InputError(f"the sweep of {key} mixes {what} with other values: {quoted(texts)}")
+    return unit * kinds.pop()
 
 
 def _changed(base: Config, values: dict[str, Any]) -> Config:
