@@ -89,10 +89,8 @@ def _best_settings(
         for u in range(len(q0)):
             cost = 0.0
             for z in range(q0.shape[1]):
-                empty, lit = q0[u, z], q1[u, z]
-                cost += _best_continuation(c, r, after, to_come * empty, held * empty, here * lit)[
-                    0
-                ]
+                later, kept, lit = to_come * q0[u, z], held * q0[u, z], here * q1[u, z]
+                cost += _best_continuation(c, r, after, later, kept, lit)[0]
             if cost < best:
                 best, choice[node] = cost, u
     return choice

@@ -71,9 +71,8 @@ def draw_symbols(
 ) -> tuple[Integers, Integers]:
     """Return the settings and the outcomes, shape (symbols, windows), of symbols drawn anew."""
     outcomes = np.zeros((len(sent), table.windows), np.int64)
-    return _follow(table, chain, between, sent, outcomes, random.random(outcomes.shape))[
-        1
-    ], outcomes
+    _, settings = _follow(table, chain, between, sent, outcomes, random.random(outcomes.shape))
+    return settings, outcomes
 
 
 def _follow(
