@@ -105,7 +105,7 @@ def _light(clicks: Floats, periods: int, memory: Memory, width: int) -> tuple[Fl
     The dead time alone makes the clicks overshoot and ring, and afterpulses give them a tail.
     """
     bins, dead = len(clicks), memory.dead_time / width
-    so_far, middles = np.cumsum([0, *clicks]), np.arange(bins) + 0.5
+    so_far, middles = np.cumsum([0, *clicks]), np.arange(0.5, bins, dtype=np.float64)
 
     def until(times: Floats) -> Floats:
         turns, rest = np.divmod(times, bins)

@@ -301,7 +301,7 @@ def core_name(fpga: FpgaConfig) -> str:
 
 def _code(dac: DacConfig, volts: float, section: str) -> int:
     top = 2**dac.dac_bits - 1
-    place = (volts - dac.v_min) / (dac.v_max - dac.v_min) * top
+    place: float = (volts - dac.v_min) / (dac.v_max - dac.v_min) * top
     if not (-0.5 < place < top + 0.5 and abs(place - round(place)) < 1e-3):
         raise InputError(
             f"{volts:g} V is not a level of the {section}'s DAC, from {dac.v_min:g} to "
