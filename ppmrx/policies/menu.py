@@ -39,6 +39,9 @@ class Menu:
     def __len__(self) -> int:
         return len(self.q0)
 
+    def __repr__(self) -> str:
+        return f"<Menu: {len(self):,} settings of {self.q0.shape[1]} outcomes>"
+
     def subset(self, rows: Integers) -> "Menu":
         """Return the menu of these rows."""
         return Menu(self.q0[rows], self.q1[rows], self.settings[rows])

@@ -30,7 +30,7 @@ class Setting(NamedTuple):
     squeezing: float = 0.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
     """A strategy for one symbol, as read-only arrays. Construction checks the structure.
 
@@ -67,6 +67,9 @@ class Table:
         # Compiled loops index with these arrays and check no bounds.
         if defect := self._shape_defect() or self._edge_defect():
             raise InputError(f"the table is malformed: {defect}")
+
+    def __repr__(self) -> str:
+        return f"<Table: {self.windows:,} windows, {self.nodes:,} nodes, {self.outcomes} outcomes>"
 
     @property
     def windows(self) -> int:

@@ -1,8 +1,10 @@
 """A run's totals in words, for the terminal and for the report."""
 
+from ppmrx.policies.comparison import Summary
 from ppmrx.records.lock import Tracking
 from ppmrx.records.tally import RunResult
 from ppmrx.support.statistics import symbols_needed
+from ppmrx.support.text import shown_bits
 
 
 def summary_rows(result: RunResult) -> list[tuple[str, str]]:
@@ -21,6 +23,7 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         ("predicted", f"{result.predicted:.4e}"),
         *(_lock_rows(result.tracking) if result.tracking else []),
         ("click rates", "have left the model" if result.drifted else "no drift found"),
+        *_information_rows(result),
     ]
     if (core := result.core) and core.symbols:
         counted = f"{core.errors:,} errors in {core.symbols:,} symbols"
@@ -39,6 +42,28 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         for stage, count in latency.late.items():
             if count:
                 rows.append(("late", f"{result.instruments.get(stage, stage)}: {count:,}"))
+    return rows
+
+
+def _information_rows(result: RunResult) -> list[tuple[str, str]]:
+    if result.bits is None or result.predicted_bits is None:
+        return []
+    predicted = Summary(
+        result.predicted,
+        bits=result.predicted_bits,
+        bits_error=result.predicted_bits_error or 0.0,
+        direct_bits=result.direct_bits,
+        direct_bits_error=result.direct_bits_error,
+    )
+    locked = " if fully locked" * bool(result.tracking)
+    rows = [
+        ("information", f"{shown_bits(result.bits, result.bits_error)} bits a symbol"),
+        ("predicted bits", f"{shown_bits(predicted.bits, predicted.bits_error)}{locked}"),
+    ]
+    if result.direct_bits is not None:
+        direct = shown_bits(result.direct_bits, result.direct_bits_error)
+        better = ", so it would serve a coded link better" * predicted.direct_carries_more
+        rows.append(("direct detection", f"{direct} bits{better}"))
     return rows
 
 

@@ -1,7 +1,7 @@
 """Scoring a run, the same way while it goes on and when it is read back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -60,6 +60,13 @@ class RunResult:
         emulated: An emulator stood in for instruments or the FPGA, so this is no measurement.
             None for a run on hardware in the first format, which does not tell.
         tracking: None unless the run holds a lock.
+        bits: The information in a decided symbol's outcomes, estimated from the record. Only
+            `report` gives this and the fields below, and `==` leaves them out.
+        bits_error: Its standard deviation.
+        predicted_bits: The table's under the config's optics, with no residual of a lock.
+        predicted_bits_error: Its standard deviation if it was sampled; 0 if it was calculated.
+        direct_bits: The same for direct detection.
+        direct_bits_error: Likewise.
     """
 
     symbols: int
@@ -79,6 +86,12 @@ class RunResult:
     warnings: tuple[str, ...]
     emulated: bool | None = False
     tracking: Tracking | None = None
+    bits: float | None = field(default=None, compare=False)
+    bits_error: float | None = field(default=None, compare=False)
+    predicted_bits: float | None = field(default=None, compare=False)
+    predicted_bits_error: float | None = field(default=None, compare=False)
+    direct_bits: float | None = field(default=None, compare=False)
+    direct_bits_error: float | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         rate = "none" if self.error_rate is None else f"{self.error_rate:.4g}"

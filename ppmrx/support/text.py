@@ -44,6 +44,11 @@ def quoted(value: object) -> str:
     return "nothing" if value is None else _brief.repr(value)
 
 
+def shown_bits(value: float, error: float | None) -> str:
+    """Show an amount of information, with its standard deviation if it has one."""
+    return f"{value:.4f} +- {error:.4f}" if error else f"{value:.4f}"
+
+
 def printable(text: str) -> str:
     """Escape the control characters that a terminal would obey, keeping line breaks."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)

@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
+from ppmrx.policies.comparison import summarise
+from ppmrx.policies.policy import Policy
 from ppmrx.records.batches import Batch, batches
 from ppmrx.records.error_map import ErrorMap
 from ppmrx.records.folder import RunFolder, open_run
+from ppmrx.records.information import InformationSample
 from ppmrx.records.likelihoods import write_likelihoods
 from ppmrx.records.playback import Playback
 from ppmrx.records.tally import RunResult, RunTally
@@ -42,40 +45,54 @@ def report(
     page_file = outputs.claim(folder.path / PAGE if output is None else output, output_kinds.PAGE)
     soft_file = outputs.claim(likelihoods, output_kinds.LIKELIHOODS)
 
-    playback, tally, errors = (
-        Playback(folder),
-        RunTally(folder),
-        ErrorMap(folder.policy.table.order),
-    )
+    playback, tally = Playback(folder), RunTally(folder)
+    errors, sample = ErrorMap(folder.policy.table.order), InformationSample(tally.model)
     for part in playback:
         tally.add(part)
         if isinstance(part, Batch):
             errors.add(part)
+            sample.add(part)
             if progress:
                 progress(playback.symbols.size, playback.symbols.end)
-    warnings = playback.warnings()
-    if soft_file and (impossible := _write_soft_output(soft_file, folder, tally, progress)):
+    warnings, result, decoder = playback.warnings(), tally.result(folder), _decoder_model(tally)
+    if soft_file and (
+        impossible := _write_soft_output(soft_file, folder, decoder, result.symbols, progress)
+    ):
         warnings.append(
             f"{impossible:,} symbols have outcomes that the config's optics cannot give, so "
             "all their log-likelihoods are -inf; does the config leave out the dark counts?"
         )
-    result = tally.result(folder)
-    result = replace(result, warnings=(*result.warnings, *warnings))
-    page_file.write(page(folder, result, tally, errors))
+    yardsticks = summarise(tally.model)
+    bits = sample.bits(decoder) if result.symbols > result.erased else (None, None)
+    result = replace(
+        result,
+        warnings=(*result.warnings, *warnings),
+        bits=bits[0],
+        bits_error=bits[1],
+        predicted_bits=yardsticks.bits,
+        predicted_bits_error=yardsticks.bits_error,
+        direct_bits=yardsticks.direct_bits,
+        direct_bits_error=yardsticks.direct_bits_error,
+    )
+    page_file.write(page(folder, result, tally, errors, yardsticks))
     return result
 
 
-def _write_soft_output(
-    output: Output, folder: RunFolder, tally: RunTally, progress: Progress | None
-) -> int:
-    model, reader = tally.model, folder.reader()
+def _decoder_model(tally: RunTally) -> Policy:
     if tally.lock and (phase := tally.lock.summary().phase_residual):
-        model = tally.lock.residuals.blurred(phase)
+        return tally.lock.residuals.blurred(phase)
+    return tally.model
+
+
+def _write_soft_output(
+    output: Output, folder: RunFolder, model: Policy, symbols: int, progress: Progress | None
+) -> int:
+    reader = folder.reader()
 
     def read() -> Iterator[Batch]:
-        for batch in batches(model.table, islice(reader, tally.symbols)):
+        for batch in batches(model.table, islice(reader, symbols)):
             yield batch
             if progress:
                 progress(reader.size, reader.end)
 
-    return write_likelihoods(output, model, tally.symbols, read())
+    return write_likelihoods(output, model, symbols, read())

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ppmrx.config import dump_config
 from ppmrx.plots import report as plots
 from ppmrx.plots.saving import render
-from ppmrx.policies.comparison import summarise
+from ppmrx.policies.comparison import Summary
 from ppmrx.records.drift import FALSE_ALARM
 from ppmrx.records.error_map import ErrorMap
 from ppmrx.records.folder import RunFolder
@@ -20,7 +20,9 @@ from ppmrx.records.tally import RunResult, RunTally
 from ppmrx.support.text import printable
 
 
-def page(run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap) -> str:
+def page(
+    run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap, yardsticks: Summary
+) -> str:
     """Return the page."""
     environment = jinja2.Environment(
         autoescape=True,
@@ -30,6 +32,7 @@ def page(run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap) -
         lstrip_blocks=True,
     )
     template = files(__package__).joinpath("page.html.jinja").read_text("utf-8")
+    figures = _figures(result, tally, errors, yardsticks)
     return environment.from_string(template).render(
         name=run.path.resolve().name,
         config=run.config,
@@ -41,11 +44,13 @@ def page(run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap) -
         lock=tally.lock,
         times=[f"{datetime.fromtimestamp(t, UTC):%Y-%m-%d %H:%M:%S}" for t in errors.times],
         false_alarm=FALSE_ALARM,
-        images={name: _data_url(f) for name, f in _figures(result, tally, errors).items()},
+        images={name: _data_url(figure) for name, figure in figures.items()},
     )
 
 
-def _figures(result: RunResult, tally: RunTally, errors: ErrorMap) -> dict[str, Figure]:
+def _figures(
+    result: RunResult, tally: RunTally, errors: ErrorMap, yardsticks: Summary
+) -> dict[str, Figure]:
     figures, model = {}, tally.model
     if result.symbols:
         history = errors.history[:, : -(-result.symbols // errors.stretch)]
@@ -54,7 +59,6 @@ def _figures(result: RunResult, tally: RunTally, errors: ErrorMap) -> dict[str, 
         counts = {"measured": (result.errors, decided)}
         if result.core and result.core.symbols:
             counts["counted in the core"] = (result.core.errors, result.core.symbols)
-        yardsticks = summarise(model)
         rates = {
             "predicted": result.predicted,
             "if fully locked": result.tracking.predicted_locked if result.tracking else None,
