@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 
 from ppmrx.config import Config
+from ppmrx.config.phase import tracked_share
 from ppmrx.drivers.lock import exclusive
 from ppmrx.drivers.serial_transport import SerialTransport
 from ppmrx.errors import InputError, InstrumentError
@@ -12,7 +13,7 @@ from ppmrx.fpga.fit import fit_policy
 from ppmrx.fpga.host import Host
 from ppmrx.fpga.image import Image, empty_image, unsettled_dac
 from ppmrx.fpga.link import VERSION_1_LIMITS, CoreLink, core_name
-from ppmrx.fpga.protocol import Status
+from ppmrx.fpga.protocol import Flag, Status
 from ppmrx.policies.policy import Policy
 
 
@@ -47,7 +48,9 @@ def _for_this_core(image: Image, status: Status, config: Config, policy: Policy 
     for key, needed in needs.items():
         if needed and status.version == 1:
             raise InputError(f"the config has a {key}, but {VERSION_1_LIMITS}")
-    keys = {
+    formats = Flag(status.flags) & (Flag.INVERTED | Flag.TWOS_COMPLEMENT)
+    keys: dict[str, tuple[object, object]] = {
+        "fpga.dac_format": ((formats.name or "straight").lower(), build.dac_format),
         "modulator.dac_bits": (status.dac_bits, build.dac_bits),
         "fpga.table_words": (status.table_words, build.table_words),
         "fpga.fifo_words": (status.fifo_words, build.fifo_words),
@@ -59,6 +62,12 @@ def _for_this_core(image: Image, status: Status, config: Config, policy: Policy 
         if built != configured:
             had = f"{key} = {built}" if built else "no phase_shifter"
             raise InstrumentError(f"it was exported with {had}, but the config has {configured}")
+    tracks = policy is not None and tracked_share(config.tracking, config.phase_shifter)
+    if tracks and status.phase_bits and not build.phase_bits:
+        raise InputError(
+            "the core has a phase output, which tracking sets, but the config has no "
+            "phase_shifter section to give its park level; add the one that it was exported with"
+        )
     settings = empty_image(config, status.dac_delay).settings
     # Probes hold their light steady, and they are how the delay is measured.
     if policy is not None and (problem := unsettled_dac(config, settings, status.dac_delay)):

@@ -14,7 +14,7 @@ from ppmrx.errors import InputError
 from ppmrx.fpga.delays import Delay, Memory, NoDelayError, measure_delay
 from ppmrx.fpga.link import CoreLink
 from ppmrx.fpga.protocol import BINS, MAX_SHIFT, ProbePlan, Tally
-from ppmrx.support.typedefs import Integers, Progress
+from ppmrx.support.typedefs import Integers
 from ppmrx.timetags.fit import GapFit, fit_gaps
 from ppmrx.timetags.gaps import Gaps
 from ppmrx.timetags.units import shown_time
@@ -27,7 +27,6 @@ _DIM = 3e5
 # A pulse is high and then low for a cycle each, and comes at any time in the first.
 _PIN_DEAD_TIME = 1.5
 _SHORTEST_GAP = 2
-_STAGES = 3
 
 
 @dataclass
@@ -51,12 +50,7 @@ class CoreMeasurement:
 
 
 def measure_core(
-    link: Link,
-    config: Config,
-    dark: Probe,
-    bright: Probe,
-    windows: int,
-    progress: Progress | None = None,
+    link: Link, config: Config, dark: Probe, bright: Probe, windows: int
 ) -> CoreMeasurement:
     """Measure the detector's memory and the delays. None of it depends on the phase.
 
@@ -66,19 +60,13 @@ def measure_core(
         dark: With the pulse off, at the modulator's null.
         bright: With the pulse off; no brighter level is played.
         windows: About so many count windows' time is spent, and at least 4e6 cycles.
-        progress: Called with the stages done and the stages in all.
     """
     assert isinstance(link, CoreLink)
-    tell = progress or (lambda done, total: None)
     meter = _Meter(link, config, link.code_of(dark.volts), link.code_of(bright.volts))
     cycles = max(windows * (link.settings.window + link.settings.blanking), _FEWEST_CYCLES)
-    tell(0, _STAGES)
     memory = meter.memory(cycles // 2)
-    tell(1, _STAGES)
     code = meter.delay("code_delay", meter.level(_BRIGHT), False, memory, cycles // 4)
-    tell(2, _STAGES)
     transmit = meter.delay("transmit_delay", meter.dark, True, memory, cycles // 4)
-    tell(3, _STAGES)
     meter.retime(code, transmit)
     return meter.found
 

@@ -146,6 +146,8 @@ class Flag(IntFlag):
     SYNC_TOO_EARLY = 8
     WATCHDOG_EXPIRED = 16
     EMULATED = 32
+    INVERTED = 64
+    TWOS_COMPLEMENT = 128
 
 
 class Status(NamedTuple):

@@ -82,6 +82,13 @@ class Export:
     highest_clock: float | None = None
     load_command: str | None = None
 
+    def __repr__(self) -> str:
+        clock = f", meets {self.highest_clock / 1e6:.1f} MHz" if self.highest_clock else ""
+        return (
+            f"<Export of {len(self.files)} files: {self.words:,} of {self.table_words:,} words, "
+            f"error probability {self.error_probability:.4e}{clock}>"
+        )
+
 
 def export(
     policy: PolicySource,

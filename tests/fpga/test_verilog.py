@@ -14,7 +14,7 @@ from ppmrx.controller.link import Correction, Probe
 from ppmrx.fpga.description import INPUTS, MEMORY_FILE, describe, memory_text
 from ppmrx.fpga.emulator.board import as_emulated, core_circuit
 from ppmrx.fpga.gateware.core import to_verilog
-from ppmrx.fpga.protocol import ProbePlan, Tally
+from ppmrx.fpga.protocol import Flag, ProbePlan, Tally
 from ppmrx.workflows.export import export
 from tests.fpga.rig import MODULATOR, PINS, SHIFTER, Rig, random_core, sync_generator
 from tests.helpers import IMPERFECT, config
@@ -92,7 +92,7 @@ def test_the_verilog_and_the_emulated_core_agree_on_every_pin_in_every_cycle(tmp
     rig.add_noise(random)
     rig.board.wired.append(sync_generator(55))
     trace = rig.watch()
-    rig.host.stop()
+    assert rig.host.stop().flags == Flag.EMULATED | Flag.INVERTED
     rig.board["enable"] = 1
     rig.board.advance(300)
     rig.board["enable"] = 0

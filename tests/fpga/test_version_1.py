@@ -49,6 +49,12 @@ def test_a_run_says_what_it_cannot_do(flashed, tmp_path, change):
         ppmrx.run(ppmrx.load_config(flashed[0], change), symbols=1, output=tmp_path / "run")
 
 
+def test_codes_of_another_format_are_refused(flashed, tmp_path):
+    inverted = ppmrx.load_config(flashed[0], {"fpga.dac_format": "inverted"})
+    with pytest.raises(ppmrx.InstrumentError, match=r"exported with fpga\.dac_format = straight"):
+        ppmrx.run(inverted, symbols=1, output=tmp_path / "run")
+
+
 def test_calibrate_says_so_too(flashed):
     with pytest.raises(ppmrx.InputError, match=r"version 1.*export it again"):
         ppmrx.calibrate(flashed[0])

@@ -107,6 +107,8 @@ class Core(Block):
             sequencer.sync_too_early,
             supervisor.expired,
             build.emulated,
+            build.dac_format == "inverted",
+            build.dac_format == "twos_complement",
         )
         status = {
             "magic": int.from_bytes(MAGIC, "little"),
