@@ -11,6 +11,7 @@ import typer
 
 from ppmrx.cli.common import AsJson, PolicyArgument, print_json, print_rows, progress_bar
 from ppmrx.errors import InputError
+from ppmrx.support.text import shown_bits
 
 if TYPE_CHECKING:
     from ppmrx.policies.policy import Policy
@@ -98,9 +99,11 @@ def print_summary(policy: Policy, as_json: bool, **more_json: object) -> None:
             ("  gain over it", describe_gain(summary.gain_db, summary.light_saved_db)),
             ("Helstrom bound", f"{summary.helstrom:.6e}"),
         ]
-    rows.append(("information", f"{_bits(summary.bits, summary.bits_error)} bits a symbol"))
+    rows.append(("information", f"{shown_bits(summary.bits, summary.bits_error)} bits a symbol"))
     if summary.direct_bits is not None:
-        rows.append(("  direct detection", _bits(summary.direct_bits, summary.direct_bits_error)))
+        rows.append(
+            ("  direct detection", shown_bits(summary.direct_bits, summary.direct_bits_error))
+        )
     print_rows(rows)
     if summary.direct_carries_more:
         config = policy.config
@@ -117,7 +120,3 @@ def describe_gain(gain_db: float, light_saved_db: float | None) -> str:
     if light_saved_db is not None:
         light = f"{light_saved_db:.2f} dB of light saved"
     return f"{gain_db:.2f} dB as a ratio of error rates; {light}"
-
-
-def _bits(value: float, error: float | None) -> str:
-    return f"{value:.4f} +- {error:.4f}" if error else f"{value:.4f}"

@@ -24,6 +24,7 @@ from ppmrx.timetags.units import checked_unit, shown_time
 
 _PROGRESS_STEPS = 1000
 _CHANNELS_SHOWN = 16
+_LARGEST_TAG = 1e30
 
 
 def tally_tags(
@@ -142,9 +143,9 @@ def _listed(seen: Counter[str]) -> str:
 def _in_order(blocks: Iterator[Numbers], name: str) -> Iterator[Numbers]:
     events, last = 0, np.zeros(0, np.int64)
     for block in filter(len, blocks):
-        if not np.isfinite(block).all():
-            event = events + 1 + int(np.isfinite(block).argmin())
-            raise InputError(f"{name}: event {event:,} has no finite time")
+        if not (usable := np.abs(block) < _LARGEST_TAG).all():
+            event = events + 1 + int(usable.argmin())
+            raise InputError(f"{name}: event {event:,} has no finite time, or an absurd one")
         times = np.concatenate([last, block])
         if len(back := np.flatnonzero(times[1:] < times[:-1])):
             at = int(back[0])

@@ -8,7 +8,7 @@ terms are added, so small probabilities keep their digits.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from ppmrx.support.typedefs import Floats
 _SERIES_TERMS = 12
 _SERIES_REACH = 0.1
 _NEGLIGIBLE = 1e-60
+# Numba would compile a function once more for a literal argument.
+_ZERO, _ONE = cast(tuple[int, int], tuple(np.arange(2)))
 
 
 class Memory(NamedTuple):
@@ -135,7 +137,7 @@ def _evolve(hazard: Floats, chances: Floats, time: float, terms: int) -> Floats:
                     other[2, n, i, j] = result[2, n, i, j]
                     result[2, n, i, j] += span * result[1, n, i, j]
         for part in range(3):
-            _add_product(result[0], result[part], other[part], np.int64(0), terms)
+            _add_product(result[0], result[part], other[part], _ZERO, terms)
         result, other, span = other, result, 2 * span
         # Squaring would double this term's rounding error each time.
         for i in range(phases):
@@ -198,7 +200,7 @@ def _lone_counts(
         for k in range(phases):
             ready[k] = chances[k] * rate / hazard[k] if steady else k == 0
         dead = rate * dead_time if steady else 0.0
-        cells = _cells(hazard, chances, gate, dead_time, np.int64(1), top)
+        cells = _cells(hazard, chances, gate, dead_time, _ONE, top)
         for n in range(top + 1):
             here = n if dead_time > 0 else 0
             for i in range(phases):
