@@ -121,13 +121,15 @@ def progress_bar(description: str) -> Iterator[Progress]:
     from rich.console import Console
 
     console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda done, total: None
+        return
     with progress.Progress(
         progress.SpinnerColumn("line"),
         *progress.Progress.get_default_columns(),
         console=console,
         transient=True,
         redirect_stdout=False,
-        disable=not console.is_terminal,
     ) as bar:
         task = bar.add_task(description, total=None)
         # A full bar would stop the spinner, though a fit or a figure often follows the last step.

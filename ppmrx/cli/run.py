@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -139,7 +139,8 @@ def _display(symbols: int, first: str) -> Iterator[tuple[Progress, Callable[[Run
     logger, handler = logging.getLogger("ppmrx"), _Warnings()
     logger.addHandler(handler)
     try:
-        with bar:
+        # Some releases of rich print an empty line even for a bar that is disabled.
+        with bar if console.is_terminal else nullcontext():
             yield compiling, show
     finally:
         logger.removeHandler(handler)

@@ -93,7 +93,7 @@ class ClickingBench:
     def count(self, rates):
         truth, detector = self.truth, self.truth.detector
         if not detector.has_memory:
-            return self.random.poisson(rates.clip(0)).clip(max=self.most_counts)
+            return self.random.poisson(rates.clip(0)).clip(0, self.most_counts)
         gate = truth.slot_seconds * truth.receiver.window_fraction
         chance, delay = (*detector.afterpulses, (0.0, 0.0))[0]
         pause = truth.receiver.blanking / truth.receiver.window_fraction

@@ -77,7 +77,13 @@ def test_curves_differ_without_colour():
         "projector",
     ]
     rows = [
-        {"kind": kind, "photons": n, "error_probability": 0.1 / n, "direct": 0.2, "helstrom": 0.01}
+        {
+            "kind": kind,
+            "photons": n,
+            "direct": 0.2,
+            "helstrom": 0.01,
+            "error_probability": 0.2 if kind == "direct" else 0.1 / n,
+        }
         for kind in kinds
         for n in (1, 2)
     ]
