@@ -20,14 +20,15 @@ from ppmrx.support.typedefs import Floats, Integers
 
 # Compiled code cannot be interrupted, so one call covers at most this many count windows.
 _WINDOWS_PER_CALL = 2**20
-_LANES = 256
+_LANES = 512
 _ROW = _LANES + 24  # The padding keeps rows from sharing cache sets.
-_DRAWS = 2**11
+_DRAWS = 2**13
 # A lane's first symbols are not counted: this many of the detector's own times, up to a limit.
 _FORGETTING, _MOST_SKIPPED = 40, 1000
 
 # Rows of the lanes' state. Times count from the start of the present stretch of light.
-_READY, _DUE, _BUDGET, _RATE, _SPAN = range(5)
+# The last is scratch: the delay of the afterpulse that each of a round's clicks will have.
+_READY, _DUE, _BUDGET, _RATE, _SPAN, _DELAY = range(6)
 _GUARD, _LEAD, _GATE = range(3)
 # Unsigned indices spare Numba's test for negative ones.
 _U = np.uint64
@@ -90,8 +91,8 @@ class ClickWalker:
             InterruptedError: Soon after `cancel` is set.
         """
         symbols, light = (np.random.Generator(np.random.SFC64(each)) for each in _two(stream))
-        state, errors = np.zeros((_SPAN + 1, _ROW)), 0
-        state[_DUE], state[_BUDGET] = math.inf, light.standard_exponential(_ROW)
+        state, errors = np.zeros((_DELAY + 1, _ROW)), 0
+        state[[_DUE, _DELAY]], state[_BUDGET] = math.inf, light.standard_exponential(_ROW)
         for first in range(-self._skipped * _LANES, stop, self._rows * _LANES):
             if cancel is not None and cancel.is_set():
                 raise InterruptedError
@@ -182,7 +183,7 @@ def _expose(
     `cursor` holds the next of the `draws`, and the clicks before one has an afterpulse.
     """
     ready, due, budget = state[_READY], state[_DUE], state[_BUDGET]
-    rate, span, busy = state[_RATE], state[_SPAN], _U(0)
+    rate, span, delay, busy = state[_RATE], state[_SPAN], state[_DELAY], _U(0)
     for lane in range(_LANES):
         lit = budget[lane] < rate[lane] * (span[lane] - ready[lane])
         counts[lane] = lit | (due[lane] < span[lane])
@@ -194,20 +195,18 @@ def _expose(
             cursor[0] = 0
             for index in range(_DRAWS):
                 draws[index] = random.standard_exponential()
-        fresh, again = draws[cursor[0] :], _U(0)
-        for index in range(busy):
-            own = clicking[index]
-            ready[own] = min(due[own], ready[own] + budget[own] / rate[own]) + dead_time
-            due[own], budget[own] = math.inf, fresh[index]
-        while cursor[1] < np.int64(busy):
-            own, (delay, plain_clicks) = clicking[cursor[1]], _afterpulse(random, kinds)
-            due[own] = ready[own] + delay
-            cursor[1] += 1 + plain_clicks
-        cursor[0] += np.int64(busy)
-        cursor[1] -= np.int64(busy)
-        for index in range(busy):
-            own = clicking[again] = clicking[index]
-            more = (budget[own] < rate[own] * (span[own] - ready[own])) | (due[own] < span[own])
+        used, again, index = _U(cursor[0]), _U(0), cursor[1]
+        while index < np.int64(busy):
+            delay[index], plain_clicks = _afterpulse(random, kinds)
+            index += 1 + plain_clicks
+        cursor[0], cursor[1] = used + busy, index - np.int64(busy)
+        for click in range(busy):
+            own = clicking[again] = clicking[click]
+            light, end, fresh = rate[own], span[own], draws[used + click]
+            awake = min(due[own], ready[own] + budget[own] / light) + dead_time
+            pending, delay[click] = awake + delay[click], math.inf
+            ready[own], due[own], budget[own] = awake, pending, fresh
+            more = (fresh < light * (end - awake)) | (pending < end)
             counts[own] += more
             again += _U(more)
         busy = again
