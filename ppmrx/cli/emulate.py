@@ -15,6 +15,7 @@ from ppmrx.cli.common import (
     complain,
     print_json,
     print_rows,
+    progress_bar,
     read_config,
 )
 
@@ -38,7 +39,8 @@ def command(
 
     refuse_to_replace(config, output)
     with Interrupts() as interrupts, ExitStack() as stack, interrupts.allowed():
-        emulation = stack.enter_context(emulate(loaded, output, seed=seed))
+        with progress_bar("starting the emulators"):
+            emulation = stack.enter_context(emulate(loaded, output, seed=seed))
         if as_json:
             print_json({"config": output, "addresses": emulation.addresses})
         else:

@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 from ppmrx.config import Config, load_config
 from ppmrx.policies.compiler import compile
 from ppmrx.policies.information import Bits, independent_bits
-from ppmrx.policies.measurements.displacement import displacement_chain, displacement_menu
+from ppmrx.policies.measurements.displacement import count_probabilities, displacement_chain
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.memory.chain import COARSE
 from ppmrx.policies.memory.evaluation import evaluate
@@ -58,7 +58,7 @@ class DirectDetection:
         if math.isclose(error, self.error, rel_tol=1e-9):
             return 0.0
         if self._policy is None:
-            return _crossing(self._error_at, error, 1e-5)
+            return _crossing(self._error_at, error, 1e-4)
         # The best table changes little with the light, so it is compiled just once more.
         table = self._policy.table
         gain_db = _crossing(partial(self._table_error, table), error, 0.05)
@@ -83,17 +83,20 @@ class DirectDetection:
 
     def _slot(self, gain_db: float) -> tuple[Floats, Floats]:
         """Return the probabilities of a whole slot's outcomes, in rising likelihood ratio."""
-        menu = displacement_menu(self._scaled(gain_db), np.zeros(1))
-        q0, q1 = np.ones((2, 1))
-        for _ in range(self._config.receiver.slices):
-            q0, q1 = np.outer(q0, menu.q0).ravel(), np.outer(q1, menu.q1).ravel()
+        (empty,), (lit,) = count_probabilities(self._scaled(gain_db), np.zeros(1))
+        q0, q1 = empty, lit
+        for more in reversed(range(self._config.receiver.slices)):
             possible = (q0 > 0) | (q1 > 0)
             q0, q1 = q0[possible], q1[possible]
             with np.errstate(divide="ignore"):
-                ratios = np.round((np.log(q1) - np.log(q0)) / _SAME_LOG_RATIO)
-            alike = np.unique(ratios, return_inverse=True)[1]
-            q0, q1 = (np.bincount(alike, q).astype(np.float64) for q in (q0, q1))
-        return q0, q1
+                ratios = np.log(q1) - np.log(q0)
+            if not more:
+                break
+            alike = np.unique(np.round(ratios / _SAME_LOG_RATIO), return_inverse=True)[1]
+            q0 = np.outer(np.bincount(alike, q0), empty).ravel()
+            q1 = np.outer(np.bincount(alike, q1), lit).ravel()
+        rising = ratios.argsort()
+        return q0[rising], q1[rising]
 
 
 # A sweep asks for the same rival for each kind.
@@ -121,7 +124,9 @@ def _least_error(q0: Floats, q1: Floats, order: int) -> float:
     from_here = np.cumsum(q0[::-1])[::-1].clip(max=1 - 1e-16)
     below, not_above = np.log1p(-from_here), np.log1p(-np.append(from_here[1:], 0.0))
     lost = np.zeros(len(q0))
-    for earlier in np.array_split(np.arange(order), -(-order * len(q0) // 2**20)):
+    at_once = max(2**20 // len(q0), 1)
+    for first in range(0, order, at_once):
+        earlier = np.arange(first, min(first + at_once, order))
         exponents = np.outer(earlier, below) + np.outer(order - 1 - earlier, not_above)
         lost -= np.expm1(exponents).sum(axis=0)
     return float(lost @ q1) / order

@@ -83,11 +83,11 @@ def solve_if_it_fits(
     """
     # Each trial's order, and the margin that its projection is allowed.
     for trial, margin in ((4, 3.0), (16, 1.8), (64, 1.4), (256, 1.12)):
-        if worst_edges <= MAX_EDGES or trial > order / 4:
+        if worst_edges <= MAX_EDGES or trial > order / 8:
             break
         projected = solve(trial, lambda done, total: None).edges * order / trial
         check_edges(projected / margin)
-        if trial > 4 and projected < MAX_EDGES / 3:
+        if projected < MAX_EDGES / (3 if trial > 4 else 100):
             break
     return solve(order, progress)
 

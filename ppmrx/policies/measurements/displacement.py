@@ -23,7 +23,12 @@ def displacement_menu(light: WindowLight, betas: Floats) -> Menu:
 
     Where windows affect each other, they are those of a detector that starts ready.
     """
-    return Menu(_counts(light, light.empty, betas), _counts(light, light.pulsed, betas), betas)
+    return Menu(*count_probabilities(light, betas), betas)
+
+
+def count_probabilities(light: WindowLight, betas: Floats) -> tuple[Floats, Floats]:
+    """Return that menu's q0 and q1, without the time that checking a menu takes."""
+    return _counts(light, light.empty, betas), _counts(light, light.pulsed, betas)
 
 
 def displacement_chain(light: WindowLight, betas: Floats, fineness: int = FINE) -> Chain:
@@ -105,8 +110,8 @@ def _phase_quadrature(light: WindowLight, amplitude: float, betas: Floats) -> tu
     The trapezoid rule converges exponentially once its step resolves both the Gaussian and the
     harmonics of exp(swing cos(phase)), which die out beyond about 10 sqrt(swing).
     """
-    deviation, swing = light.jitter, light.gain * np.abs(2 * amplitude * betas).max()
-    if deviation == 0 or swing == 0:
+    deviation = light.jitter
+    if deviation == 0 or (swing := light.gain * np.abs(2 * amplitude * betas).max()) == 0:
         return np.zeros(1), np.ones(1)
     step = 2 * math.pi / (10 + deviation * (10 * math.sqrt(swing) + 30))
     scores = np.arange(0, _JITTER_DEVIATIONS, step)
