@@ -105,3 +105,9 @@ def test_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
 def test_bad_prefix_is_refused(prefix, cause):
     with pytest.raises(ppmrx.InputError, match=cause):
         ppmrx.load_policy(DATA / "policy-v1.ppmrx").lookup(prefix)
+
+
+def test_a_stored_policy_for_a_detector_with_memory_keeps_its_error():
+    policy = ppmrx.load_policy(DATA / "policy-v1-memory.ppmrx")
+    assert policy.config.detector.dead_time == 83.11e-9
+    assert policy.error_probability == pytest.approx(5.46477e-03, rel=1e-3)
