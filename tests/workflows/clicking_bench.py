@@ -99,7 +99,7 @@ class ClickingBench:
         pause = truth.receiver.blanking / truth.receiver.window_fraction
         memory = ((detector.dead_time or 0) / gate, chance, delay / gate, detector.gated)
         pause = -1.0 if truth.pace == "stepped" else pause
-        return _count(rates.clip(0), *memory, pause, self.random).clip(max=self.most_counts)
+        return _count(rates.clip(0), *memory, pause, self.random).clip(0, self.most_counts)
 
 
 def calibrated(truth, told=WRONG_GUESSES, windows=10_000, bench=None, **options):
