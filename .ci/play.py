@@ -17,7 +17,7 @@ from pathlib import Path
 PPMRX = [sys.executable, "-m", "ppmrx"]
 _BLOCK = re.compile(r"(?ms)^(<!-- not played: [^\n]*\n)?```(\w+)\n(.*?)^```")
 _PROMPTS = {"console": r"\$ ppmrx ", "sh": "ppmrx "}
-_PATIENCE_SECONDS = 300
+_TIMEOUT_SECONDS = 300
 
 
 def play_page(page: Path) -> None:
@@ -72,7 +72,7 @@ def _serve(arguments: list[str], emulators: ExitStack) -> None:
     emulators.callback(process.terminate)
     written, give_up = (
         Path(arguments[arguments.index("-o") + 1]),
-        time.monotonic() + _PATIENCE_SECONDS,
+        time.monotonic() + _TIMEOUT_SECONDS,
     )
     while not written.exists():
         if process.poll() is not None or time.monotonic() > give_up:

@@ -13,14 +13,14 @@ from types import SimpleNamespace
 import numpy as np
 
 import ppmrx
+from ppmrx.analysis.lock import LockTally
+from ppmrx.analysis.prediction import displaced_model
 from ppmrx.config.timing import TimingConfig
-from ppmrx.controller.layout import lay_out
 from ppmrx.controller.levels import dac_codes
 from ppmrx.controller.stepping import SteppedLink
-from ppmrx.controller.tracker import Tracker, TrackingStep
-from ppmrx.records.lock import LockTally
-from ppmrx.records.prediction import displaced_model
 from ppmrx.sim.live_link import LiveLink
+from ppmrx.tracking.layout import lay_out
+from ppmrx.tracking.tracker import Tracker, TrackingStep
 
 _BENCH = Path(__file__).parent.parent / "configs/drifting-bench.yaml"
 _WALKS = ((0, 0), (1e-3, 1e-4), (3e-3, 3e-4), (1e-2, 3e-4))
@@ -57,11 +57,11 @@ def _errors(config, policy, seed: int) -> Iterator[tuple[str, str]]:
             truth.append((phase, step.volts - link.light.bias))
     locked, stated = policy.error_probability, lock.summary()
     exact = np.mean([_exact_error(policy, *each) for each in truth])
-    counted, doubt = np.array([errors, math.sqrt(errors)]) / symbols / locked
+    counted, deviation = np.array([errors, math.sqrt(errors)]) / symbols / locked
     predicted = lock.residuals.error_probability() / locked
     yield (
         "  error over the locked one: exact, counted, predicted",
-        f"{exact / locked:.3f}, {counted:.3f} ± {doubt:.3f}, {predicted:.3f}",
+        f"{exact / locked:.3f}, {counted:.3f} ± {deviation:.3f}, {predicted:.3f}",
     )
     phase, bias = np.sqrt(np.square(truth).mean(axis=0))
     yield (

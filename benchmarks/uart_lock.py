@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import ppmrx
-from ppmrx.controller.layout import lay_out
 from ppmrx.controller.levels import dac_codes
 from ppmrx.controller.link import Correction, Probe, SymbolRecord
-from ppmrx.controller.tracker import Tracker
 from ppmrx.fpga.link import round_trip_seconds
 from ppmrx.sim.live_link import LiveLink
+from ppmrx.tracking.layout import lay_out
+from ppmrx.tracking.tracker import Tracker
 
 CONFIG = Path(__file__).parent.parent / "configs" / "drifting-fpga.yaml"
 WALKS = (0.3, 1.0, 3.0)

@@ -56,7 +56,7 @@ def command(
 ) -> None:
     """Measure the bench and write a config that describes it. Exits 1 if the fit is poor."""
     loaded = read_config(config, assignments)
-    from ppmrx.workflows.calibrate.job import calibrate
+    from ppmrx.workflows.calibrate import calibrate
     from ppmrx.workflows.config_output import refuse_to_replace
 
     refuse_to_replace(config, output)

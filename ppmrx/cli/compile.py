@@ -18,9 +18,9 @@ def command(
 ) -> None:
     """Find the best strategy for a config and write it as a policy file."""
     from ppmrx import compile, save_policy
+    from ppmrx.analysis.prediction import detector_warnings
     from ppmrx.policies.dac_cost import dac_warnings
     from ppmrx.policies.policy_file import check_replaceable
-    from ppmrx.records.prediction import detector_warnings
 
     loaded = read_config(config, assignments)
     check_replaceable(output)

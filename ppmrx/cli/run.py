@@ -26,7 +26,7 @@ from ppmrx.cli.common import (
 from ppmrx.errors import PpmrxError
 
 if TYPE_CHECKING:
-    from ppmrx.records.tally import RunResult
+    from ppmrx.analysis.tally import RunResult
     from ppmrx.support.typedefs import Progress
 
 _REDRAW_SECONDS = 0.1
@@ -85,7 +85,7 @@ def command(
 
 def print_result(result: RunResult, as_json: bool, *more_rows: tuple[str, str]) -> None:
     """Write a run's totals to standard output."""
-    from ppmrx.records.summary import summary_rows, verdict
+    from ppmrx.analysis.summary import summary_rows, verdict
 
     if as_json:
         print_json(asdict(result))

@@ -1,15 +1,12 @@
 """The FPGA core's clock cycles and the config's times, as one timeline."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from ppmrx.config.fpga import MAX_CYCLES, MAX_LEAD, MIN_BLANKING, FpgaConfig
+from ppmrx.config.modulator import ModulatorConfig
+from ppmrx.config.optics import DetectorConfig, ReceiverConfig, SignalConfig
 from ppmrx.config.section import BadKeyError
-
-if TYPE_CHECKING:
-    from ppmrx.config.schema import Config
 
 LATENCY = 2
 """Cycles from the end of a count window to the next code on the core's port."""
@@ -20,6 +17,16 @@ _TOLERANCE = 0.01
 # Of a window, the part for which the detector may be blind otherwise than predicted.
 _HARMLESS = 0.02
 _ROUNDING = 1e-6
+
+
+class TimedSections(Protocol):
+    """What the timeline reads of a `Config`, which checks itself with this module."""
+
+    signal: SignalConfig
+    receiver: ReceiverConfig
+    detector: DetectorConfig
+    modulator: ModulatorConfig | None
+    fpga: FpgaConfig | None
 
 
 class Cycles(NamedTuple):
@@ -38,7 +45,7 @@ class Cycles(NamedTuple):
     lead: int
 
 
-def core_cycles(config: Config, dac_delay: int = 0) -> Cycles:
+def core_cycles(config: TimedSections, dac_delay: int = 0) -> Cycles:
     """Return the cycles that are given, and for the others those that follow from the times.
 
     Args:
@@ -68,7 +75,7 @@ def core_cycles(config: Config, dac_delay: int = 0) -> Cycles:
     return cycles
 
 
-def timeline_keys(config: Config, cycles: Cycles | None = None) -> dict[str, object]:
+def timeline_keys(config: TimedSections, cycles: Cycles | None = None) -> dict[str, object]:
     """Return the overrides that spell out the core's cycles, and the times that agree with them.
 
     The light in a count window stays as it is, so what is given per slot is scaled.
@@ -85,14 +92,15 @@ def timeline_keys(config: Config, cycles: Cycles | None = None) -> dict[str, obj
     }
     scale = config.receiver.window_fraction * slot / window
     if not math.isclose(scale, 1):
-        for key in ("signal.photons", "signal.background", "detector.dark_counts"):
-            keys[key] = config.value(key) * scale
+        keys["signal.photons"] = config.signal.photons * scale
+        keys["signal.background"] = config.signal.background * scale
+        keys["detector.dark_counts"] = config.detector.dark_counts * scale
         if config.modulator is not None:
             keys["modulator.full_scale"] = config.modulator.full_scale * math.sqrt(scale)
     return keys
 
 
-def timeline_warnings(config: Config) -> list[str]:
+def timeline_warnings(config: TimedSections) -> list[str]:
     """Say where a core's light differs from what a detector with memory is predicted to get.
 
     The prediction takes each displacement to arrive as its gate opens, and a symbol's first as the
@@ -118,7 +126,9 @@ def timeline_warnings(config: Config) -> list[str]:
     return warnings
 
 
-def _window_and_blanking(config: Config, fpga: FpgaConfig, usual_blanking: int) -> tuple[int, int]:
+def _window_and_blanking(
+    config: TimedSections, fpga: FpgaConfig, usual_blanking: int
+) -> tuple[int, int]:
     receiver, slot_length = config.receiver, config.signal.slot_length
     lost_per_counted = receiver.blanking / receiver.window_fraction
     timed = None if slot_length is None else slot_length * receiver.window_fraction * fpga.clock
@@ -171,7 +181,7 @@ def _window_and_blanking(config: Config, fpga: FpgaConfig, usual_blanking: int) 
     return window, blanking
 
 
-def _guard(config: Config, fpga: FpgaConfig) -> int:
+def _guard(config: TimedSections, fpga: FpgaConfig) -> int:
     if not config.signal.guard:
         return fpga.guard
     timed = config.signal.guard * fpga.clock
@@ -205,7 +215,7 @@ def _lead(fpga: FpgaConfig, blanking: int) -> int:
     return lead
 
 
-def _check_times_are_whole(config: Config, fpga: FpgaConfig, cycles: Cycles) -> None:
+def _check_times_are_whole(config: TimedSections, fpga: FpgaConfig, cycles: Cycles) -> None:
     """A detector recovers in the blanking and the guard too, so the model must know of them."""
     untimed = {
         "receiver.blanking": not config.receiver.blanking,
@@ -222,7 +232,7 @@ def _check_times_are_whole(config: Config, fpga: FpgaConfig, cycles: Cycles) -> 
             )
 
 
-def _times_of(config: Config, fpga: FpgaConfig, window: int, blanking: int) -> str:
+def _times_of(config: TimedSections, fpga: FpgaConfig, window: int, blanking: int) -> str:
     slot = config.receiver.slices * (window + blanking)
     return (
         f"A window of {window} cycles, a blanking of {blanking} and a guard of {fpga.guard} are "

@@ -56,7 +56,7 @@ class ModulatorConfig(DacConfig):
         v_pi: Volts from the null to full scale.
         v_null: Volts at which no light passes.
         full_scale: Displacement at `v_null + v_pi`, in square-root photons per slot. It is
-            negative if the oscillator is then in antiphase with the signal.
+            negative if the local oscillator is then in antiphase with the signal.
     """
 
     transfer: Annotated[Literal["mach_zehnder", "linear"], choice("mach_zehnder", "linear")] = (

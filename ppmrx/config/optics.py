@@ -76,7 +76,7 @@ class ReceiverConfig(Section):
         kind: Which receiver to compile.
         slices: Count windows in a slot, each with its own displacement.
         blanking: Fraction of a slot lost each time the modulator settles.
-        visibility: Mode overlap of signal and oscillator, as an amplitude.
+        visibility: Mode overlap of signal and local oscillator, as an amplitude.
         phase_jitter: Standard deviation of their relative phase, in radians.
         menu_size: Settings to choose from where the setting is continuous.
         menu_file: CSV of outcome probabilities, for the kind `custom`.

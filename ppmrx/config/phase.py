@@ -12,7 +12,7 @@ DEFAULT_SHARE = 0.1
 
 
 class PhaseShifterConfig(DacConfig):
-    """The output that adds `pi * v / v_pi` to the oscillator's phase.
+    """The output that adds `pi * v / v_pi` to the local oscillator's phase.
 
     Attributes:
         v_pi: Volts for half a turn; negative if more volts give less phase.
@@ -52,7 +52,7 @@ class DriftConfig(Section):
     """The truth about drift, for the simulator and the emulators. The tracker never reads it.
 
     Attributes:
-        phase: Radians between signal and oscillator at the start.
+        phase: Radians between signal and local oscillator at the start.
         phase_walk: Standard deviation of its change in one count window, in radians.
         phase_ramp: Its steady change in one count window, in radians.
         bias_walk: Standard deviation of the null's change in one count window, in volts.

@@ -13,7 +13,7 @@ receiver:
   kind: displacement     # or projector, squeezed, direct, nulling, type1, type2, greedy
   slices: 1              # count windows in a slot, each with its own displacement: 1 to 32
   blanking: 0.0          # fraction of a slot lost each time the modulator settles
-  visibility: 1.0        # mode overlap of signal and oscillator, such as 99.5%
+  visibility: 1.0        # mode overlap of signal and local oscillator, such as 99.5%
   phase_jitter: 0.0      # radians rms, or such as 3 deg
 
 detector:

@@ -1,1 +1,1 @@
-"""Real time only: the slot loop, pacing, and the links that it plays on."""
+"""The slot loop, the link, and the link that the host steps."""

@@ -50,6 +50,8 @@ def describe(image: Image) -> dict[str, Any]:
     for name, bits in build.word_fields.items():
         fields[name] = {"lowest_bit": lowest, "bits": bits, "meaning": _FIELDS[name]}
         lowest += bits
+    settings = image.settings._asdict()
+    settings["encore"] = settings.pop("uncaptured")  # The released name of this field.
     return {
         "format": "ppmrx-core",
         "version": FORMAT_VERSION,
@@ -70,7 +72,7 @@ def describe(image: Image) -> dict[str, Any]:
             "start": "Word 0 gives the code and the address of a run's first window.",
             "checksum": f"{protocol.table_checksum(image.words):08x}",
         },
-        "settings": image.settings._asdict(),
+        "settings": settings,
         "uart": {
             "protocol": protocol.VERSION,
             "cycles_per_bit": build.cycles_per_bit,

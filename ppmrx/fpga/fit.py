@@ -14,8 +14,7 @@ from ppmrx.fpga.image import (
     with_table,
     words_needed,
 )
-from ppmrx.policies.compiler import compile
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.policy import Policy, compile
 
 _SHRINKING_KEYS = ("modulator.dac_bits", "receiver.slices", "detector.resolution")
 

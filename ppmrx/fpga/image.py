@@ -121,7 +121,7 @@ def empty_image(config: Config, dac_delay: int = 0) -> Image:
         lead=cycles.lead,
         phase_park=_park_code(shifter) if shifter else 0,
         probe=0,
-        encore=0,
+        uncaptured=0,
     )
     return Image(build, settings)
 

@@ -120,15 +120,15 @@ class CoreLink:
         if not indices:
             return
         words = record_words(self._windows, self._settings.resolution)
-        wanted, encore = min(len(indices), 2**VALUE_BITS - 1), 0
+        wanted, uncaptured = min(len(indices), 2**VALUE_BITS - 1), 0
         if block is not None:
             self._refuse_version_1()
             quick = min(WORDS_PER_READ, self._settings.fifo_limit) // words
             wanted = min(wanted, block, max(quick, 1))
-            encore = min(block - wanted, 2**SETTING_BITS.encore - 1)
+            uncaptured = min(block - wanted, 2**SETTING_BITS.uncaptured - 1)
         stream = np.random.SeedSequence([self._seed, indices.start])
         seed = int(stream.generate_state(1, np.uint64)[0]) % 2**VALUE_BITS
-        settings = self._settings._replace(seed=seed, encore=encore)
+        settings = self._settings._replace(seed=seed, uncaptured=uncaptured)
         changes = self._host.changes(settings, but=("probe", "phase_park"))
         commands = [*changes, *self._hold(None), (Command.START, wanted)]
         cycles = block * self._image.symbol_cycles + 2 * settings.lead if block else 0
@@ -182,7 +182,7 @@ class CoreLink:
         settings = self._settings._replace(probe=plan.packed())
         if cycles:
             settings = settings._replace(blanking=MIN_BLANKING, window=cycles - MIN_BLANKING)
-        changes = self._host.changes(settings, but=("seed", "encore", "phase_park"))
+        changes = self._host.changes(settings, but=("seed", "uncaptured", "phase_park"))
         commands = [*changes, *self._hold(phase_volts), (Command.PROBE, windows)]
         duration = BINS + windows * (settings.window + settings.blanking)
         data = b"".join(self._fifo(commands, duration, scoring=False))

@@ -36,7 +36,7 @@ class Command(IntEnum):
     HOLD = 8
 
 
-class Tally(IntEnum):
+class Histogrammed(IntEnum):
     """What a probe's histogram holds. Its last bin holds everything beyond too."""
 
     COUNTS = 0
@@ -55,7 +55,7 @@ class ProbePlan(NamedTuple):
         second_code: On `dac`.
         first_pulse: On `transmit`.
         second_pulse: On `transmit`.
-        tally: A `Tally`.
+        tally: A `Histogrammed`.
         open_gate: The level of `gate` while clicks are timed.
         shift: A bin is 2 to this power wide.
     """
@@ -64,7 +64,7 @@ class ProbePlan(NamedTuple):
     second_code: int
     first_pulse: int
     second_pulse: int
-    tally: int = Tally.COUNTS
+    tally: int = Histogrammed.COUNTS
     open_gate: int = 0
     shift: int = 0
 
@@ -95,7 +95,7 @@ class Settings(NamedTuple):
         lead: Cycles by which `transmit` leads its slot.
         phase_park: The phase DAC's code while none is held.
         probe: A packed `ProbePlan`.
-        encore: Symbols played, and dropped, after the last that START asks to capture.
+        uncaptured: Symbols played, and dropped, after the last that START asks to capture.
     """
 
     park: int
@@ -112,7 +112,7 @@ class Settings(NamedTuple):
     lead: int
     phase_park: int
     probe: int
-    encore: int
+    uncaptured: int
 
 
 FIRST_SETTING = 16
@@ -131,7 +131,7 @@ SETTING_BITS = Settings(
     lead=MAX_LEAD.bit_length(),
     phase_park=CODE_BITS,
     probe=sum(PLAN_BITS),
-    encore=32,
+    uncaptured=32,
 )
 SETTINGS_OF_VERSION = {1: Settings._fields.index("lead"), VERSION: len(Settings._fields)}
 """How many settings a core has. Version 1 also lacks `PROBE` and `HOLD`."""

@@ -89,10 +89,10 @@ def _describe(column: str, value: float) -> str:
 
 
 def _draw_panel(error_axes: Axes, gain_axes: Axes, rows: Rows, abscissa: str, bits: bool) -> None:
-    own, rival = ("bits", "direct_bits") if bits else ("error_probability", "direct")
+    own, baseline = ("bits", "direct_bits") if bits else ("error_probability", "direct")
 
     def curve(points: Rows, column: str, label: str, **style: Any) -> None:
-        x, value, direct = (_column(points, name) for name in (abscissa, column, rival))
+        x, value, direct = (_column(points, name) for name in (abscissa, column, baseline))
         if len(x) == 1:
             style["marker"] = style.get("marker") or "_"
         error_axes.plot(x, value, label=label, **style)
@@ -100,11 +100,11 @@ def _draw_panel(error_axes: Axes, gain_axes: Axes, rows: Rows, abscissa: str, bi
 
     by_kind = {kind: [row for row in rows if row["kind"] == kind] for kind in _STYLES}
     any_kind = max(by_kind.values(), key=len)
-    # The kind direct has the config's blanking and modulator. The rival has neither.
+    # The kind direct has the config's blanking and modulator. The baseline has neither.
     direct = by_kind["direct"]
-    handicapped = not np.allclose(_column(direct, own), _column(direct, rival), 1e-3, 0)
+    handicapped = not np.allclose(_column(direct, own), _column(direct, baseline), 1e-3, 0)
     if handicapped or not direct:
-        curve(any_kind, rival, "direct detection", color="black", linestyle=":", linewidth=1.2)
+        curve(any_kind, baseline, "direct detection", color="black", linestyle=":", linewidth=1.2)
     for index, (kind, (label, colour, dashes, marker)) in enumerate(_STYLES.items()):
         if not (points := by_kind[kind]):
             continue

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from ppmrx.policies.bounds import helstrom_error
 from ppmrx.policies.direct import direct_detection
-from ppmrx.policies.policy import Policy, information
+from ppmrx.policies.receiver import Receiver, information
 
 
 class Summary(NamedTuple):
-    """A policy's figures beside its yardsticks. A custom menu has no optics, and so none.
+    """A policy's figures beside its baselines. A custom menu has no optics, and so none.
 
     Attributes:
         error_probability: The policy's.
@@ -36,22 +36,22 @@ class Summary(NamedTuple):
 
     @property
     def direct_carries_more(self) -> bool:
-        """Whether direct detection would serve a coded link better, beyond doubt."""
-        doubt = 2 * math.hypot(self.bits_error, self.direct_bits_error or 0.0) + 5e-4
-        return self.direct_bits is not None and self.direct_bits > self.bits + doubt
+        """Whether direct detection would serve a coded link better, beyond the sampling error."""
+        margin = 2 * math.hypot(self.bits_error, self.direct_bits_error or 0.0) + 5e-4
+        return self.direct_bits is not None and self.direct_bits > self.bits + margin
 
 
-def summarise(policy: Policy) -> Summary:
+def summarise(policy: Receiver) -> Summary:
     """Return the policy's error and information, beside their limits and direct detection's."""
     config, error, bits = policy.config, policy.error_probability, information(policy)
     if config.measurement == "custom":
         return Summary(error, bits=bits.value, bits_error=bits.error)
-    rival, helstrom = (
+    baseline, helstrom = (
         direct_detection(config),
         helstrom_error(config.signal.order, config.signal.photons),
     )
-    gains = gain_db(rival.error, error), rival.light_needed_db(error)
-    return Summary(error, helstrom, rival.error, *gains, *bits, *rival.bits)
+    gains = gain_db(baseline.error, error), baseline.light_needed_db(error)
+    return Summary(error, helstrom, baseline.error, *gains, *bits, *baseline.bits)
 
 
 def gain_db(reference: float, error: float) -> float:

@@ -5,8 +5,7 @@ from contextlib import suppress
 
 from ppmrx.config import Config, load_config
 from ppmrx.errors import InputError
-from ppmrx.policies.compiler import compile
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.policy import Policy, compile
 
 _DAC_COST = 0.03
 
@@ -46,7 +45,7 @@ def dac_warnings(policy: Policy) -> list[str]:
         return [
             f"{found}: they reach displacements from {played.min():.4g} to {played.max():.4g}, and "
             f"the best table plays {wanted.min():.4g} to {wanted.max():.4g}. Widen modulator.v_min "
-            "and v_max, brighten the oscillator (full_scale), or use more dac_bits"
+            "and v_max, brighten the local oscillator (full_scale), or use more dac_bits"
         ]
     return [f"{found}; narrow modulator.v_min and v_max, or use more dac_bits"]
 

@@ -1,4 +1,4 @@
-"""Direct detection, as the rival of every receiver: the best decision from undisplaced counts.
+"""Direct detection, as the baseline of every receiver: the best decision from undisplaced counts.
 
 It has the same light, detector and slices. It has no modulator, and so no blanking.
 """
@@ -12,13 +12,13 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ppmrx.config import Config, load_config
-from ppmrx.policies.compiler import compile
+from ppmrx.policies.compiler.kinds import best_receiver
 from ppmrx.policies.information import Bits, independent_bits
 from ppmrx.policies.measurements.displacement import count_probabilities, displacement_chain
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.memory.chain import COARSE
 from ppmrx.policies.memory.evaluation import evaluate
-from ppmrx.policies.policy import information
+from ppmrx.policies.receiver import information
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Floats
 
@@ -29,9 +29,9 @@ _TINY = 1e-300
 
 
 def direct_detection(config: Config) -> "DirectDetection":
-    """Return the rival for a config's optics."""
+    """Return the baseline for a config's optics."""
     receiver = {"kind": "direct", "blanking": 0, "objective": "error", "phase_jitter": 0}
-    return _rival(load_config(config.optics(), {"receiver": receiver, "modulator": None}))
+    return _baseline(load_config(config.optics(), {"receiver": receiver, "modulator": None}))
 
 
 class DirectDetection:
@@ -43,31 +43,31 @@ class DirectDetection:
 
     def __init__(self, config: Config) -> None:
         self._config, self._light, self._order = config, WindowLight.of(config), config.signal.order
-        self._policy = compile(config) if self._light.carries_over else None
-        self.error = self._policy.error_probability if self._policy else self._error_at(0.0)
+        self._receiver = best_receiver(config) if self._light.carries_over else None
+        self.error = self._receiver.error_probability if self._receiver else self._error_at(0.0)
 
     @cached_property
     def bits(self) -> Bits:
         """The information that it carries."""
-        if self._policy:
-            return information(self._policy)
+        if self._receiver:
+            return information(self._receiver)
         return independent_bits(*self._slot(0.0), self._order)
 
     def light_needed_db(self, error: float) -> float | None:
         """Return how much more light it needs to err this often; None if no amount will do."""
         if math.isclose(error, self.error, rel_tol=1e-9):
             return 0.0
-        if self._policy is None:
+        if self._receiver is None:
             return _crossing(self._error_at, error, 1e-4)
         # The best table changes little with the light, so it is compiled just once more.
-        table = self._policy.table
+        table = self._receiver.table
         gain_db = _crossing(partial(self._table_error, table), error, 0.05)
         if gain_db is not None and abs(gain_db) > _SAME_TABLE_DB:
             signal = self._config.signal.model_copy(
                 update={"photons": self._scaled(gain_db).photons}
             )
-            # Not through load_config: the rival may need more light than a config may have.
-            table = compile(self._config.model_copy(update={"signal": signal})).table
+            # Not through load_config: the baseline may need more light than a config may have.
+            table = best_receiver(self._config.model_copy(update={"signal": signal})).table
         return _crossing(partial(self._table_error, table), error, 1e-3)
 
     def _error_at(self, gain_db: float) -> float:
@@ -99,8 +99,8 @@ class DirectDetection:
         return q0[rising], q1[rising]
 
 
-# A sweep asks for the same rival for each kind.
-_rival = lru_cache(maxsize=256)(DirectDetection)
+# A sweep asks for the same baseline for each kind.
+_baseline = lru_cache(maxsize=256)(DirectDetection)
 
 
 def _crossing(error_at: Callable[[float], float], error: float, tolerance: float) -> float | None:

@@ -32,14 +32,14 @@ class Bits(NamedTuple):
 def calculated_bits(table: Table, q0: Floats, q1: Floats) -> Bits:
     """Return the information of a table with one independent window in each slot, to 1e-4 bit.
 
-    With L the likelihood ratio of the pulsed slot and A the sum of the others', the doubt left is
+    With L the likelihood ratio of the pulsed slot and A the sum of the others', the entropy left is
     the mean of ln(1 + A/L), which is the integral of exp(-tL) (1 - exp(-tA)) over ln t. For each t
     that factors along the path, so one forward pass gives its mean.
     """
     decades, step = (10, 0.4) if table.take.size <= _SMALL_TABLE else (5, 0.9)
     decay = _decay(q0, q1, table.order, decades, step)
-    doubt = _doubt(table.window_start, table.node_setting, table.next_node, q0, q1, decay)
-    return _bits(table.order, step * float(doubt.sum()) / table.order)
+    entropy = _entropy(table.window_start, table.node_setting, table.next_node, q0, q1, decay)
+    return _bits(table.order, step * float(entropy.sum()) / table.order)
 
 
 def independent_bits(q0: Floats, q1: Floats, order: int) -> Bits:
@@ -55,16 +55,16 @@ def sampled_bits(table: Table, chain: Chain, between: Floats) -> Bits:
     random = np.random.default_rng(0)
     sent = random.integers(table.order, size=int(np.clip(_SAMPLED_WORK // work, *_SAMPLES)))
     drawn = draw_symbols(table, chain, between, sent, random)
-    # The posterior's entropy scatters less than the surprise at the sent symbol, for the same mean.
-    doubt = entr(softmax(log_likelihoods(table, chain, between, *drawn), axis=1)).sum(axis=1)
-    # One more symbol could have been wholly in doubt, even if none of these was.
-    spread = math.hypot(doubt.std(), math.log(table.order) / math.sqrt(len(sent)))
-    return _bits(table.order, float(doubt.mean()), spread / math.sqrt(len(sent)))
+    # The posterior's entropy scatters less than the log-loss at the sent symbol, for the same mean.
+    entropy = entr(softmax(log_likelihoods(table, chain, between, *drawn), axis=1)).sum(axis=1)
+    # One more symbol could have been wholly unknown, even if none of these was.
+    spread = math.hypot(entropy.std(), math.log(table.order) / math.sqrt(len(sent)))
+    return _bits(table.order, float(entropy.mean()), spread / math.sqrt(len(sent)))
 
 
-def _bits(order: int, doubt: float, error: float = 0.0) -> Bits:
-    """Convert from nats of doubt. Rounding alone could take the result below zero."""
-    return Bits(max(math.log2(order) - doubt / math.log(2), 0.0), error / math.log(2))
+def _bits(order: int, entropy: float, error: float = 0.0) -> Bits:
+    """Convert from nats of entropy. Rounding alone could take the result below zero."""
+    return Bits(max(math.log2(order) - entropy / math.log(2), 0.0), error / math.log(2))
 
 
 def _decay(q0: Floats, q1: Floats, order: int, decades: int, step: float) -> Floats:
@@ -76,7 +76,7 @@ def _decay(q0: Floats, q1: Floats, order: int, decades: int, step: float) -> Flo
 
 
 @jit
-def _doubt(
+def _entropy(
     first: Integers, setting: Integers, next_node: Integers, q0: Floats, q1: Floats, decay: Floats
 ) -> Floats:
     """Return the integrand for each t, summed over the sent symbols."""

@@ -1,1 +1,1 @@
-"""What a run leaves behind: its folder, and the tallies and alarms that are read from it."""
+"""The run folder: storage only."""

@@ -10,7 +10,6 @@ from typing import Any
 from ppmrx.config import Config, dump_config, load_config
 from ppmrx.config.phase import tracked_share
 from ppmrx.controller.link import TOTALS, SymbolRecord
-from ppmrx.controller.tracker import TrackingStep
 from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import load_policy, save_policy
@@ -20,6 +19,7 @@ from ppmrx.support.files import explained, read_bytes, write_atomically
 from ppmrx.support.locking import LOCK_FILE
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import StrPath
+from ppmrx.tracking.tracker import TrackingStep
 
 FORMAT_VERSION = 2
 

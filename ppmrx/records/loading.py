@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppmrx.config import Config
-from ppmrx.controller.tracker import TrackingStep
 from ppmrx.policies.policy import Policy
 from ppmrx.records.folder import open_run
 from ppmrx.records.playback import Playback
 from ppmrx.records.symbols import outcome_text
 from ppmrx.support.typedefs import Flags, Floats, Integers, StrPath
+from ppmrx.tracking.tracker import TrackingStep
 
 _STEP_TYPES = {"event": object, "symbol": np.int64, "windows": np.int64, "note": object}
 _log = logging.getLogger(__name__)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ppmrx.controller.tracker import TrackingStep
 from ppmrx.records.batches import Batch, batches
 from ppmrx.records.folder import RunFolder
+from ppmrx.tracking.tracker import TrackingStep
 
 
 class Playback:

@@ -19,7 +19,7 @@ _CONNECT_SECONDS = 10
 _IMPORT_SECONDS = 120
 _CLOSE_SECONDS = 2
 _LOOK_SECONDS = 1.0
-_PATIENCE_SECONDS = 15.0
+_TIMEOUT_SECONDS = 15.0
 """Longer than a worker's slowest heartbeat, 5 s, and than its restart."""
 
 # Sent as a name for the standard library to look up: a task that refers to ppmrx would end a
@@ -113,7 +113,7 @@ class Cluster:
             troubles = troubles if states else ["no worker is left; see their logs"]
             if not all(states.values()):
                 last_able = time.monotonic()
-            elif time.monotonic() - last_able > _PATIENCE_SECONDS:
+            elif time.monotonic() - last_able > _TIMEOUT_SECONDS:
                 raise _failure(", ".join(troubles[:3]))
             for trouble in set(troubles) - self._said:
                 _log.warning("warning: waiting for the cluster: %s", trouble)
@@ -126,7 +126,7 @@ class Cluster:
             # The scheduler's clock is not ours, so only a change in its time stamp tells.
             if self._heard.get(name, (None,))[0] != worker["last_seen"]:
                 self._heard[name] = (worker["last_seen"], now)
-            silent = now - self._heard[name][1] > _PATIENCE_SECONDS / 2
+            silent = now - self._heard[name][1] > _TIMEOUT_SECONDS / 2
             paused = worker["status"] == "paused"
             states[name] = "silent" if silent else "paused, for want of memory" if paused else ""
         return states

@@ -19,13 +19,13 @@ from ppmrx.support.typedefs import Flags, Floats, Integers
 
 Words: TypeAlias = NDArray[np.uint64]
 
-# A landing is one word. From the top: the window reached, the last slot taken on the way (0 if
+# A transition is one word. From the top: the window reached, the last slot taken on the way (0 if
 # none), the last outcome, the first column of the jump row there, and 64 - log2 of its width.
 # montecarlo.py's compiled code holds these as constants: edit it too, so that its cache renews.
 WINDOW_SHIFT, TAKE_SHIFT, OUTCOME_SHIFT, ROW_SHIFT = 50, 38, 33, 6
-# The words of a column: LANDING if the draw is below THRESHOLD, else ALIAS. USUAL is the landing
+# The words of a column: TRANSITION if the draw is below THRESHOLD, else ALIAS. USUAL is the transition
 # after as many usual outcomes as the column's index.
-THRESHOLD, ALIAS, LANDING, USUAL = range(4)
+THRESHOLD, ALIAS, TRANSITION, USUAL = range(4)
 
 _COLUMN_BUDGET = 2**23
 
@@ -35,7 +35,7 @@ class JumpTables(NamedTuple):
 
     Attributes:
         words: Four for each column.
-        root: The landing at which a symbol starts.
+        root: The transition at which a symbol starts.
         pulsed_bits: log2 of the width of a pulsed row.
     """
 
@@ -110,12 +110,12 @@ def _fill(
             window, u = int(node_window[node]), setting[node]
             for z in range(q.shape[1]):
                 slot = window // slices if take[node, z] else taken
-                landing = (window + 1) << WINDOW_SHIFT | slot << TAKE_SHIFT | z << OUTCOME_SHIFT
-                landing |= address[next_node[node, z]]
+                transition = (window + 1) << WINDOW_SHIFT | slot << TAKE_SHIFT | z << OUTCOME_SHIFT
+                transition |= address[next_node[node, z]]
                 if z == usual[u]:
-                    row[0, LANDING] = row[distance, USUAL] = landing
+                    row[0, TRANSITION] = row[distance, USUAL] = transition
                 else:
-                    row[column, LANDING], weight[column] = landing, survival * q[u, z]
+                    row[column, TRANSITION], weight[column] = transition, survival * q[u, z]
                     column += 1
             survival *= q[u, usual[u]]
             taken = window // slices if take[node, usual[u]] else taken
@@ -126,12 +126,12 @@ def _fill(
 
 @jit
 def _pair_columns(weight: Floats, stack: Integers, row: Words) -> None:
-    """Vose's alias method. A rare landing keeps its own weight, to within 2^-64."""
+    """Vose's alias method. A rare transition keeps its own weight, to within 2^-64."""
     columns = len(weight)
     weight *= columns / weight.sum()
     light, heavy = 0, columns  # Two stacks in one array, growing towards each other.
     for column in range(columns):
-        row[column, ALIAS] = row[column, LANDING]
+        row[column, ALIAS] = row[column, TRANSITION]
         if weight[column] < 1:
             stack[light] = column
             light += 1
@@ -141,7 +141,7 @@ def _pair_columns(weight: Floats, stack: Integers, row: Words) -> None:
     while light > 0 and heavy < columns:
         small, large = stack[light - 1], stack[heavy]
         row[small, THRESHOLD] = np.uint64(weight[small] * 2.0**64)
-        row[small, ALIAS] = row[large, LANDING]
+        row[small, ALIAS] = row[large, TRANSITION]
         weight[large] = max(weight[large] + weight[small] - 1, 0.0)
         if weight[large] < 1:
             stack[light - 1] = large

@@ -24,7 +24,7 @@ class LiveLight:
         optics: The light when nothing has drifted.
         times: The config's durations, in slots.
         detector: It keeps its state from one call to the next.
-        phase: Radians between signal and oscillator, before the phase shifter.
+        phase: Radians between signal and local oscillator, before the phase shifter.
         bias: Volts by which the modulator's null has moved.
     """
 
@@ -55,7 +55,7 @@ class LiveLight:
         return self.optics.rate(signal, beta, self.phase_error(phase_volts) + self._jitter)
 
     def phase_error(self, phase_volts: float) -> float:
-        """Return the radians between signal and oscillator, with these volts on the shifter."""
+        """Return the radians between signal and local oscillator, with these volts on the shifter."""
         shifter = self._config.phase_shifter
         return self.phase + (math.pi * phase_volts / shifter.v_pi if shifter else 0.0)
 

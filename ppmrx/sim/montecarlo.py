@@ -56,14 +56,14 @@ class Trace(NamedTuple):
 
 
 class _Lanes(NamedTuple):
-    """One batch of symbols under way. A position is a landing whose take field is the guess.
+    """One batch of symbols under way. A position is a transition whose take field is the guess.
 
     Attributes:
         sent: By lane.
         position: By lane.
         moving: Positions of the lanes that are still short of their goal, packed to the front.
         goal: Beside `moving`: the window to reach, with the lane in the low bits.
-        drawn: Beside `moving`: random words, then the landings that they pick.
+        drawn: Beside `moving`: random words, then the transitions that they pick.
         column: Beside `moving`: where in the tables each draw fell.
     """
 
@@ -112,15 +112,15 @@ class BatchWalker:
     def trace(self, stream: np.random.SeedSequence) -> Trace:
         """Return the first batch of a stream, with every outcome."""
         table, lanes = self._table, _Lanes.empty()
-        landed = np.full((BATCH, table.windows), -1)
-        _walk_batch(*self._model, generator_states(stream), lanes, landed)
+        drawn_outcomes = np.full((BATCH, table.windows), -1)
+        _walk_batch(*self._model, generator_states(stream), lanes, drawn_outcomes)
         node: Integers = np.zeros(BATCH, dtype=np.int32)
-        for outcome in landed.T:
+        for outcome in drawn_outcomes.T:
             jumped_over = outcome < 0
             outcome[jumped_over] = self._usual[table.node_setting[node[jumped_over]]]
             node = table.next_node[node, outcome]
         decided = (lanes.position & _TAKE_FIELD).astype(int) >> TAKE_SHIFT
-        return Trace(lanes.sent.astype(int), decided, landed)
+        return Trace(lanes.sent.astype(int), decided, drawn_outcomes)
 
 
 def generator_states(stream: np.random.SeedSequence) -> Words:
@@ -165,7 +165,7 @@ def _walk_batch(
     slices: int,
     random: Words,
     lanes: _Lanes,
-    landed: Integers | None,
+    drawn_outcomes: Integers | None,
 ) -> None:
     words, root, pulsed_bits = tables
     sent, position, moving, goal, drawn, column = lanes
@@ -175,7 +175,7 @@ def _walk_batch(
     for lane in range(batch):
         sent[lane] = (drawn[lane] >> _U(12)) * _U(order) >> _U(52)
         moving[lane], goal[lane] = root, sent[lane] * _U(slices) << _WINDOW | lane
-    _jump_to_goals(words, random, lanes, landed)
+    _jump_to_goals(words, random, lanes, drawn_outcomes)
     # A jump that would have passed the pulse was on the usual path until there.
     for lane in range(batch):
         distance = sent[lane] * _U(slices) - (position[lane] >> _WINDOW)
@@ -193,15 +193,17 @@ def _walk_batch(
         _look_up(words, column, drawn, batch)
         for lane in range(batch):
             moving[lane] = _advance(moving[lane], drawn[lane])
-            _record(landed, _U(lane), drawn[lane])
+            _record(drawn_outcomes, _U(lane), drawn[lane])
 
     for lane in range(batch):
         goal[lane] = _U(order * slices) << _WINDOW | lane
-    _jump_to_goals(words, random, lanes, landed)
+    _jump_to_goals(words, random, lanes, drawn_outcomes)
 
 
 @jit
-def _jump_to_goals(words: Words, random: Words, lanes: _Lanes, landed: Integers | None) -> None:
+def _jump_to_goals(
+    words: Words, random: Words, lanes: _Lanes, drawn_outcomes: Integers | None
+) -> None:
     """Jump across empty windows until each lane is at its goal, or a jump would pass it."""
     _, position, moving, goal, drawn, column = lanes
     count = _U(BATCH)
@@ -212,14 +214,14 @@ def _jump_to_goals(words: Words, random: Words, lanes: _Lanes, landed: Integers 
             column[index], drawn[index] = _split(drawn[index], _row(here), here & _U(63))
         _look_up(words, column, drawn, count)
         for index in range(count):
-            here, landing, stop = moving[index], drawn[index], goal[index] >> _WINDOW
-            under_way, reached = here >> _WINDOW < stop, landing >> _WINDOW
+            here, transition, stop = moving[index], drawn[index], goal[index] >> _WINDOW
+            under_way, reached = here >> _WINDOW < stop, transition >> _WINDOW
             accepted = under_way & (reached <= stop)
-            advanced = _advance(here, landing)
+            advanced = _advance(here, transition)
             moving[index] = advanced if accepted else here
             drawn[index] = under_way & (reached < stop)
             if accepted:
-                _record(landed, goal[index] & _LANE_MASK, landing)
+                _record(drawn_outcomes, goal[index] & _LANE_MASK, transition)
         kept = _U(0)
         for index in range(count):
             here, own_goal, goes_on = moving[index], goal[index], drawn[index]
@@ -230,8 +232,8 @@ def _jump_to_goals(words: Words, random: Words, lanes: _Lanes, landed: Integers 
 
 
 @jit
-def _row(landing: np.uint64) -> np.uint64:
-    return landing >> _U(ROW_SHIFT) & _ROW_MASK
+def _row(transition: np.uint64) -> np.uint64:
+    return transition >> _U(ROW_SHIFT) & _ROW_MASK
 
 
 @jit
@@ -248,11 +250,13 @@ def _look_up(words: Words, column: Words, drawn: Words, count: np.uint64) -> Non
 
 
 @jit
-def _advance(here: np.uint64, landing: np.uint64) -> np.uint64:
-    return landing & ~_TAKE_FIELD | max(here & _TAKE_FIELD, landing & _TAKE_FIELD)
+def _advance(here: np.uint64, transition: np.uint64) -> np.uint64:
+    return transition & ~_TAKE_FIELD | max(here & _TAKE_FIELD, transition & _TAKE_FIELD)
 
 
 @jit
-def _record(landed: Integers | None, lane: np.uint64, landing: np.uint64) -> None:
-    if landed is not None:
-        landed[lane, (landing >> _WINDOW) - _U(1)] = landing >> _U(OUTCOME_SHIFT) & _U(31)
+def _record(drawn_outcomes: Integers | None, lane: np.uint64, transition: np.uint64) -> None:
+    if drawn_outcomes is not None:
+        drawn_outcomes[lane, (transition >> _WINDOW) - _U(1)] = transition >> _U(
+            OUTCOME_SHIFT
+        ) & _U(31)

@@ -83,7 +83,7 @@ class Optics:
         """Return the part of `rate` that no phase changes, and the part times -cos(phase)."""
         config, (photons, field) = self._config, _moments(signal)
         efficiency, overlapping = config.detector.efficiency, config.receiver.visibility * beta
-        # The oscillator's two modes add their powers, and only one of them beats with the signal.
+        # The local oscillator's two modes add their powers, and only one of them beats with the signal.
         unbeaten = photons + beta**2 + config.signal.background
         return efficiency * unbeaten + config.detector.dark_counts, (
             2 * efficiency * overlapping * field
@@ -110,9 +110,9 @@ class Optics:
         Loss commutes with displacement, so it acts first, and the states that follow are small.
         """
         receiver, efficiency = self._config.receiver, self._config.detector.efficiency
-        oscillator = math.sqrt(self._gate * efficiency) * betas
-        matched = receiver.visibility * oscillator
-        # Jitter turns the signal away from the oscillator, at most into antiphase.
+        displacement = math.sqrt(self._gate * efficiency) * betas
+        matched = receiver.visibility * displacement
+        # Jitter turns the signal away from the local oscillator, at most into antiphase.
         turned = 2 * math.sin(min(8 * receiver.phase_jitter, math.pi) / 2)
         rows = []
         for signal in signals:
@@ -122,7 +122,7 @@ class Optics:
             rows.append(fock.displaced_counts(kets, matched, after.clip(min=abs(a)), top))
         counts = np.stack(rows, axis=1)
         if receiver.visibility < 1:
-            stray = np.abs(oscillator) * math.sqrt(1 - receiver.visibility**2)
+            stray = np.abs(displacement) * math.sqrt(1 - receiver.visibility**2)
             unlit = fock.displaced_counts(fock.arriving(0.0, 1.0, 0.0), stray, stray, top)
             counts = fock.add_counts(counts, unlit[:, None])
         return self._with_noise(counts, top)
@@ -130,10 +130,13 @@ class Optics:
     def _squeezed(self, setting: Setting) -> Floats:
         """Return the outcome probabilities after squeezing, with which loss does not commute."""
         window, efficiency = math.sqrt(self._gate), self._config.detector.efficiency
-        amplitudes, oscillator = [window * a for a in self.slot_amplitudes], window * setting.value
+        amplitudes, displacement = (
+            [window * a for a in self.slot_amplitudes],
+            window * setting.value,
+        )
 
         def at_cutoff(cutoff: int) -> Floats:
-            operation = qutip.displace(cutoff, -oscillator)
+            operation = qutip.displace(cutoff, -displacement)
             if setting.squeezing:
                 # QuTiP's positive parameter shrinks the amplitude quadrature; type II stretches it.
                 operation = qutip.squeeze(cutoff, -setting.squeezing) @ operation
@@ -141,7 +144,7 @@ class Optics:
             states = [operation @ fock.coherent(cutoff, amplitude) for amplitude in amplitudes]
             return np.array([povm @ fock.populations(state) for state in states])
 
-        displaced = max(abs(amplitude - oscillator) for amplitude in amplitudes)
+        displaced = max(abs(amplitude - displacement) for amplitude in amplitudes)
         stretch = math.exp(min(abs(setting.squeezing), 10))
         largest = max(*amplitudes, stretch * displaced + 2 * (stretch - 1))
         return self._with_noise(fock.converged(at_cutoff, largest), 1)

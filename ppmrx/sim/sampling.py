@@ -24,7 +24,7 @@ _LARGEST_CHUNK = 2**22
 _WINDOWS_PER_CHUNK = 2**28
 
 
-class Tally(NamedTuple):
+class ErrorCount(NamedTuple):
     """Symbols drawn and errors among them."""
 
     symbols: int = 0
@@ -105,8 +105,8 @@ def sample(
     seed: tuple[int, ...],
     symbols: int,
     errors: int | None = None,
-    done: Tally = Tally(),  # noqa: B008 (immutable)
-) -> Iterator[Tally]:
+    done: ErrorCount = ErrorCount(),  # noqa: B008 (immutable)
+) -> Iterator[ErrorCount]:
     """Yield the running tally after each chunk, until a budget is met.
 
     Args:
@@ -121,11 +121,11 @@ def sample(
     with closing(_results_in_order(workers, tasks)) as results:
         while not is_finished(done, windows, symbols, errors):
             drawn = next(results)
-            done = Tally(done.symbols + drawn.symbols, done.errors + drawn.errors)
+            done = ErrorCount(done.symbols + drawn.symbols, done.errors + drawn.errors)
             yield done
 
 
-def is_finished(done: Tally, windows: int, symbols: int, errors: int | None) -> bool:
+def is_finished(done: ErrorCount, windows: int, symbols: int, errors: int | None) -> bool:
     """Tell whether a run stops at this tally."""
     if done.symbols >= symbols:
         return True
@@ -134,14 +134,14 @@ def is_finished(done: Tally, windows: int, symbols: int, errors: int | None) -> 
     return next(first for first, _ in _chunks(windows) if first >= done.symbols) == done.symbols
 
 
-def _results_in_order(workers: Workers, tasks: Iterator[Task]) -> Generator[Tally, None, None]:
+def _results_in_order(workers: Workers, tasks: Iterator[Task]) -> Generator[ErrorCount, None, None]:
     under_way: deque[tuple[int, Pending]] = deque()
     try:
         while True:
             for task in islice(tasks, max(0, 3 * workers.capacity - len(under_way))):
                 under_way.append((task.stop - task.start, workers.submit(task)))
             size, pending = under_way.popleft()
-            yield Tally(size, pending.result())
+            yield ErrorCount(size, pending.result())
     finally:
         for _, pending in under_way:
             pending.cancel()

@@ -65,7 +65,7 @@ def fit_gaps(histogram: Gaps) -> GapFit:
             "the time resolution is too coarse, or these are the pulses of a clock"
         )
     search = Search(gaps)
-    best, rivals = search.select()
+    best, baselines = search.select()
     law, expected = best.law, best.law.expected(gaps)
 
     freedom = max(len(gaps.counts) - 2 - len(search.pack(law)), 1)
@@ -73,7 +73,7 @@ def fit_gaps(histogram: Gaps) -> GapFit:
     # Every real edge is blurred by jitter, whether or not the counts prove it.
     blur = law.softness or min(_USUAL_JITTER, float(np.diff(gaps.starts[1:]).min()))
     deviations = np.maximum(search.deviations(law), search.deviations(replace(law, softness=blur)))
-    variances = (widening * deviations) ** 2 + _doubts(best, rivals)
+    variances = (widening * deviations) ** 2 + _doubts(best, baselines)
     # The dead time may be the clock's own, in whole ticks, which the law does not describe.
     variances[0] += gaps.tick**2 / 12
     dead_time, afterpulsing = np.sqrt(variances).tolist()
@@ -99,10 +99,10 @@ def fit_gaps(histogram: Gaps) -> GapFit:
     )
 
 
-def _doubts(best: Trial, rivals: list[Trial]) -> Floats:
+def _doubts(best: Trial, baselines: list[Trial]) -> Floats:
     """Return the variances that the choice of terms adds to the dead time and the afterpulsing."""
     law, doubts = best.law, np.zeros(2)
-    for deviance, other in rivals:
+    for deviance, other in baselines:
         chance = expit((best.deviance - deviance - EVIDENCE) / 2)
         # A soft edge counts in full, since a sharp one is the less likely.
         weights = np.array([1 if other.softness and not law.softness else chance, chance])

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from ppmrx.timetags.fit import GapFit
-from ppmrx.timetags.tally import Tally
+from ppmrx.timetags.statistics import GapStatistics
 from ppmrx.timetags.units import shown_time
 from ppmrx.timetags.verdict import NEGLIGIBLE_TIME, SIGNIFICANT, bunching
 
@@ -27,25 +27,30 @@ _THERMAL_EXCESS = 2.5
 _HARMLESS_TRIPLES = 0.1
 
 
-def problems_of_tags(tally: Tally, fit: GapFit) -> list[str]:
+def problems_of_tags(statistics: GapStatistics, fit: GapFit) -> list[str]:
     """Return what is wrong with the light or the recording."""
-    if damage := _rounded(tally, fit) or _repeated(tally, fit):
+    if damage := _rounded(statistics, fit) or _repeated(statistics, fit):
         return [damage]
     unsteady = (
-        _unsteady(tally, fit) or bunching(fit) or _thermal(tally, fit) or _interrupted(tally, fit)
+        _unsteady(statistics, fit)
+        or bunching(fit)
+        or _thermal(statistics, fit)
+        or _interrupted(statistics, fit)
     )
     return [
-        problem for problem in (_periodic(tally) or _on_a_grid(tally, fit), unsteady) if problem
+        problem
+        for problem in (_periodic(statistics) or _on_a_grid(statistics, fit), unsteady)
+        if problem
     ]
 
 
-def light_variance(tally: Tally) -> tuple[float, float]:
+def light_variance(statistics: GapStatistics) -> tuple[float, float]:
     """Return the relative variance of the light, and the seconds over which it holds its level.
 
     It is the mean covariance of the gaps within a run, for the length of run that gives the
     most. Where none is beyond chance, both are 0.
     """
-    length, runs, variance = tally.run_moments()
+    length, runs, variance = statistics.run_moments()
     single, length, runs, variance = variance[0], length[1:], runs[1:], variance[1:]
     pairs = length * (length - 1)
     covariance = abs(variance - length * single) / pairs
@@ -53,22 +58,24 @@ def light_variance(tally: Tally) -> tuple[float, float]:
     if not real.any():
         return 0.0, 0.0
     most = float(covariance[real].max())
-    return most, float(length[real & (covariance > most / 2)].max()) / tally.rate
+    return most, float(length[real & (covariance > most / 2)].max()) / statistics.rate
 
 
-def _rounded(tally: Tally, fit: GapFit) -> str | None:
-    if tally.coarsest_tick <= max(1.5 * tally.tick, fit.law.dead_time / 20, NEGLIGIBLE_TIME / 2):
+def _rounded(statistics: GapStatistics, fit: GapFit) -> str | None:
+    if statistics.coarsest_tick <= max(
+        1.5 * statistics.tick, fit.law.dead_time / 20, NEGLIGIBLE_TIME / 2
+    ):
         return None
     return (
-        f"The time resolution worsens to {shown_time(tally.coarsest_tick)} along the file: the "
+        f"The time resolution worsens to {shown_time(statistics.coarsest_tick)} along the file: the "
         "tags were rounded, as by a spreadsheet or float32. Save them with every digit."
     )
 
 
-def _repeated(tally: Tally, fit: GapFit) -> str | None:
-    equal = tally.gaps().counts[0]
+def _repeated(statistics: GapStatistics, fit: GapFit) -> str | None:
+    equal = statistics.gaps().counts[0]
     afterpulses = sum(chance / max(delay, NEGLIGIBLE_TIME) for chance, delay in fit.law.afterpulses)
-    if equal <= 10 + (fit.law.photon_rate + afterpulses) * tally.tick * tally.events:
+    if equal <= 10 + (fit.law.photon_rate + afterpulses) * statistics.tick * statistics.events:
         return None
     return (
         f"{equal:,.0f} tags equal the one before: events are listed twice, or the time "
@@ -76,8 +83,8 @@ def _repeated(tally: Tally, fit: GapFit) -> str | None:
     )
 
 
-def _periodic(tally: Tally) -> str | None:
-    counts = tally.even_counts
+def _periodic(statistics: GapStatistics) -> str | None:
+    counts = statistics.even_counts
     if len(counts) < 4 * _LOWEST_LINE:
         return None
     # The window hides the edge and the afterpulses, and leaves the spectrum only its lines.
@@ -95,24 +102,24 @@ def _periodic(tally: Tally) -> str | None:
     line = lowest + int(spectrum[lowest : lowest + 4].argmax())
     return (
         "The light is pulsed or modulated, or the detector is gated: clicks follow a period of "
-        f"{shown_time(size * tally.even_width / line)}. Use steady light and a free-running "
+        f"{shown_time(size * statistics.even_width / line)}. Use steady light and a free-running "
         "detector."
     )
 
 
-def _on_a_grid(tally: Tally, fit: GapFit) -> str | None:
+def _on_a_grid(statistics: GapStatistics, fit: GapFit) -> str | None:
     """Afterpulses would fall between pulses of light, but not between the ticks of a clock."""
-    on_ticks = any(delay > tally.tick for _, delay in fit.law.afterpulses)
-    if on_ticks or tally.tick < 2 * NEGLIGIBLE_TIME or tally.tick == tally.unit:
+    on_ticks = any(delay > statistics.tick for _, delay in fit.law.afterpulses)
+    if on_ticks or statistics.tick < 2 * NEGLIGIBLE_TIME or statistics.tick == statistics.unit:
         return None
     return (
-        f"Every gap is a multiple of {shown_time(tally.tick)}: the light is pulsed, or the time "
+        f"Every gap is a multiple of {shown_time(statistics.tick)}: the light is pulsed, or the time "
         "resolution is that coarse. If it is the tagger's clock, save the tags as its ticks."
     )
 
 
-def _unsteady(tally: Tally, fit: GapFit) -> str | None:
-    variance, seconds = light_variance(tally)
+def _unsteady(statistics: GapStatistics, fit: GapFit) -> str | None:
+    variance, seconds = light_variance(statistics)
     if variance <= max(_HARMLESS_VARIANCE, _HARMLESS_SHARE * fit.law.afterpulsing):
         return None
     return (
@@ -121,9 +128,9 @@ def _unsteady(tally: Tally, fit: GapFit) -> str | None:
     )
 
 
-def _thermal(tally: Tally, fit: GapFit) -> str | None:
+def _thermal(statistics: GapStatistics, fit: GapFit) -> str | None:
     """Bunched photons come in threes more often than afterpulses do."""
-    pairs, gaps = tally.pairs(), fit.gaps
+    pairs, gaps = statistics.pairs(), fit.gaps
     total, short = gaps.counts.sum(), np.cumsum(gaps.counts)[:-1]
     both = np.append(0, np.cumsum(pairs.counts))[np.searchsorted(pairs.edges, gaps.edges[1:-1])]
     independent = short**2 / total
@@ -138,11 +145,11 @@ def _thermal(tally: Tally, fit: GapFit) -> str | None:
     )
 
 
-def _interrupted(tally: Tally, fit: GapFit) -> str | None:
-    wait = tally.longest_gap - fit.law.dead_time
-    if wait * fit.law.photon_rate < math.log(tally.events) + 15:
+def _interrupted(statistics: GapStatistics, fit: GapFit) -> str | None:
+    wait = statistics.longest_gap - fit.law.dead_time
+    if wait * fit.law.photon_rate < math.log(statistics.events) + 15:
         return None
     return (
-        f"There is no click for {shown_time(tally.longest_gap)}: the light went out, or the "
+        f"There is no click for {shown_time(statistics.longest_gap)}: the light went out, or the "
         "recording paused. Use one unbroken stretch of steady light."
     )

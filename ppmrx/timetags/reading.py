@@ -19,7 +19,7 @@ from ppmrx.timetags import ptu
 from ppmrx.timetags.columns import read_array, read_text
 from ppmrx.timetags.fit import MIN_GAPS
 from ppmrx.timetags.source import BLOCK, Numbers, Source
-from ppmrx.timetags.tally import Tally
+from ppmrx.timetags.statistics import GapStatistics
 from ppmrx.timetags.units import checked_unit, shown_time
 
 _PROGRESS_STEPS = 1000
@@ -27,12 +27,12 @@ _CHANNELS_SHOWN = 16
 _LARGEST_TAG = 1e30
 
 
-def tally_tags(
+def gap_statistics(
     tags: StrPath | ArrayLike,
     channel: int | str | None,
     unit: str | float | None,
     progress: Progress | None,
-) -> Tally:
+) -> GapStatistics:
     """Go once through the tags of one channel, in bounded memory."""
     given = None if unit is None else checked_unit(unit)
     wanted = None if channel is None else str(channel).strip()
@@ -54,10 +54,10 @@ def tally_tags(
             )
         if first[0] == first[-1]:
             raise InputError(f"{name}: the first {len(first):,} tags are all {first[0]}")
-        tally = Tally(first, seconds)
+        statistics = GapStatistics(first, seconds)
         for block in blocks:
-            tally.add(block)
-    return tally
+            statistics.add(block)
+    return statistics
 
 
 def _as_array(tags: ArrayLike) -> NDArray[Any]:

@@ -16,7 +16,7 @@ from ppmrx.support.typedefs import Progress, StrPath
 from ppmrx.timetags.fit import GapFit, fit_gaps
 from ppmrx.timetags.gaps import Gaps
 from ppmrx.timetags.light import light_variance, problems_of_tags
-from ppmrx.timetags.reading import tally_tags
+from ppmrx.timetags.reading import gap_statistics
 from ppmrx.timetags.units import shown_time, time_scale
 from ppmrx.timetags.verdict import problems_of_fit
 from ppmrx.workflows.config_output import write_config
@@ -115,28 +115,28 @@ def fit_detector(
     config_file = outputs.claim(output, config_from("detector"))
     figure_file = outputs.claim(plot, figure_of("detector"))
 
-    tally = tally_tags(tags, channel, unit, progress)
-    gaps = tally.gaps()
+    statistics = gap_statistics(tags, channel, unit, progress)
+    gaps = statistics.gaps()
     fit = fit_gaps(gaps)
     # Unsteady light spoils the fit too, and is then the cause to name.
-    problems = problems_of_tags(tally, fit) or problems_of_fit(fit)
+    problems = problems_of_tags(statistics, fit) or problems_of_fit(fit)
     if unit is not None and not problems:
-        problems = _unit_in_doubt(fit.law.dead_time, base.detector.dead_time)
+        problems = _suspect_unit(fit.law.dead_time, base.detector.dead_time)
     fitted = None if problems else load_config(base, fit.detector_keys())
     notes = () if problems else _notes(fit)
     if output and fitted and fitted.detector.has_memory and fitted.slot_seconds is None:
         notes += (_NO_SLOT_LENGTH,)
-    afterpulsing = math.hypot(fit.uncertainties["afterpulsing"], 2 * light_variance(tally)[0])
+    afterpulsing = math.hypot(fit.uncertainties["afterpulsing"], 2 * light_variance(statistics)[0])
     result = DetectorFit(
         dead_time=fit.law.dead_time,
         afterpulsing=fit.law.afterpulsing,
         afterpulses=fit.law.afterpulses,
         uncertainties=fit.uncertainties | {"afterpulsing": afterpulsing},
         bounds=fit.bounds,
-        rate=tally.rate,
-        events=tally.events,
-        duration=tally.duration,
-        resolution=tally.tick,
+        rate=statistics.rate,
+        events=statistics.events,
+        duration=statistics.duration,
+        resolution=statistics.tick,
         good=not problems,
         problems=tuple(problems),
         notes=notes,
@@ -173,7 +173,7 @@ def _with_error(value: float, deviation: float) -> str:
     return f"{value:.{decimals}f} +- {deviation:.{decimals}f}"
 
 
-def _unit_in_doubt(dead_time: float, stated: float | None) -> list[str]:
+def _suspect_unit(dead_time: float, stated: float | None) -> list[str]:
     """Picoseconds read as nanoseconds turn a silicon diode into a plausible InGaAs one."""
     if dead_time < _LONG_DEAD_TIME or (stated and 0.5 < dead_time / stated < 2):
         return []

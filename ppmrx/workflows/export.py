@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ppmrx.analysis.prediction import model_of, optics_warnings
 from ppmrx.config import Config, ConfigSource
 from ppmrx.config.fpga import FpgaConfig
 from ppmrx.controller.levels import dac_codes
@@ -20,7 +21,6 @@ from ppmrx.fpga.fit import fit_policy
 from ppmrx.fpga.image import Image, unsettled_dac
 from ppmrx.fpga.testbench import make_testbench
 from ppmrx.policies.policy_file import PolicySource
-from ppmrx.records.prediction import model_of, optics_warnings
 from ppmrx.support.extras import require_extra
 from ppmrx.support.output_kinds import (
     CORE_DESCRIPTION,

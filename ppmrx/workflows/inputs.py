@@ -2,8 +2,7 @@
 
 from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.errors import InputError
-from ppmrx.policies.compiler import compile
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.policy import Policy, compile
 from ppmrx.policies.policy_file import PolicySource, as_policy
 from ppmrx.support.typedefs import Progress
 

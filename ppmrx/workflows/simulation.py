@@ -11,8 +11,8 @@ from ppmrx.controller.levels import dac_codes
 from ppmrx.policies.evaluation import symbol_errors
 from ppmrx.policies.memory.chain import Rates, build_chain
 from ppmrx.policies.memory.evaluation import evaluate
-from ppmrx.policies.memory.renewal import Memory, lone_counts
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.memory.renewal import DetectorMemory, lone_counts
+from ppmrx.policies.receiver import Receiver
 from ppmrx.policies.table import Setting, Table
 from ppmrx.sim.apparatus import code_volts, displacement, timeline
 from ppmrx.sim.clicks import ClickWalker, Scene
@@ -39,7 +39,7 @@ class Simulation:
 
     walker: Callable[[], Walker]
 
-    def __init__(self, policy: Policy, config: Config, progress: Progress | None = None) -> None:
+    def __init__(self, policy: Receiver, config: Config, progress: Progress | None = None) -> None:
         table, optics, settings = policy.table, Optics(config), policy.table.setting_list()
         if dac := config.modulator:
             codes = dac_codes(policy, dac).tolist()
@@ -87,7 +87,7 @@ def _exact_with_memory(table: Table, scene: Scene, config: Config) -> float:
     scores = np.arange(step / 2, 10, step) if scene.jitter else np.zeros(1)
     weights = np.exp(-(scores**2) / 2) / np.exp(-(scores**2) / 2).sum()
     rates = (steady[..., None] - swing[..., None] * np.cos(scene.jitter * scores)).clip(min=0)
-    memory, detector = Memory(*scene.times, scene.gated, scene.continuous), config.detector
+    memory, detector = DetectorMemory(*scene.times, scene.gated, scene.continuous), config.detector
     if scene.continuous:
         pulse = detector.efficiency * config.signal.photons
         chain = build_chain(memory, Rates(rates, weights, pulse), detector.resolution)

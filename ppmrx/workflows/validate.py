@@ -4,14 +4,14 @@ import time
 from contextlib import closing
 from dataclasses import dataclass
 
+from ppmrx.analysis.prediction import detector_warnings
 from ppmrx.config import ConfigSource
 from ppmrx.config.checks import checked_confidence, checked_seed, checked_whole, checked_workers
 from ppmrx.policies.bounds import helstrom_error
 from ppmrx.policies.comparison import gain_db
 from ppmrx.policies.direct import direct_detection
 from ppmrx.policies.policy_file import PolicySource
-from ppmrx.records.prediction import detector_warnings
-from ppmrx.sim.sampling import Tally, Threads, sample
+from ppmrx.sim.sampling import ErrorCount, Threads, sample
 from ppmrx.support.statistics import (
     DEFAULT_CONFIDENCE,
     binomial_interval,
@@ -104,7 +104,7 @@ def validate(
     optics, played = config_and_policy(config, policy, progress)
     table, predicted = played.table, played.error_probability
     simulation = Simulation(played, optics, progress)
-    tally = Tally()
+    tally = ErrorCount()
     with closing(Threads(workers)) as threads:
         threads.load(simulation.walker)
         for tally in sample(threads, table.windows, (seed,), symbols):
@@ -113,7 +113,7 @@ def validate(
 
     low, high = binomial_interval(tally.errors, symbols, confidence)
     consistent = simulation.confirms(predicted, low, high)
-    rival = direct_detection(optics)
+    baseline = direct_detection(optics)
     error = predicted if simulation.equals(predicted) else max(simulation.exact, simulation.floor)
     return Validation(
         predicted=predicted,
@@ -126,11 +126,11 @@ def validate(
         consistent=consistent,
         conclusive=is_conclusive(consistent, symbols, predicted),
         symbols_needed=symbols_needed(predicted),
-        direct=rival.error,
+        direct=baseline.error,
         helstrom=helstrom_error(optics.signal.order, optics.signal.photons),
-        gain_db=gain_db(rival.error, error),
+        gain_db=gain_db(baseline.error, error),
         seed=seed,
-        light_saved_db=rival.light_needed_db(error),
+        light_saved_db=baseline.light_needed_db(error),
         warnings=(*detector_warnings(optics), *[_STEADY] * (optics.drift is not None)),
         seconds=time.perf_counter() - started,
     )

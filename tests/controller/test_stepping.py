@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from ppmrx import InputError
+from ppmrx.analysis.latency import LatencyMeter
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.timing import TimingConfig
 from ppmrx.controller import stepping
 from ppmrx.controller.levels import BiasedLevels
 from ppmrx.controller.link import STAGES
-from ppmrx.records.latency import LatencyMeter
 from tests.helpers import random_table
 
 GATE_US = 1000

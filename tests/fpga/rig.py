@@ -98,9 +98,9 @@ class Rig:
             self.host.configure(image.settings)
             self.host.load(image.words)
 
-    def link(self, seed=0, patience=60, **changes):
+    def link(self, seed=0, timeout=60, **changes):
         image = replace(self.image, settings=self.image.settings._replace(**changes))
-        optics = load_config(core_config(), {"fpga.timeout": patience})
+        optics = load_config(core_config(), {"fpga.timeout": timeout})
         return CoreLink(self.host, self.host.read(0)[0], image, optics, seed)
 
     def start(self, captures=0):

@@ -214,7 +214,7 @@ def test_symbols_follow_an_external_sync(rig, spare):
 
 def test_a_sync_that_is_too_early_or_absent_is_a_fault(rig):
     with pytest.raises(InstrumentError, match="no symbol sync came"):
-        list(rig.link(external_sync=1, patience=0.01).records(range(5)))
+        list(rig.link(external_sync=1, timeout=0.01).records(range(5)))
     rig.host.stop()
     rig.board.wired.append(sync_generator(rig.image.symbol_cycles - 1))
     with pytest.raises(InstrumentError, match="sync came before"):

@@ -84,7 +84,7 @@ def test_slices_number_resolution_and_an_external_sync_agree_too(tmp_path):
 
 def test_calibration_from_wrong_guesses_gives_a_locked_run_that_agrees(tmp_path, monkeypatch):
     """With an unknown phase, late light and a dead time."""
-    monkeypatch.setattr("ppmrx.fpga.measure._FEWEST_CYCLES", 1_500_000)
+    monkeypatch.setattr("ppmrx.calibration.core_timing._FEWEST_CYCLES", 1_500_000)
     sizes = {"table_words": 1000, "fifo_words": 256, "timeout": 120}
     truth = {"modulator": MODULATOR, "phase_shifter": SHIFTER, "fpga": sizes}
     guesses = {

@@ -7,7 +7,7 @@ pytest.importorskip("amaranth")
 
 from ppmrx import Controller, InputError, InstrumentError
 from ppmrx.controller.link import Correction, Probe
-from ppmrx.fpga.protocol import BINS, Command, ProbePlan, Tally
+from ppmrx.fpga.protocol import BINS, Command, Histogrammed, ProbePlan
 from tests.fpga.rig import PARK, PHASE_PARK, Rig, random_core
 from tests.helpers import Replay
 
@@ -41,7 +41,7 @@ def test_a_probe_gives_the_histogram_of_the_counts_in_its_gates(random, window, 
 @pytest.mark.parametrize(("shift", "density"), [(0, 0.5), (2, 0.02), (0, 0.001)])
 def test_clicks_are_timed_from_a_step_or_from_each_other(rig, random, shift, density):
     rig.add_noise(random, density)
-    for tally in (Tally.ARRIVALS, Tally.GAPS):
+    for tally in (Histogrammed.ARRIVALS, Histogrammed.GAPS):
         trace = rig.watch()
         found = rig.link().tally(ProbePlan(7, 9, 1, 0, tally, tally - 1, shift), 200, 25)
         steps = trace.spans("transmit")[:, 0]
@@ -49,7 +49,7 @@ def test_clicks_are_timed_from_a_step_or_from_each_other(rig, random, shift, den
         assert trace["dac"][steps[0] :][:5000].tolist() == ([7] * 25 + [9] * 25) * 100
         assert set(trace["gate"][steps[0] :][:5000]) == {tally - 1}
         clicks = np.flatnonzero(trace.rises()[steps[0] :][:5000])
-        cycles = clicks % 50 if tally == Tally.ARRIVALS else np.diff(clicks)
+        cycles = clicks % 50 if tally == Histogrammed.ARRIVALS else np.diff(clicks)
         wanted = np.bincount(np.minimum(cycles >> shift, BINS - 1), minlength=BINS)
         assert found.tolist() == wanted.tolist()
 

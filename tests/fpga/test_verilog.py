@@ -14,7 +14,7 @@ from ppmrx.controller.link import Correction, Probe
 from ppmrx.fpga.description import INPUTS, MEMORY_FILE, describe, memory_text
 from ppmrx.fpga.emulator.board import as_emulated, core_circuit
 from ppmrx.fpga.gateware.core import to_verilog
-from ppmrx.fpga.protocol import Flag, ProbePlan, Tally
+from ppmrx.fpga.protocol import Flag, Histogrammed, ProbePlan
 from ppmrx.workflows.export import export
 from tests.fpga.rig import MODULATOR, PINS, SHIFTER, Rig, random_core, sync_generator
 from tests.helpers import IMPERFECT, config
@@ -99,7 +99,7 @@ def test_the_verilog_and_the_emulated_core_agree_on_every_pin_in_every_cycle(tmp
     rig.image = random_core(random, 3, 2, 2, window=5, blanking=3, guard=3, fifo_words=24)[0]
     rig.host.load(rig.image.words)
     assert sum(rig.link().probe(Probe(True, 2.0, 30, -3.0))) == 30
-    assert rig.link().tally(ProbePlan(1, 2, 1, 0, Tally.GAPS), 5, 20).any()
+    assert rig.link().tally(ProbePlan(1, 2, 1, 0, Histogrammed.GAPS), 5, 20).any()
     link = rig.link(external_sync=1, watchdog=4000, park=7, lead=9)
     link.correct(Correction(3.0, -5))
     assert len(list(link.records(range(12)))) == 12

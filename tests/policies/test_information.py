@@ -77,18 +77,19 @@ def test_it_equals_exhaustive_search(seed):
     order, outcomes = 2 + seed % 2, 2 + seed // 4
     q0, q1 = random_menu(np.random.default_rng(seed), 4, outcomes)
 
-    def least_doubt(masses, slot):
+    def least_entropy(masses, slot):
         if slot == order:
             return entr(masses).sum() - entr(masses.sum())
         lit = np.arange(order) == slot
         return min(
             sum(
-                least_doubt(masses * np.where(lit, b, a), slot + 1) for a, b in zip(*q, strict=True)
+                least_entropy(masses * np.where(lit, b, a), slot + 1)
+                for a, b in zip(*q, strict=True)
             )
             for q in zip(q0, q1, strict=True)
         )
 
-    best = math.log2(order) - least_doubt(np.full(order, 1 / order), 0) / math.log(2)
+    best = math.log2(order) - least_entropy(np.full(order, 1 / order), 0) / math.log(2)
     policy = ppmrx.compile(config(order=order, objective="information"), menu=ppmrx.Menu(q0, q1))
     assert policy.bits == pytest.approx(best, abs=1e-7)
 

@@ -12,13 +12,13 @@ from scipy.special import gammainc
 import ppmrx
 from ppmrx import load_config
 from ppmrx.policies.memory import evaluation
-from ppmrx.policies.memory.renewal import Memory, lone_counts
-from ppmrx.policies.policy import hidden_chain, played_on
+from ppmrx.policies.memory.renewal import DetectorMemory, lone_counts
+from ppmrx.policies.receiver import hidden_chain, played_on
 from tests.helpers import config
 
 DIODE = {"dead_time": "50 ns", "afterpulsing": 0.01, "afterpulse_time": "30 ns"}
 LIGHT = {"efficiency": 0.8, "visibility": 0.998, "dark_counts": 1e-4}
-FORGETFUL = {"detector.dead_time": 0, "detector.afterpulsing": 0}
+MEMORYLESS = {"detector.dead_time": 0, "detector.afterpulsing": 0}
 
 
 def diode(order, photons, slot_ns, blanking_ns, **more):
@@ -27,7 +27,7 @@ def diode(order, photons, slot_ns, blanking_ns, **more):
 
 
 def stepped(dead_time, afterpulses=(), gated=False):
-    return Memory(0.0, 1.0, 0.0, dead_time, afterpulses, gated, continuous=False)
+    return DetectorMemory(0.0, 1.0, 0.0, dead_time, afterpulses, gated, continuous=False)
 
 
 @pytest.mark.parametrize("dead_time", [0.01, 0.3, 1.5])
@@ -66,7 +66,7 @@ def test_the_mean_count_is_one_over_the_mean_gap(dead_time):
     ],
 )
 def test_predictions_are_what_was_counted(optics, memoryless_table, nulling, reachable):
-    table = ppmrx.compile(load_config(optics, FORGETFUL)).table
+    table = ppmrx.compile(load_config(optics, MEMORYLESS)).table
     assert played_on(optics, table).error_probability == pytest.approx(memoryless_table, rel=0.015)
     if nulling:
         baseline = ppmrx.compile(load_config(optics, {"receiver.kind": "nulling"}))
@@ -77,12 +77,12 @@ def test_predictions_are_what_was_counted(optics, memoryless_table, nulling, rea
 
 @pytest.mark.parametrize("pace", ["stepped", "continuous"])
 @pytest.mark.parametrize("dead_time", ["1 ps", "300 ns"])
-def test_the_table_is_never_worse_than_a_rival_on_that_detector(pace, dead_time):
+def test_the_table_is_never_worse_than_a_baseline_on_that_detector(pace, dead_time):
     optics = diode(3, 3, 100, 10, pace=pace, dead_time=dead_time, afterpulsing=0)
-    rivals = [played_on(optics, ppmrx.compile(load_config(optics, FORGETFUL)).table)]
+    baselines = [played_on(optics, ppmrx.compile(load_config(optics, MEMORYLESS)).table)]
     for kind in ("direct", "nulling", "type1", "greedy"):
-        rivals.append(ppmrx.compile(load_config(optics, {"receiver.kind": kind})))
-    best = min(rival.error_probability for rival in rivals)
+        baselines.append(ppmrx.compile(load_config(optics, {"receiver.kind": kind})))
+    best = min(baseline.error_probability for baseline in baselines)
     assert ppmrx.compile(optics).error_probability <= best * (1 + 1e-12)
 
 
@@ -101,7 +101,7 @@ def test_the_table_is_never_worse_than_a_rival_on_that_detector(pace, dead_time)
 )
 def test_clicks_in_continuous_time_confirm_the_prediction(more):
     optics = diode(3, 2, 100, 20, **more)
-    table = ppmrx.compile(load_config(optics, {**FORGETFUL, "receiver.menu_size": 32})).table
+    table = ppmrx.compile(load_config(optics, {**MEMORYLESS, "receiver.menu_size": 32})).table
     result = ppmrx.validate(policy=played_on(optics, table), symbols=450_000)
     assert result.consistent
     assert result.simulated_exact == pytest.approx(result.predicted, rel=1e-8)
@@ -109,7 +109,7 @@ def test_clicks_in_continuous_time_confirm_the_prediction(more):
 
 
 def test_validate_shows_what_a_memoryless_table_costs(cli, tmp_path):
-    ppmrx.save_policy(ppmrx.compile(load_config(diode(4, 4, 100, 30), FORGETFUL)), tmp_path / "p")
+    ppmrx.save_policy(ppmrx.compile(load_config(diode(4, 4, 100, 30), MEMORYLESS)), tmp_path / "p")
     arguments = ["validate", "--policy", tmp_path / "p", "--symbols", "1e5", "--set"]
     assert cli(*arguments, "detector.dead_time=0").status == 0
     finished = cli(*arguments, "detector.dead_time=50ns")
@@ -128,7 +128,7 @@ def test_a_seed_gives_the_same_clicks_on_any_workers_and_after_resuming(tmp_path
 
 def test_likelihoods_and_click_chances_agree_with_the_error_rate():
     optics = diode(3, 3, 100, 10, slices=2, guard="20 ns")
-    policy = played_on(optics, ppmrx.compile(load_config(optics, FORGETFUL)).table)
+    policy = played_on(optics, ppmrx.compile(load_config(optics, MEMORYLESS)).table)
     table, outcomes = policy.table, np.array(list(product((0, 1), repeat=6)))
     nodes = [[table.walk(row[:w])[0] for w in range(6)] for row in outcomes]
     model = (table, *hidden_chain(policy))

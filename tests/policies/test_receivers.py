@@ -65,7 +65,7 @@ def test_the_probe_is_the_best_for_the_configured_optics():
     optics = config(order=6, **IMPERFECT)
     menu = displacement_menu(WindowLight.of(optics), np.linspace(0, 2.5, 126))
     errors = [
-        baselines.conditional_nulling(menu, 6, row).to_policy(optics).error_probability
+        baselines.conditional_nulling(menu, 6, row).to_receiver(optics).error_probability
         for row in range(len(menu))
     ]
     assert baselines.best_probe(menu, 6) == np.argmin(errors)

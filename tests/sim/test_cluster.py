@@ -63,7 +63,7 @@ def test_a_loss_ends_the_wait(local, monkeypatch, part, cause):
         workers.load(Slow)
         pending = workers.submit(Task(None, 0, 7))
         monkeypatch.setattr(cluster, "_LOOK_SECONDS", 0.05)
-        monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 0.5)
+        monkeypatch.setattr(cluster, "_TIMEOUT_SECONDS", 0.5)
         local.sync(local.workers[0].close, executor_wait=False)
         if part == "scheduler":
             local.sync(local.scheduler.close)

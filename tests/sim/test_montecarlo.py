@@ -76,11 +76,11 @@ def test_jump_tables_hold_rare_errors_to_full_precision():
     words, root, pulsed_bits = jumps.build_jump_tables(policy.table, policy.q0, policy.q1)
     columns, pulsed_bits = words.reshape(-1, 4).tolist(), int(pulsed_bits)
 
-    def landings(first, bits):
+    def transitions(first, bits):
         for column in columns[first : first + 2**bits]:
             threshold = column[jumps.THRESHOLD]
             if threshold:
-                yield column[jumps.LANDING], threshold / 2 ** (64 + bits)
+                yield column[jumps.TRANSITION], threshold / 2 ** (64 + bits)
             yield column[jumps.ALIAS], (2**64 - threshold) / 2 ** (64 + bits)
 
     @functools.cache
@@ -92,13 +92,13 @@ def test_jump_tables_hold_rare_errors_to_full_precision():
         if window == 12:
             return 0.0
         if window == sent:
-            draws = landings(row - 2**pulsed_bits, pulsed_bits)
-            return sum(chance * error(landing, sent) for landing, chance in draws)
+            draws = transitions(row - 2**pulsed_bits, pulsed_bits)
+            return sum(chance * error(transition, sent) for transition, chance in draws)
         total = 0.0
-        for landing, chance in landings(row, 64 - here % 64):
-            if window < sent < landing >> jumps.WINDOW_SHIFT:
-                landing = columns[row + sent - window][jumps.USUAL]
-            total += chance * error(landing, sent)
+        for transition, chance in transitions(row, 64 - here % 64):
+            if window < sent < transition >> jumps.WINDOW_SHIFT:
+                transition = columns[row + sent - window][jumps.USUAL]
+            total += chance * error(transition, sent)
         return total
 
     assert 1e-13 < policy.error_probability < 1e-11

@@ -20,7 +20,7 @@ def small_blocks(monkeypatch):
 
 
 def read(source, channel=None, unit=None):
-    return reading.tally_tags(source, channel, unit, None)
+    return reading.gap_statistics(source, channel, unit, None)
 
 
 def assert_read_whole(tally, error=2e-12):

@@ -6,11 +6,11 @@ import pytest
 
 import ppmrx
 from ppmrx import InstrumentError, load_config
-from ppmrx.workflows.calibrate.job import calibrate
+from ppmrx.workflows.calibrate import calibrate
 from ppmrx.workflows.emulate import emulate
+from tests.calibration.clicking_bench import WRONG_GUESSES, calibrated, pulls
 from tests.drivers.benches import SHIPPED, bench_config
 from tests.helpers import DATA
-from tests.workflows.clicking_bench import WRONG_GUESSES, calibrated, pulls
 
 
 def test_calibrate_compile_and_run_on_a_bench_whose_values_it_is_not_told(tmp_path):

@@ -1,7 +1,7 @@
 import pytest
 
 from ppmrx import InputError
-from ppmrx.sim.sampling import Tally
+from ppmrx.sim.sampling import ErrorCount
 from ppmrx.workflows.sweep.counts import CountsFile
 from tests.helpers import DATA
 
@@ -22,9 +22,9 @@ def test_counts_go_on_however_they_were_saved(tmp_path, how):
     path = tmp_path / "counts.csv"
     path.write_bytes(SAVED[how])
     counts = CountsFile(path)
-    assert counts.tally(KEY) == Tally(10_000, 2708)
-    counts.append(KEY, 0, Tally(20_000, 5000))
-    assert CountsFile(path).tally(KEY) == Tally(20_000, 5000)
+    assert counts.tally(KEY) == ErrorCount(10_000, 2708)
+    counts.append(KEY, 0, ErrorCount(20_000, 5000))
+    assert CountsFile(path).tally(KEY) == ErrorCount(20_000, 5000)
 
 
 def test_another_table_of_that_name_is_left_alone(tmp_path):

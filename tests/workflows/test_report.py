@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 
 import ppmrx
 from ppmrx import report
+from ppmrx.analysis.error_map import ErrorMap
+from ppmrx.analysis.likelihoods import log_likelihoods
 from ppmrx.controller.link import SymbolRecord
 from ppmrx.records.batches import Batch, batches
-from ppmrx.records.error_map import ErrorMap
 from ppmrx.records.folder import FILES, open_run
-from ppmrx.records.likelihoods import log_likelihoods
 from ppmrx.records.symbols import COLUMNS, symbol_line
 from ppmrx.workflows.report import job as reporting
 from tests.helpers import DATA, IMPERFECT, config

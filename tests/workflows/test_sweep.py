@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import ppmrx
 from ppmrx.plots.curves import draw_curves
 from ppmrx.sim.montecarlo import BatchWalker
-from ppmrx.sim.sampling import Tally
+from ppmrx.sim.sampling import ErrorCount
 from ppmrx.workflows.sweep.counts import CountsFile
 from ppmrx.workflows.sweep.grid import expand
 from tests.helpers import DATA, config
@@ -206,7 +206,7 @@ def test_damaged_counts_are_refused_or_true(tmp_path_factory, offset, junk):
         counts = CountsFile(path)
     except ppmrx.InputError:
         return
-    assert counts.tally(rows[0][1]) in [Tally(int(row[2]), int(row[3])) for row in rows]
+    assert counts.tally(rows[0][1]) in [ErrorCount(int(row[2]), int(row[3])) for row in rows]
 
 
 def test_newer_counts_are_refused(tmp_path):

@@ -7,7 +7,7 @@ from amaranth.lib.data import StructLayout
 
 from ppmrx.fpga.gateware.histogram import Histogram
 from ppmrx.fpga.gateware.parts import SYNCHRONISER_STAGES, Block, delayed, registered, rising
-from ppmrx.fpga.protocol import BIN_BITS, BINS, PLAN_BITS, Tally
+from ppmrx.fpga.protocol import BIN_BITS, BINS, PLAN_BITS, Histogrammed
 
 # From the timer to the pins are 2 cycles, and a click is registered after its synchroniser.
 _ROUND_TRIP = 2 + SYNCHRONISER_STAGES + 1
@@ -76,7 +76,7 @@ class Prober(Block):
             m.d.sync += [flag.eq(0) for flag in (*phases, self.running)]
 
         lit = histogram.clearing | playing
-        counts = registered(m, plan.tally == Tally.COUNTS, "counts")
+        counts = registered(m, plan.tally == Histogrammed.COUNTS, "counts")
         m.d.sync += [
             self.code.eq(Mux(lit, Mux(second, plan.second_code, plan.first_code), settings.park)),
             self.transmit.eq(lit & Mux(second, plan.second_pulse, plan.first_pulse)),
@@ -94,7 +94,7 @@ class Prober(Block):
         click = registered(
             m, rising(m, self.detector) & delayed(m, heeded, _ROUND_TRIP - 1, "heeded"), "click"
         )
-        gaps = registered(m, plan.tally == Tally.GAPS, "gaps")
+        gaps = registered(m, plan.tally == Histogrammed.GAPS, "gaps")
         counted = delayed(m, window_ends & counts, _ROUND_TRIP + 1, "counted")
         restarted = delayed(m, pair_ends & ~counts & ~gaps, _ROUND_TRIP, "restarted")
 

@@ -46,34 +46,38 @@ class Supervisor(Block):
             m.d.sync += [hosted.eq(by_host), self.expired.eq(0)]
         self._count_symbols(m, hosted)
 
-        patience = Signal.like(watchdog, init=0)
-        m.d.sync += patience.eq(patience - 1)
+        timeout = Signal.like(watchdog, init=0)
+        m.d.sync += timeout.eq(timeout - 1)
         with m.If(commands.heard):
-            m.d.sync += patience.eq(watchdog)
+            m.d.sync += timeout.eq(watchdog)
         exposed = self._hold(m) | hosted & self._pins.running
         watching = registered(m, exposed & registered(m, watchdog != 0, "wanted"), "watching")
-        silent = registered(m, watching & registered(m, patience == 0, "run_out"), "silent")
+        silent = registered(m, watching & registered(m, timeout == 0, "run_out"), "silent")
         with m.If(silent):
             m.d.sync += self.expired.eq(1)
         disabled = was_enabled & ~enabled
         m.d.sync += sequencer.stop.eq(given[Command.STOP] | disabled | silent)
 
     def _count_symbols(self, m: Module, hosted: Signal) -> None:
-        """Count down those still to capture, and then the encore. A symbol has 8 cycles or more."""
+        """Count down those still to capture, then the uncaptured. A symbol has 8 cycles or more."""
         commands, sequencer = self._commands, self._sequencer
         left, limited = Signal(VALUE_BITS, reset_less=True), Signal()
-        encore = Signal.like(commands.settings.encore, init=0)
+        uncaptured = Signal.like(commands.settings.uncaptured, init=0)
         with m.If(sequencer.admitted):
             m.d.sync += left.eq(left - 1)
-        with m.If(registered(m, sequencer.beat.symbol_start & ~self.capturing, "encored")):
-            m.d.sync += encore.eq(encore - 1)
+        with m.If(
+            registered(m, sequencer.beat.symbol_start & ~self.capturing, "uncaptured_starts")
+        ):
+            m.d.sync += uncaptured.eq(uncaptured - 1)
         with m.If(commands.given[Command.START]):
-            m.d.sync += [left.eq(commands.value), encore.eq(commands.settings.encore)]
+            m.d.sync += [left.eq(commands.value), uncaptured.eq(commands.settings.uncaptured)]
         none_left = registered(m, left == 0, "none_left")
         with m.If(sequencer.starting):
             m.d.sync += limited.eq(hosted & ~none_left)
         m.d.sync += self.capturing.eq(~(limited & none_left))
-        m.d.sync += sequencer.enough.eq(~self.capturing & registered(m, encore == 0, "no_encore"))
+        m.d.sync += sequencer.enough.eq(
+            ~self.capturing & registered(m, uncaptured == 0, "none_uncaptured")
+        )
 
     def _hold(self, m: Module) -> Signal:
         """Drive the phase DAC and `offset` from HOLD until a stop; return whether they are held."""

@@ -9,7 +9,7 @@ import numpy as np
 from ppmrx.config import Config
 from ppmrx.errors import InputError
 from ppmrx.policies.menu import Menu
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.receiver import Receiver
 from ppmrx.policies.table import MAX_EDGES, Table
 from ppmrx.support.typedefs import Flags, Integers, Progress
 
@@ -46,14 +46,14 @@ class Strategy:
         check_edges(self.edges)
         self._layers.append(layer)
 
-    def to_policy(self, config: Config) -> Policy:
-        """Return the policy, with equivalent nodes merged and only the settings in use."""
+    def to_receiver(self, config: Config) -> Receiver:
+        """Return the receiver, with equivalent nodes merged and only the settings in use."""
         table, rows = self.to_table(config.signal.order, config.receiver.slices)
         used = self._menu.subset(rows)
-        return Policy(config, table, used.q0, used.q1)
+        return Receiver(config, table, used.q0, used.q1)
 
     def to_table(self, order: int, slices: int) -> tuple[Table, Integers]:
-        """Return that policy's table, and the menu row of each of its settings."""
+        """Return that receiver's table, and the menu row of each of its settings."""
         layers = _merge_equivalent(self._layers, slices)
         start = np.cumsum([0, *(len(layer.choice) for layer in layers)])
         next_start = [*start[1:-1], 0]

@@ -1,7 +1,7 @@
 """The dynamic programme for the table that carries the most information.
 
 The state S is the sum of the likelihood ratios L = q1 / q0 of the slots so far. With
-g(a, b) = a ln(1 + b/a) + b ln(1 + a/b) and n slots left, the least doubt is
+g(a, b) = a ln(1 + b/a) + b ln(1 + a/b) and n slots left, the least entropy is
 
     F_n(S) = min over settings of  sum_z [ g(S q0, q1) + q0 F_{n-1}(S + L) ]
 
@@ -27,18 +27,18 @@ _SURE = 1e5
 
 
 def solve(menu: Menu, order: int, progress: Progress) -> Strategy:
-    """Return a strategy that leaves the least doubt, with the take flags of least error."""
+    """Return a strategy that leaves the least entropy, with the take flags of least error."""
     grid = _LEAST * np.expm1(_STEP * np.arange(_POINTS))
     # Among equals the first is chosen, so that is to be the dimmest.
     every = np.argsort(np.abs(menu.settings).sum(axis=1), kind="stable")
-    doubts, shortlists, rows, scouted = [np.zeros(_POINTS)], [], every, 0
+    entropies, shortlists, rows, scouted = [np.zeros(_POINTS)], [], every, 0
     for left in range(1, order + 1):
         if len(menu) > _WHOLE_MENU and (left >= 1.5 * scouted or left == order):
             # The best settings change ever more slowly with the slots left, and smoothly with S.
-            winners = _best(grid[_SCOUTS].copy(), every, menu.q0, menu.q1, doubts[-1])[1]
+            winners = _best(grid[_SCOUTS].copy(), every, menu.q0, menu.q1, entropies[-1])[1]
             rows, scouted = every[np.isin(every, winners)], left
         shortlists.append(rows)
-        doubts.append(_best(grid, rows, menu.q0, menu.q1, doubts[-1])[0])
+        entropies.append(_best(grid, rows, menu.q0, menu.q1, entropies[-1])[0])
         progress(left, 2 * order)
 
     strategy = Strategy(menu)
@@ -47,7 +47,7 @@ def solve(menu: Menu, order: int, progress: Progress) -> Strategy:
     for slot in range(order):
         left = order - slot
         sums = _sums(masses).clip(max=grid[-1])
-        choice = _best(sums, shortlists[left - 1], menu.q0, menu.q1, doubts[left - 1])[1]
+        choice = _best(sums, shortlists[left - 1], menu.q0, menu.q1, entropies[left - 1])[1]
         flows, pulse = masses[:, None] * menu.q0[choice, :, None], masses[:, :1] * menu.q1[choice]
         take = pulse > flows[..., 2]
         flows[..., 1] += pulse
@@ -80,23 +80,23 @@ def _merge(flows: Floats, order: int) -> tuple[Integers, Floats]:
 def _best(
     sums: Floats, rows: Integers, q0: Floats, q1: Floats, ahead: Floats
 ) -> tuple[Floats, Integers]:
-    """Return, for each S, the least doubt from here on and the first of `rows` that gives it."""
+    """Return, for each S, the least entropy from here on and the first of `rows` that gives it."""
     least, choice = np.full(len(sums), np.inf), np.zeros(len(sums), np.int32)
     for index, held in enumerate(sums):
         for u in rows:
-            doubt = 0.0
+            entropy = 0.0
             for z in range(q0.shape[1]):
                 empty, lit = q0[u, z], q1[u, z]
-                if empty < 1e-200 or doubt >= least[index]:
+                if empty < 1e-200 or entropy >= least[index]:
                     continue
                 earlier = held * empty
                 if min(earlier, lit) > 1e-100:
-                    doubt += earlier * math.log1p(lit / earlier) + lit * math.log1p(earlier / lit)
+                    entropy += earlier * math.log1p(lit / earlier) + lit * math.log1p(earlier / lit)
                 place = min(math.log1p((held + lit / empty) / _LEAST) / _STEP, _POINTS - 1.000001)
                 below = int(place)
-                doubt += empty * (
+                entropy += empty * (
                     ahead[below] + (place - below) * (ahead[below + 1] - ahead[below])
                 )
-            if doubt < least[index] * (1 - 1e-12):
-                least[index], choice[index] = doubt, u
+            if entropy < least[index] * (1 - 1e-12):
+                least[index], choice[index] = entropy, u
     return least, choice

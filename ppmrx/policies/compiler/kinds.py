@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ppmrx.config import Config, ConfigSource, load_config
+from ppmrx.config import Config
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.optics import MAX_MENU_SIZE
 from ppmrx.errors import InputError
@@ -23,7 +23,7 @@ from ppmrx.policies.measurements.projector import projector_menu
 from ppmrx.policies.measurements.squeezing import squeezed_menu
 from ppmrx.policies.memory.chain import check_dead_time
 from ppmrx.policies.menu import Menu, read_menu
-from ppmrx.policies.policy import Policy, information, played_on
+from ppmrx.policies.receiver import Receiver, information, played_on
 from ppmrx.support.typedefs import Floats, Progress
 
 MAX_STATES = 2**19
@@ -31,52 +31,43 @@ _OPTIMISED = ("displacement", "direct")
 _NULLING_SHORTFALL = 0.01
 
 
-def compile(
-    config: ConfigSource = None, *, menu: Menu | None = None, progress: Progress | None = None
-) -> Policy:
-    """Return the policy of the configured kind that does best on the configured optics.
-
-    Args:
-        config: A config, its file or its data; None for the defaults.
-        menu: Your own measurements, in place of the optical model. The kind becomes `custom`.
-        progress: Called with the steps done and the steps in all.
-    """
-    optics = load_config(config).optics()
-    if menu is not None:
-        optics = load_config(optics, {"receiver.kind": "custom", "receiver.menu_file": None})
-    return dimmed(best_policy(optics, menu, progress or (lambda done, total: None)))
+def best_receiver(
+    optics: Config, menu: Menu | None = None, progress: Progress | None = None
+) -> Receiver:
+    """Return the receiver of the configured kind that does best on these optics."""
+    return dimmed(solved(optics, menu, progress or (lambda done, total: None)))
 
 
-def best_policy(config: Config, menu: Menu | None, progress: Progress) -> Policy:
-    """Return the solver's own policy, whose idle windows play whatever a tie gave them."""
+def solved(config: Config, menu: Menu | None, progress: Progress) -> Receiver:
+    """Return the solver's own receiver, whose idle windows play whatever a tie gave them."""
     light, kind = WindowLight.of(config), config.receiver.kind
     if config.receiver.objective == "information":
         return _most_informative(config, menu or _menu(config, light), progress)
     if light.carries_over and kind not in _OPTIMISED:
-        return played_on(config, compile(_forgetful(config), progress=progress).table)
+        return played_on(config, best_receiver(_memoryless(config), progress=progress).table)
     if light.carries_over or (light.memory and config.receiver.slices > 1):
         return _best_with_memory(config, light, progress)
-    return _strategy(config, light, menu, progress).to_policy(config)
+    return _strategy(config, light, menu, progress).to_receiver(config)
 
 
-def dimmed(policy: Policy) -> Policy:
-    """Return the policy with the dimmest setting wherever the counts make no difference."""
-    config, table, light = policy.config, policy.table, WindowLight.of(policy.config)
+def dimmed(receiver: Receiver) -> Receiver:
+    """Return the receiver with the dimmest setting wherever the counts make no difference."""
+    config, table, light = receiver.config, receiver.table, WindowLight.of(receiver.config)
     if config.measurement not in ("displacement", "squeezed") or light.carries_over:
-        return policy
+        return receiver
     idle = np.full(table.nodes, light.photons == 0)
     if config.receiver.objective == "error" and config.receiver.kind != "nulling":
         edges = 2 * table.next_node.astype(np.int64) + table.take
         idle |= (edges == edges[:, :1]).all(axis=1)
     dark = displacement_menu(light, playable(config.modulator, np.zeros(1)))
     if (table.settings[table.node_setting[idle]] == dark.settings).all():
-        return policy
+        return receiver
     settings = np.vstack([table.settings, dark.settings])
     played = settings[np.where(idle, len(table.settings), table.node_setting)]
     distinct, node, node_setting = np.unique(played, axis=0, return_index=True, return_inverse=True)
     rows = np.where(idle[node], len(table.settings), table.node_setting[node])
-    q0, q1 = np.vstack([policy.q0, dark.q0])[rows], np.vstack([policy.q1, dark.q1])[rows]
-    return Policy(
+    q0, q1 = np.vstack([receiver.q0, dark.q0])[rows], np.vstack([receiver.q1, dark.q1])[rows]
+    return Receiver(
         config, replace(table, settings=distinct, node_setting=node_setting.ravel()), q0, q1
     )
 
@@ -101,45 +92,47 @@ def _strategy(
     return solve_if_it_fits(solve, order, order * menu.q0.size * menu.q0.shape[1], progress)
 
 
-def _most_informative(config: Config, menu: Menu, progress: Progress) -> Policy:
+def _most_informative(config: Config, menu: Menu, progress: Progress) -> Receiver:
     """The grid costs a little, so the tables that this one must not lose to stand beside it."""
     _check_size(*menu.q0.shape)
     order, dark = config.signal.order, menu.subset(np.array([menu.nearest(0.0)]))
     strategies = [informative.solve(menu, order, progress)]
     strategies += [exact.solve(each, order, lambda done, total: None) for each in (menu, dark)]
-    policies = (strategy.to_policy(config) for strategy in strategies)
-    return max(policies, key=lambda p: (round(information(p).value, 9), -p.error_probability))
+    receivers = (strategy.to_receiver(config) for strategy in strategies)
+    return max(receivers, key=lambda p: (round(information(p).value, 9), -p.error_probability))
 
 
-def _best_with_memory(config: Config, light: WindowLight, progress: Progress) -> Policy:
+def _best_with_memory(config: Config, light: WindowLight, progress: Progress) -> Receiver:
     """Return the best of a search, of the memoryless table and of the baselines."""
     assert light.memory is not None
     if light.carries_over:
         check_dead_time(light.memory)
     kind = config.receiver.kind
-    seeds, rivals = [compile(_forgetful(config)).table], []
+    seeds, baseline_tables = [best_receiver(_memoryless(config)).table], []
     if kind != "direct":
-        seeds.append(compile(_with_kind(config, "direct")).table)
+        seeds.append(best_receiver(_with_kind(config, "direct")).table)
     if kind != "direct" and config.receiver.slices == 1:
-        rivals = [compile(_with_kind(config, rule)).table for rule in ("type1", "greedy")]
-        with suppress(InputError):  # Nulling is no rival if the modulator cannot play it.
-            rivals.append(compile(_with_kind(config, "nulling")).table)
-        seeds.append(rivals.pop(0))
+        baseline_tables = [
+            best_receiver(_with_kind(config, rule)).table for rule in ("type1", "greedy")
+        ]
+        with suppress(InputError):  # Nulling is no baseline if the modulator cannot play it.
+            baseline_tables.append(best_receiver(_with_kind(config, "nulling")).table)
+        seeds.append(baseline_tables.pop(0))
     if light.carries_over:
         coarse, fine = (_thinned(config, light, size) for size in memory.MENU_SIZES)
         found = memory.solve(config, coarse, fine, seeds, progress)
     else:
-        found = _strategy(config, light, None, progress).to_policy(config).table
-    return memory.least_error(config, [found, *seeds, *rivals])
+        found = _strategy(config, light, None, progress).to_receiver(config).table
+    return memory.least_error(config, [found, *seeds, *baseline_tables])
 
 
 def _with_kind(config: Config, kind: str) -> Config:
-    # Not through load_config, whose limit on the light does not bind a yardstick.
+    # Not through load_config, whose limit on the light does not bind a baseline.
     receiver = config.receiver.model_copy(update={"kind": kind})
     return config.model_copy(update={"receiver": receiver})
 
 
-def _forgetful(config: Config) -> Config:
+def _memoryless(config: Config) -> Config:
     detector = config.detector.model_copy(update={"dead_time": None, "afterpulsing": 0.0})
     return config.model_copy(update={"detector": detector})
 
@@ -180,7 +173,7 @@ def _nulling_displacements(modulator: ModulatorConfig | None, alpha: float) -> F
         if alpha > reach[-1] + min(rounding, _NULLING_SHORTFALL * alpha):
             raise InputError(
                 f"the kind nulling needs a displacement of {alpha:.6g}, but the modulator reaches "
-                f"{reach[-1]:.6g}; widen its limits or brighten the oscillator"
+                f"{reach[-1]:.6g}; widen its limits or brighten the local oscillator"
             )
     return playable(modulator, np.array([0.0, alpha]))
 

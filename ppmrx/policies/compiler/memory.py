@@ -16,7 +16,7 @@ from ppmrx.policies.measurements.displacement import (
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.memory.chain import COARSE, Chain
 from ppmrx.policies.memory.evaluation import evaluate
-from ppmrx.policies.policy import Policy, played_on
+from ppmrx.policies.receiver import Receiver, played_on
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Floats, Integers, Progress
 
@@ -68,7 +68,7 @@ def solve(
     return best.table
 
 
-def least_error(config: Config, tables: Sequence[Table]) -> Policy:
+def least_error(config: Config, tables: Sequence[Table]) -> Receiver:
     """Return the policy of whichever table errs least on the config's detector."""
     light = WindowLight.of(config)
     if light.carries_over:

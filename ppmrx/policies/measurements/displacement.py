@@ -59,8 +59,8 @@ def displacement_grid(light: WindowLight, size: int, resolution: int = MAX_RESOL
     """Return at most `size` displacements that crowd around the nulls of both slots.
 
     The best offset from a null shrinks with the error rate, so an even grid fails at low rates.
-    Against noise a resolving detector wants a strong oscillator, so a sparse tail runs on until
-    a detector of this `resolution` is saturated. By default the grid is the same for every
+    Against noise a resolving detector wants a strong local oscillator, so a sparse tail runs on
+    until a detector of this `resolution` is saturated. By default the grid is the same for every
     detector, and then a finer one can never do worse.
     """
     coherence = light.visibility * math.exp(-(light.jitter**2) / 2)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from ppmrx.config import Config
-from ppmrx.policies.memory.renewal import Memory
+from ppmrx.policies.memory.renewal import DetectorMemory
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class WindowLight:
         efficiency: Probability that a photon is counted.
         background: Mean photons per slot.
         dark_counts: Mean counts per slot.
-        visibility: Mode overlap of signal and oscillator, as an amplitude.
+        visibility: Mode overlap of signal and local oscillator, as an amplitude.
         jitter: Standard deviation of their relative phase, in radians.
         resolution: The last outcome stands for this many counts or more.
         memory: The detector's dead time and afterpulses, if it has any.
@@ -34,7 +34,7 @@ class WindowLight:
     visibility: float
     jitter: float
     resolution: int
-    memory: Memory | None
+    memory: DetectorMemory | None
 
     @classmethod
     def of(cls, config: Config) -> Self:
@@ -75,13 +75,13 @@ class WindowLight:
         return self.gain * self.background + self.fraction * self.dark_counts
 
 
-def _memory(config: Config) -> Memory | None:
+def _memory(config: Config) -> DetectorMemory | None:
     detector = config.detector
     if not detector.has_memory:
         return None
     slot = config.optics().signal.slot_length
     assert slot is not None
-    return Memory(
+    return DetectorMemory(
         blanking=config.receiver.blanking,
         gate=config.receiver.window_fraction,
         guard=config.signal.guard / slot,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmrx.errors import InputError
-from ppmrx.policies.memory.renewal import Memory, stretch_matrices
+from ppmrx.policies.memory.renewal import DetectorMemory, stretch_matrices
 from ppmrx.support.typedefs import Floats
 
 MAX_DEAD_WINDOWS = 16
@@ -57,7 +57,9 @@ def memoryless_chain(q0: Floats, q1: Floats) -> Chain:
     return Chain(np.stack([q0, q1])[..., None, None], unchanged, unchanged[0])
 
 
-def build_chain(memory: Memory, rates: Rates, resolution: int, fineness: int = FINE) -> Chain:
+def build_chain(
+    memory: DetectorMemory, rates: Rates, resolution: int, fineness: int = FINE
+) -> Chain:
     """Return the chain of a detector under these rates.
 
     Raises:
@@ -81,7 +83,7 @@ def build_chain(memory: Memory, rates: Rates, resolution: int, fineness: int = F
     )
 
 
-def check_dead_time(memory: Memory) -> None:
+def check_dead_time(memory: DetectorMemory) -> None:
     """Refuse a dead time that spans more windows than the chain can follow accurately."""
     windows = memory.dead_time / (memory.gate + memory.blanking)
     if round(windows, 6) > MAX_DEAD_WINDOWS:
@@ -92,7 +94,7 @@ def check_dead_time(memory: Memory) -> None:
         )
 
 
-def _steps(memory: Memory, pulse_rate: float, fineness: int) -> int:
+def _steps(memory: DetectorMemory, pulse_rate: float, fineness: int) -> int:
     """Return the steps in a dead time: enough, and if possible in tune with the windows."""
     check_dead_time(memory)
     if memory.dead_time == 0:

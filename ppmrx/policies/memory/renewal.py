@@ -22,7 +22,7 @@ _NEGLIGIBLE = 1e-60
 _ZERO, _ONE = cast(tuple[int, int], tuple(np.arange(2)))
 
 
-class Memory(NamedTuple):
+class DetectorMemory(NamedTuple):
     """A detector's memory, and the times around a count window. All are in slots.
 
     Attributes:
@@ -50,7 +50,7 @@ class Memory(NamedTuple):
         return np.array([1.0 - sum(chances), *chances]), np.array([0.0, *rates])
 
 
-def lone_counts(memory: Memory, rates: Floats, resolution: int) -> Floats:
+def lone_counts(memory: DetectorMemory, rates: Floats, resolution: int) -> Floats:
     """Return the exact count probabilities of a window that no other window affects.
 
     A free-running detector at a stepped pace is in its steady state under the light. Any other
@@ -69,7 +69,12 @@ def lone_counts(memory: Memory, rates: Floats, resolution: int) -> Floats:
 
 
 def stretch_matrices(
-    memory: Memory, steps: int, duration: float, rates: Floats, weights: Floats, resolution: int
+    memory: DetectorMemory,
+    steps: int,
+    duration: float,
+    rates: Floats,
+    weights: Floats,
+    resolution: int,
 ) -> Floats:
     """Return how a stretch of steady light moves the detector's state, for each count.
 

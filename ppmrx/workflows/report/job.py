@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
+from ppmrx.analysis.error_map import ErrorMap
+from ppmrx.analysis.information import InformationSample
+from ppmrx.analysis.likelihoods import write_likelihoods
+from ppmrx.analysis.tally import RunResult, RunTally
 from ppmrx.policies.comparison import summarise
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.receiver import Receiver
 from ppmrx.records.batches import Batch, batches
-from ppmrx.records.error_map import ErrorMap
 from ppmrx.records.folder import RunFolder, open_run
-from ppmrx.records.information import InformationSample
-from ppmrx.records.likelihoods import write_likelihoods
 from ppmrx.records.playback import Playback
-from ppmrx.records.tally import RunResult, RunTally
 from ppmrx.support import output_kinds
 from ppmrx.support.outputs import Output, Outputs
 from ppmrx.support.typedefs import Progress, StrPath
@@ -62,30 +62,30 @@ def report(
             f"{impossible:,} symbols have outcomes that the config's optics cannot give, so "
             "all their log-likelihoods are -inf; does the config leave out the dark counts?"
         )
-    yardsticks = summarise(tally.model)
+    baselines = summarise(tally.model)
     bits = sample.bits(decoder) if result.symbols > result.erased else (None, None)
     result = replace(
         result,
         warnings=(*result.warnings, *warnings),
         bits=bits[0],
         bits_error=bits[1],
-        predicted_bits=yardsticks.bits,
-        predicted_bits_error=yardsticks.bits_error,
-        direct_bits=yardsticks.direct_bits,
-        direct_bits_error=yardsticks.direct_bits_error,
+        predicted_bits=baselines.bits,
+        predicted_bits_error=baselines.bits_error,
+        direct_bits=baselines.direct_bits,
+        direct_bits_error=baselines.direct_bits_error,
     )
-    page_file.write(page(folder, result, tally, errors, yardsticks))
+    page_file.write(page(folder, result, tally, errors, baselines))
     return result
 
 
-def _decoder_model(tally: RunTally) -> Policy:
+def _decoder_model(tally: RunTally) -> Receiver:
     if tally.lock and (phase := tally.lock.summary().phase_residual):
         return tally.lock.residuals.blurred(phase)
     return tally.model
 
 
 def _write_soft_output(
-    output: Output, folder: RunFolder, model: Policy, symbols: int, progress: Progress | None
+    output: Output, folder: RunFolder, model: Receiver, symbols: int, progress: Progress | None
 ) -> int:
     reader = folder.reader()
 

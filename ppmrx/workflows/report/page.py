@@ -7,21 +7,21 @@ from importlib.resources import files
 import jinja2
 from matplotlib.figure import Figure
 
+from ppmrx.analysis.drift import FALSE_ALARM
+from ppmrx.analysis.error_map import ErrorMap
+from ppmrx.analysis.latency import BIN_TOPS, ROWS
+from ppmrx.analysis.summary import summary_rows, verdict
+from ppmrx.analysis.tally import RunResult, RunTally
 from ppmrx.config import dump_config
 from ppmrx.plots import report as plots
 from ppmrx.plots.saving import render
 from ppmrx.policies.comparison import Summary
-from ppmrx.records.drift import FALSE_ALARM
-from ppmrx.records.error_map import ErrorMap
 from ppmrx.records.folder import RunFolder
-from ppmrx.records.latency import BIN_TOPS, ROWS
-from ppmrx.records.summary import summary_rows, verdict
-from ppmrx.records.tally import RunResult, RunTally
 from ppmrx.support.text import printable
 
 
 def page(
-    run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap, yardsticks: Summary
+    run: RunFolder, result: RunResult, tally: RunTally, errors: ErrorMap, baselines: Summary
 ) -> str:
     """Return the page."""
     environment = jinja2.Environment(
@@ -32,7 +32,7 @@ def page(
         lstrip_blocks=True,
     )
     template = files(__package__).joinpath("page.html.jinja").read_text("utf-8")
-    figures = _figures(result, tally, errors, yardsticks)
+    figures = _figures(result, tally, errors, baselines)
     return environment.from_string(template).render(
         name=run.path.resolve().name,
         config=run.config,
@@ -49,7 +49,7 @@ def page(
 
 
 def _figures(
-    result: RunResult, tally: RunTally, errors: ErrorMap, yardsticks: Summary
+    result: RunResult, tally: RunTally, errors: ErrorMap, baselines: Summary
 ) -> dict[str, Figure]:
     figures, model = {}, tally.model
     if result.symbols:
@@ -62,8 +62,8 @@ def _figures(
         rates = {
             "predicted": result.predicted,
             "if fully locked": result.tracking.predicted_locked if result.tracking else None,
-            "direct detection": yardsticks.direct,
-            "Helstrom bound": yardsticks.helstrom,
+            "direct detection": baselines.direct,
+            "Helstrom bound": baselines.helstrom,
         }
         figures["rate"] = plots.rate_figure(
             counts, {k: v for k, v in rates.items() if v is not None}

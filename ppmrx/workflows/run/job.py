@@ -9,19 +9,19 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+from ppmrx.analysis.tally import RunResult
 from ppmrx.config import ConfigSource
 from ppmrx.config.checks import checked_seed, checked_whole
-from ppmrx.controller.layout import lay_out
 from ppmrx.controller.levels import dac_codes
 from ppmrx.controller.link import Link, SymbolRecord
-from ppmrx.controller.tracker import Tracker, TrackingStep
 from ppmrx.policies.policy_file import PolicySource
 from ppmrx.records.folder import RunFolder, open_run
-from ppmrx.records.tally import RunResult
 from ppmrx.support.interrupts import Interrupts
 from ppmrx.support.locking import locked
 from ppmrx.support.text import printable
 from ppmrx.support.typedefs import Progress, StrPath
+from ppmrx.tracking.layout import lay_out
+from ppmrx.tracking.tracker import Tracker, TrackingStep
 from ppmrx.workflows.links import open_link
 from ppmrx.workflows.run.plan import plan_new, plan_resumed
 from ppmrx.workflows.run.recorder import Recorder

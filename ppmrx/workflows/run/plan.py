@@ -5,18 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
+from ppmrx.analysis.prediction import differences
 from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.config.phase import tracked_share
-from ppmrx.controller.layout import check_trackable
 from ppmrx.controller.levels import dac_codes
 from ppmrx.errors import InputError
-from ppmrx.policies.compiler import compile
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.policy import Policy, compile
 from ppmrx.policies.policy_file import PolicySource, as_policy
 from ppmrx.records.folder import MANIFEST, RunFolder, check_unused, open_run
-from ppmrx.records.prediction import differences
 from ppmrx.support.files import check_writable
 from ppmrx.support.typedefs import Progress
+from ppmrx.tracking.layout import check_trackable
 from ppmrx.workflows.inputs import config_and_policy
 
 

@@ -5,8 +5,8 @@ import time
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 
+from ppmrx.analysis.tally import RunTally
 from ppmrx.controller.link import SymbolRecord
-from ppmrx.controller.tracker import TrackingStep
 from ppmrx.errors import InputError
 from ppmrx.records.batches import Batch, batch_size
 from ppmrx.records.folder import SYMBOLS, TRACKING, RunFolder
@@ -14,8 +14,8 @@ from ppmrx.records.playback import Playback
 from ppmrx.records.rows import RowWriter
 from ppmrx.records.steps import step_line
 from ppmrx.records.symbols import symbol_line
-from ppmrx.records.tally import RunTally
 from ppmrx.support.text import printable
+from ppmrx.tracking.tracker import TrackingStep
 
 _log = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ppmrx.policies.policy import Policy
-from ppmrx.sim.sampling import Tally, Workers, is_finished, sample
+from ppmrx.policies.receiver import Receiver
+from ppmrx.sim.sampling import ErrorCount, Workers, is_finished, sample
 from ppmrx.support.statistics import is_conclusive, sequential_interval
 from ppmrx.support.typedefs import Progress
 from ppmrx.workflows.simulation import Simulation
@@ -43,11 +43,11 @@ class PointCounter:
     budget: tuple[int, int | None]
     confidence: float
 
-    def count(self, policy: Policy, simulation: Simulation, progress: Progress) -> Counted:
+    def count(self, policy: Receiver, simulation: Simulation, progress: Progress) -> Counted:
         """Bring a point up to the budget and compare it with its prediction."""
         table, predicted = policy.table, policy.error_probability
         key, (symbols, errors) = point_key(policy, self.seed), self.budget
-        stored = tally = self.counts.tally(key) if self.counts else Tally()
+        stored = tally = self.counts.tally(key) if self.counts else ErrorCount()
         if not is_finished(stored, table.windows, symbols, errors):
             self.workers.load(simulation.walker)
             streams = (self.seed, int.from_bytes(optics_digest(policy)[:16]))

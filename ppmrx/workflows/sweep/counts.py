@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
-from ppmrx.sim.sampling import SAMPLER_VERSION, Tally
+from ppmrx.sim.sampling import SAMPLER_VERSION, ErrorCount
 from ppmrx.support.files import check_writable, explained
 from ppmrx.support.tables import TableReader, open_table
 
@@ -39,7 +39,7 @@ class CountsFile:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._tallies: dict[str, Tally] = {}
+        self._tallies: dict[str, ErrorCount] = {}
         check_writable(path)
         with explained(path, "open"), path.open("a+b") as file:
             file.seek(0)
@@ -54,11 +54,11 @@ class CountsFile:
                 file.write(table.encoded())
         self._encoded = table.encoded
 
-    def tally(self, key: str) -> Tally:
+    def tally(self, key: str) -> ErrorCount:
         """Return what has been counted for a point."""
-        return self._tallies.get(key, Tally())
+        return self._tallies.get(key, ErrorCount())
 
-    def append(self, key: str, seed: int, tally: Tally) -> None:
+    def append(self, key: str, seed: int, tally: ErrorCount) -> None:
         """Store a point's new running tally."""
         fields = (FORMAT_VERSION, key, tally.symbols, tally.errors, seed)
         checksum = zlib.crc32(",".join(map(str, fields)).encode())
@@ -82,6 +82,6 @@ class CountsFile:
                 if not table.terminated:
                     return whole_bytes
                 raise table.error("the row is damaged; delete it, and the rest is still used")
-            self._tallies[row[2]] = max(self.tally(row[2]), Tally(int(row[3]), int(row[4])))
+            self._tallies[row[2]] = max(self.tally(row[2]), ErrorCount(int(row[3]), int(row[4])))
             whole_bytes = table.offset
         return whole_bytes if table.cut_short else None

@@ -19,7 +19,7 @@ from ppmrx.errors import InputError
 from ppmrx.plots.curves import draw_curves
 from ppmrx.plots.saving import save_figure
 from ppmrx.policies.comparison import Summary, summarise
-from ppmrx.policies.compiler.kinds import best_policy, dimmed
+from ppmrx.policies.compiler.kinds import dimmed, solved
 from ppmrx.sim.cluster import Cluster
 from ppmrx.sim.sampling import Threads, Workers
 from ppmrx.support.locking import locked
@@ -168,8 +168,8 @@ def _row(
     row = point.place | dict.fromkeys(columns)
     compiled, simulated = (100, 200) if counter else (_STEPS_PER_POINT, _STEPS_PER_POINT)
     try:
-        solved = best_policy(point.config, None, partial(report, 0, compiled))
-        policy = dimmed(solved)
+        undimmed = solved(point.config, None, partial(report, 0, compiled))
+        policy = dimmed(undimmed)
         row |= summarise(policy)._asdict() | {"nodes": policy.nodes}
         if counter is None:
             return row
@@ -179,7 +179,7 @@ def _row(
         _log.warning("%s", printable(failures[-1]))
         return row
     # Dimming changes no decision, so counts are stored under the table as it was solved.
-    counted = counter.count(solved, simulation, partial(report, simulated, _STEPS_PER_POINT))
+    counted = counter.count(undimmed, simulation, partial(report, simulated, _STEPS_PER_POINT))
     return row | counted._asdict()
 
 

@@ -1,0 +1,125 @@
+"""Adding up what the tracker did, in constant memory."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppmrx.analysis.residual import ResidualModel
+from ppmrx.config import Config
+from ppmrx.policies.receiver import Receiver
+from ppmrx.support.typedefs import Floats, Integers
+from ppmrx.tracking.tracker import STATES, TrackingStep
+
+_MAX_POINTS = 1500
+_MAX_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Tracking:
+    """How a run's lock went.
+
+    Attributes:
+        state: The latest of `searching`, `locked`, `lost` and `failed`.
+        share: Of the count windows while locked, those spent on probes.
+        probe_windows: Their number.
+        unlocked_windows: Count windows in which symbols waited for a lock to be found or checked.
+        losses: Times that the lock was lost.
+        wraps: Times that the phase shifter went back by a turn.
+        phase_residual: The rms error of the phase during symbols, in radians, as the tracker
+            estimates it; None if it was not held.
+        bias_residual: That of the bias, in volts.
+        predicted_locked: The error probability with no residual at all.
+    """
+
+    state: str
+    share: float
+    probe_windows: int
+    unlocked_windows: int
+    losses: int
+    wraps: int
+    phase_residual: float | None
+    bias_residual: float | None
+    predicted_locked: float
+
+
+class LockTally:
+    """Takes the tracker's steps, each before the symbols that follow it.
+
+    Attributes:
+        residuals: What they cost.
+        events: The first changes of state, with the count windows that came before each.
+        warnings: About them.
+    """
+
+    def __init__(self, model: Receiver, config: Config) -> None:
+        self.residuals, self._locked = ResidualModel(model, config), model.error_probability
+        self.events: list[tuple[int, TrackingStep]] = []
+        self.warnings: list[str] = []
+        self._state = STATES[0]
+        self._times: Counter[str] = Counter()
+        self._windows: Counter[str] = Counter()
+        self._squares: dict[str, float] = {}
+        self._holds = [(-1, 0.0, 0.0)]
+        self._points: list[tuple[float, ...]] = []
+        self._stride = 1
+
+    def add(self, step: TrackingStep) -> None:
+        """Take the next step."""
+        if step.event == "hold":
+            self._add_hold(step)
+        elif step.event in STATES:
+            self._state = step.event
+            if len(self.events) < _MAX_LISTED:
+                self.events.append((self._windows.total(), step))
+            if step.event == "lost" and not self._times["lost"]:
+                self.warnings.append(
+                    f"the lock was lost before symbol {step.symbol:,}: {step.note}. Symbols sent "
+                    "before a loss is noticed count like any other, and the prediction does not "
+                    "allow for them"
+                )
+        self._times[step.event] += 1
+        self._windows[step.event] += step.windows
+
+    def residuals_of(self, symbols: Integers) -> Floats:
+        """Return the rms errors of phase and bias for these symbols, which must be the next."""
+        holds = np.array(self._holds)
+        rows = np.searchsorted(holds[:, 0], symbols, side="right") - 1
+        if len(rows):
+            del self._holds[: rows[-1]]
+        return np.asarray(holds[rows, 1:])
+
+    def history(self) -> Floats:
+        """Return rows of count windows so far, unlocked ones, and phase and bias volts held."""
+        end = (self._windows.total(), self._windows["search"], math.nan, math.nan)
+        return np.array([(0, 0, math.nan, math.nan), *self._points, end])
+
+    def summary(self) -> Tracking:
+        """Return the totals so far."""
+        probed, held = self._windows["probe"], self._windows["hold"]
+        rms = {name: math.sqrt(total / (held or 1)) for name, total in self._squares.items()}
+        return Tracking(
+            state=self._state,
+            share=probed / (probed + held or 1),
+            probe_windows=probed,
+            unlocked_windows=self._windows["search"],
+            losses=self._times["lost"],
+            wraps=self._times["wrap"],
+            phase_residual=rms.get("phase"),
+            bias_residual=rms.get("bias"),
+            predicted_locked=self._locked,
+        )
+
+    def _add_hold(self, step: TrackingStep) -> None:
+        for name, rms in (("phase", step.phase_residual), ("bias", step.bias_residual)):
+            if rms is not None:
+                self._squares[name] = self._squares.get(name, 0.0) + step.windows * rms**2
+        residuals = (step.phase_residual or 0.0, step.bias_residual or 0.0)
+        self.residuals.add(step.windows, *residuals)
+        self._holds.append((step.symbol, *residuals))
+        if self._times["hold"] % self._stride == 0:
+            held = (math.nan if v is None else v for v in (step.phase_volts, step.volts))
+            self._points.append((self._windows.total(), self._windows["search"], *held))
+            if len(self._points) > _MAX_POINTS:
+                self._points, self._stride = self._points[::2], 2 * self._stride

@@ -1,0 +1,94 @@
+"""What to expect of a policy on a bench, whatever optics it was compiled for."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ppmrx.config import Config
+from ppmrx.config.cycles import timeline_warnings
+from ppmrx.policies.receiver import Receiver, played_on
+
+# These choose among settings. They do not alter what a given setting does.
+_NOT_LIGHT: tuple[str, ...] = ("modulator", "receiver.menu_size", "receiver.objective")
+_ONLY_WITH_MEMORY = (
+    "signal.slot_length",
+    "signal.guard",
+    "receiver.pace",
+    "detector.dead_time",
+    "detector.afterpuls",
+    "detector.gated",
+)
+_SHORT = 10e-6
+"""Seconds. In shorter count windows, the dead time of a common detector matters."""
+
+
+def model_of(policy: Receiver, config: Config) -> Receiver:
+    """Return the policy's table with the outcome probabilities of the config's optics."""
+    if not changed_optics(policy, config):
+        return policy
+    if config.measurement == "displacement":
+        return played_on(config.optics(), policy.table)
+    from ppmrx.sim.optics import Optics
+
+    return Receiver(
+        config.optics(), policy.table, *Optics(config).table_probabilities(policy.table)
+    )
+
+
+def optics_warnings(policy: Receiver, config: Config) -> list[str]:
+    """Say if the policy was compiled for other optics, or the detector is taken to be ideal."""
+    warnings = detector_warnings(config)
+    if changes := changed_optics(policy, config):
+        warnings.append(
+            f"the policy was compiled for other optics ({'; '.join(changes)}), so it may not be "
+            "the best one. The prediction is for the config's optics; for its own it was "
+            f"{policy.error_probability:.4e}"
+        )
+    return warnings
+
+
+def detector_warnings(config: Config) -> list[str]:
+    """Warn of count windows so short that a dead time which is not stated would matter."""
+    if config.detector.dead_time is not None:
+        return timeline_warnings(config)
+    slot, fpga = config.slot_seconds, config.fpga
+    window = slot * config.receiver.window_fraction if slot else None
+    if window is None and fpga is not None:
+        window = (fpga.window or 1) / fpga.clock  # By default the core's window is a few cycles.
+    if window is None or round(window / _SHORT, 9) >= 1:
+        return []
+    remedy = "give detector.dead_time, which `ppmrx detector` measures, or set it to 0"
+    if config.measurement != "displacement":
+        remedy = "this kind cannot model one, and detector.dead_time: 0 silences this"
+    return [
+        f"the prediction assumes an ideal detector with no dead time, but count windows are "
+        f"shorter than {1e6 * _SHORT:g} us, where a real one can err several times as often; "
+        + remedy
+    ]
+
+
+def changed_optics(policy: Receiver, config: Config) -> list[str]:
+    """Describe each way in which the config's optics are not those of the policy."""
+    old, new = policy.config, config.optics()
+    idle = _NOT_LIGHT
+    if not (old.detector.has_memory or new.detector.has_memory):
+        idle += _ONLY_WITH_MEMORY
+    elif old.pace == new.pace:
+        idle += ("receiver.pace",)
+    return [change for key, change in differences(old, new).items() if not key.startswith(idle)]
+
+
+def differences(old: Config, new: Config) -> dict[str, str]:
+    """Return, for each dotted key whose value differs, a phrase that says how."""
+    return dict(_differences("", old.model_dump(mode="json"), new.model_dump(mode="json")))
+
+
+def _differences(key: str, old: Any, new: Any) -> Iterator[tuple[str, str]]:
+    if isinstance(old, Mapping) and isinstance(new, Mapping):
+        for name in {**old, **new}:
+            yield from _differences(f"{key}.{name}".lstrip("."), old.get(name), new.get(name))
+    elif old != new:
+        yield key, f"{key} was {_shown(old)} and is now {_shown(new)}"
+
+
+def _shown(value: object) -> object:
+    return "absent" if value is None else "present" if isinstance(value, Mapping) else value

@@ -1,0 +1,95 @@
+"""A run's totals in words, for the terminal and for the report."""
+
+from ppmrx.analysis.lock import Tracking
+from ppmrx.analysis.tally import RunResult
+from ppmrx.policies.comparison import Summary
+from ppmrx.support.statistics import symbols_needed
+from ppmrx.support.text import shown_bits
+
+
+def summary_rows(result: RunResult) -> list[tuple[str, str]]:
+    """Return labels and values."""
+    rate = (
+        "none: no symbol was decided" if result.error_rate is None else f"{result.error_rate:.4e}"
+    )
+    counter = result.instruments.get("counter") or result.instruments.get("fpga") or "the simulator"
+    rows = [
+        ("counted by", counter + " (EMULATED: not a measurement)" * bool(result.emulated)),
+        ("symbols", f"{result.symbols:,}"),
+        ("errors", f"{result.errors:,}"),
+        ("erased", f"{result.erased:,}"),
+        ("error rate", rate + (" (erased symbols left out)" if result.erased else "")),
+        ("99.9 % interval", "{:.4e} to {:.4e}".format(*result.interval)),
+        ("predicted", f"{result.predicted:.4e}"),
+        *(_lock_rows(result.tracking) if result.tracking else []),
+        ("click rates", "have left the model" if result.drifted else "no drift found"),
+        *_information_rows(result),
+    ]
+    if (core := result.core) and core.symbols:
+        counted = f"{core.errors:,} errors in {core.symbols:,} symbols"
+        rows.append(("counted in the core", f"{core.errors / core.symbols:.4e} ({counted})"))
+        rows.append(("its 99.9 % interval", "{:.4e} to {:.4e}".format(*core.interval)))
+        if core.dropped:
+            cause = "overflowed" if core.overflowed else "not emptied"
+            cause = "sampled between probes" if result.tracking else cause
+            rows.append(("FIFO", f"{cause}: {core.dropped:,} of those symbols have no row"))
+    if latency := result.latency:
+        total = latency.percentiles["total"].items()
+        rows.append(("window latency", ", ".join(f"{p} {1e3 * s:.3f} ms" for p, s in total)))
+        if latency.deadline is not None:
+            missed = f"missed in {latency.missed:,} of {latency.windows:,} count windows"
+            rows.append(("deadline", f"{1e3 * latency.deadline:g} ms, {missed}"))
+        for stage, count in latency.late.items():
+            if count:
+                rows.append(("late", f"{result.instruments.get(stage, stage)}: {count:,}"))
+    return rows
+
+
+def _information_rows(result: RunResult) -> list[tuple[str, str]]:
+    if result.bits is None or result.predicted_bits is None:
+        return []
+    predicted = Summary(
+        result.predicted,
+        bits=result.predicted_bits,
+        bits_error=result.predicted_bits_error or 0.0,
+        direct_bits=result.direct_bits,
+        direct_bits_error=result.direct_bits_error,
+    )
+    locked = " if fully locked" * bool(result.tracking)
+    rows = [
+        ("information", f"{shown_bits(result.bits, result.bits_error)} bits a symbol"),
+        ("predicted bits", f"{shown_bits(predicted.bits, predicted.bits_error)}{locked}"),
+    ]
+    if result.direct_bits is not None:
+        direct = shown_bits(result.direct_bits, result.direct_bits_error)
+        better = ", so it would serve a coded link better" * predicted.direct_carries_more
+        rows.append(("direct detection", f"{direct} bits{better}"))
+    return rows
+
+
+def _lock_rows(lock: Tracking) -> list[tuple[str, str]]:
+    residuals = []
+    if lock.phase_residual is not None:
+        residuals.append(f"phase {lock.phase_residual:.3f} rad")
+    if lock.bias_residual is not None:
+        residuals.append(f"bias {1e3 * lock.bias_residual:.1f} mV")
+    return [
+        ("if fully locked", f"{lock.predicted_locked:.4e} (with no residual)"),
+        ("lock", f"{lock.state}; losses: {lock.losses:,}, wraps: {lock.wraps:,}"),
+        ("rms residual", ", ".join(residuals) or "none: no symbol was sent"),
+        ("probes", f"{100 * lock.share:.1f} % of the count windows while locked"),
+        ("unlocked", f"{lock.unlocked_windows:,} count windows, with no symbols sent"),
+    ]
+
+
+def verdict(result: RunResult) -> str:
+    """Say whether the measured error rate agrees with the prediction."""
+    interval = "the core's interval" if result.core and result.core.dropped else "the interval"
+    if not result.conclusive:
+        return (
+            f"Too few errors to tell: the prediction is inside {interval}, but testing it "
+            f"needs at least {symbols_needed(result.predicted):,.9g} decided symbols."
+        )
+    if result.consistent:
+        return f"Consistent: the prediction is inside {interval}."
+    return f"Inconsistent: the prediction is outside {interval}."

@@ -1,0 +1,1 @@
+"""Fitting a bench to its counts. `measurement` is the place to start reading."""

@@ -1,1 +1,0 @@
-"""Calibration: the scan, the model of its counts, the fit and the verdict."""
