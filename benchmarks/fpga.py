@@ -14,7 +14,7 @@ from benchmarks import uart_lock
 from ppmrx.controller.link import Probe
 from ppmrx.fpga.boards.catalogue import BOARDS, dac_delay
 from ppmrx.fpga.boards.wiring import assign_pins
-from ppmrx.fpga.connection import open_link
+from ppmrx.fpga.connection import open_core
 from ppmrx.fpga.fit import fit_policy
 from ppmrx.support.extras import require_extra
 from ppmrx.workflows.emulate import emulate
@@ -68,7 +68,7 @@ def _emulate(folder: Path) -> Iterator[tuple[str, str]]:
         started = time.process_time()
         result = ppmrx.run(emulation.config, symbols=EMULATED_SYMBOLS, output=folder / "run")
         seconds = time.process_time() - started
-        with open_link(emulation.config, None, 0) as link:
+        with open_core(emulation.config) as link:
             started = time.process_time()
             link.probe(Probe(False, -1.0, EMULATED_WINDOWS))
             probing = time.process_time() - started

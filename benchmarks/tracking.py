@@ -14,13 +14,16 @@ import numpy as np
 
 import ppmrx
 from ppmrx.analysis.lock import LockTally
-from ppmrx.analysis.prediction import displaced_model
-from ppmrx.config.timing import TimingConfig
+from ppmrx.controller.description import LinkDescription
 from ppmrx.controller.levels import dac_codes
+from ppmrx.controller.pacing import EmulatedClock
 from ppmrx.controller.stepping import SteppedLink
-from ppmrx.sim.live_link import LiveLink
+from ppmrx.controller.symbols import RandomSymbols
+from ppmrx.policies.receiver import played_on
+from ppmrx.sim.link import SimulatedLink
 from ppmrx.tracking.layout import lay_out
-from ppmrx.tracking.tracker import Tracker, TrackingStep
+from ppmrx.tracking.steps import TrackingStep
+from ppmrx.tracking.tracker import Tracker
 
 _BENCH = Path(__file__).parent.parent / "configs/drifting-bench.yaml"
 _WALKS = ((0, 0), (1e-3, 1e-4), (3e-3, 3e-4), (1e-2, 3e-4))
@@ -38,23 +41,24 @@ def run() -> Iterator[tuple[str, str]]:
         yield from _times(config, policy)
 
 
-def _tracker(link, config, policy) -> Tracker:
+def _locked(link, config, policy, indices: range, seed: int = 0) -> Iterator[object]:
+    link.load(policy)
     layout = lay_out(config, dac_codes(policy, config.modulator).tolist())
-    return Tracker(link, layout, policy.table.windows)
+    return Tracker(link, layout).play(RandomSymbols(policy.table.order, seed), indices)
 
 
 def _errors(config, policy, seed: int) -> Iterator[tuple[str, str]]:
     """Count the errors, and average the exact error over a sample of the true residuals."""
-    link, lock = LiveLink(config, policy, seed), LockTally(policy, config)
+    link, lock = SimulatedLink(config, seed), LockTally(policy, config)
     symbols, errors, truth = 0, 0, []
-    for item in _tracker(link, config, policy).play(range(_SYMBOLS)):
+    for item in _locked(link, config, policy, range(_SYMBOLS), seed):
         if isinstance(item, TrackingStep):
             lock.add(step := item)
             continue
         symbols, errors = symbols + 1, errors + (item.sent != item.decided)
         if symbols % _SAMPLE_EVERY == 0:
-            phase = math.remainder(link.light.phase_error(step.phase_volts), 2 * math.pi)
-            truth.append((phase, step.volts - link.light.bias))
+            phase = math.remainder(link.counter.light.phase_error(step.phase_volts), 2 * math.pi)
+            truth.append((phase, step.volts - link.counter.light.bias))
     locked, stated = policy.error_probability, lock.summary()
     exact = np.mean([_exact_error(policy, *each) for each in truth])
     counted, deviation = np.array([errors, math.sqrt(errors)]) / symbols / locked
@@ -77,25 +81,28 @@ def _exact_error(policy, phase: float, bias: float) -> float:
     settings[:, 0] = optics.modulator.amplitude(volts + bias)
     visibility = optics.receiver.visibility * math.cos(phase)
     turned = ppmrx.load_config(optics, {"receiver.visibility": visibility})
-    return displaced_model(replace(policy.table, settings=settings), turned).error_probability
+    return played_on(turned, replace(policy.table, settings=settings)).error_probability
 
 
 def _times(config, policy) -> Iterator[tuple[str, str]]:
     """Time the host on instruments that do nothing but replay the counts of a locked run."""
     table, indices, counts, histograms = policy.table, range(_TIMED_SYMBOLS), [], []
-    for item in _tracker(LiveLink(config, policy, 0), config, policy).play(indices):
+    for item in _locked(SimulatedLink(config, 0), config, policy, indices):
         if isinstance(item, TrackingStep):
             counts += np.repeat(np.arange(len(item.counts)), np.array(item.counts, int)).tolist()
-            histograms += [item.counts] * bool(item.counts)
+            if item.counts:
+                histograms.append(item.counts)
         else:
             counts += item.outcomes
-    symbol_windows = len(indices) * table.windows
+    symbol_windows, on_a_bench = len(indices) * table.windows, ppmrx.load_config(_BENCH)
 
     def stepped() -> SteppedLink:
         idle = _Idle(counts)
         roles = dict.fromkeys(("transmitter", "modulator", "phase_shifter", "counter"), idle)
-        link = SteppedLink(SimpleNamespace(names={}, **roles), TimingConfig(), 0)
-        link.load(table, lay_out(config, dac_codes(policy, config.modulator).tolist()).levels)
+        link = SteppedLink(
+            SimpleNamespace(names={}, emulated=True, **roles), on_a_bench, EmulatedClock()
+        )
+        link.load(policy)
         return link
 
     def slot_loop() -> Iterator[object]:
@@ -104,10 +111,10 @@ def _times(config, policy) -> Iterator[tuple[str, str]]:
         return (receive() for _ in indices)
 
     def tracked(make_link: Callable[[], object]) -> Iterator[object]:
-        return _tracker(make_link(), config, policy).play(indices)
+        return _locked(make_link(), config, policy, indices)
 
     plain, with_lock, loop, alone = _least_seconds(
-        lambda: stepped().records(indices),
+        lambda: stepped().records(RandomSymbols(table.order, 0), indices),
         partial(tracked, stepped),
         slot_loop,
         partial(tracked, partial(_Replay, histograms, table.windows)),
@@ -148,8 +155,8 @@ class _Idle:
 class _Replay:
     """A link that takes next to no time."""
 
-    clock = exchange_windows = 0
-    cannot_probe = ""
+    clock = 0
+    description = LinkDescription(gate=None, pause=0)
 
     def __init__(self, histograms: list, symbol_windows: int) -> None:
         self._histograms, self._symbol_windows = iter(histograms), symbol_windows
@@ -161,6 +168,8 @@ class _Replay:
     def correct(self, correction) -> None:
         pass
 
-    def records(self, indices, block):
+    load = correct
+
+    def records(self, symbols, indices, block):
         self.clock += block * self._symbol_windows
         return repeat(None, block)

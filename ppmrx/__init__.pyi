@@ -1,6 +1,7 @@
 from .analysis.latency import Latency as Latency
 from .analysis.tally import CoreTotals as CoreTotals
 from .analysis.tally import RunResult as RunResult
+from .calibration.result import Calibration as Calibration
 from .config import Config as Config
 from .config import load_config as load_config
 from .controller.loop import Controller as Controller
@@ -24,7 +25,6 @@ from .policies.policy_file import load_policy as load_policy
 from .policies.policy_file import save_policy as save_policy
 from .records.loading import RunRecord as RunRecord
 from .records.loading import load_run as load_run
-from .workflows.calibrate import Calibration as Calibration
 from .workflows.calibrate import calibrate as calibrate
 from .workflows.detector import DetectorFit as DetectorFit
 from .workflows.detector import fit_detector as fit_detector

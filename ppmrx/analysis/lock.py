@@ -10,7 +10,7 @@ from ppmrx.analysis.residual import ResidualModel
 from ppmrx.config import Config
 from ppmrx.policies.receiver import Receiver
 from ppmrx.support.typedefs import Floats, Integers
-from ppmrx.tracking.tracker import STATES, TrackingStep
+from ppmrx.tracking.steps import STATES, TrackingStep
 
 _MAX_POINTS = 1500
 _MAX_LISTED = 20

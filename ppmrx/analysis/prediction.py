@@ -5,6 +5,7 @@ from typing import Any
 
 from ppmrx.config import Config
 from ppmrx.config.cycles import timeline_warnings
+from ppmrx.controller.description import stated_gate
 from ppmrx.policies.receiver import Receiver, played_on
 
 # These choose among settings. They do not alter what a given setting does.
@@ -50,10 +51,7 @@ def detector_warnings(config: Config) -> list[str]:
     """Warn of count windows so short that a dead time which is not stated would matter."""
     if config.detector.dead_time is not None:
         return timeline_warnings(config)
-    slot, fpga = config.slot_seconds, config.fpga
-    window = slot * config.receiver.window_fraction if slot else None
-    if window is None and fpga is not None:
-        window = (fpga.window or 1) / fpga.clock  # By default the core's window is a few cycles.
+    window = stated_gate(config)
     if window is None or round(window / _SHORT, 9) >= 1:
         return []
     remedy = "give detector.dead_time, which `ppmrx detector` measures, or set it to 0"

@@ -13,8 +13,10 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         "none: no symbol was decided" if result.error_rate is None else f"{result.error_rate:.4e}"
     )
     counter = result.instruments.get("counter") or result.instruments.get("fpga") or "the simulator"
+    if result.emulated:
+        counter += " (EMULATED: not a measurement)"
     rows = [
-        ("counted by", counter + " (EMULATED: not a measurement)" * bool(result.emulated)),
+        ("counted by", counter),
         ("symbols", f"{result.symbols:,}"),
         ("errors", f"{result.errors:,}"),
         ("erased", f"{result.erased:,}"),
@@ -25,6 +27,10 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         ("click rates", "have left the model" if result.drifted else "no drift found"),
         *_information_rows(result),
     ]
+    if result.tracking and (result.emulated or not result.instruments):
+        rows.append(
+            ("rehearsed drift", "stands still while this computer pauses, unlike a real one")
+        )
     if (core := result.core) and core.symbols:
         counted = f"{core.errors:,} errors in {core.symbols:,} symbols"
         rows.append(("counted in the core", f"{core.errors / core.symbols:.4e} ({counted})"))
@@ -55,15 +61,16 @@ def _information_rows(result: RunResult) -> list[tuple[str, str]]:
         direct_bits=result.direct_bits,
         direct_bits_error=result.direct_bits_error,
     )
-    locked = " if fully locked" * bool(result.tracking)
+    locked = " if fully locked" if result.tracking else ""
     rows = [
         ("information", f"{shown_bits(result.bits, result.bits_error)} bits a symbol"),
         ("predicted bits", f"{shown_bits(predicted.bits, predicted.bits_error)}{locked}"),
     ]
     if result.direct_bits is not None:
-        direct = shown_bits(result.direct_bits, result.direct_bits_error)
-        better = ", so it would serve a coded link better" * predicted.direct_carries_more
-        rows.append(("direct detection", f"{direct} bits{better}"))
+        direct = f"{shown_bits(result.direct_bits, result.direct_bits_error)} bits"
+        if predicted.direct_carries_more:
+            direct += ", so it would serve a coded link better"
+        rows.append(("direct detection", direct))
     return rows
 
 

@@ -9,12 +9,13 @@ from ppmrx.analysis.drift import DriftMonitor
 from ppmrx.analysis.latency import Latency, LatencyMeter
 from ppmrx.analysis.lock import LockTally, Tracking
 from ppmrx.analysis.prediction import model_of, optics_warnings
+from ppmrx.controller.description import describe_link
 from ppmrx.drivers.wiring import gate_seconds
 from ppmrx.records.batches import Batch
 from ppmrx.records.folder import RunFolder
 from ppmrx.support.statistics import DEFAULT_CONFIDENCE, binomial_interval, is_conclusive
 from ppmrx.tracking.layout import NO_ROOM
-from ppmrx.tracking.tracker import TrackingStep
+from ppmrx.tracking.steps import TrackingStep
 
 
 @dataclass(frozen=True)
@@ -95,12 +96,13 @@ class RunResult:
 
     def __repr__(self) -> str:
         rate = "none" if self.error_rate is None else f"{self.error_rate:.4g}"
-        notes = [
-            "consistent" if self.consistent else "inconsistent",
-            *["too few errors to tell"] * (not self.conclusive),
-            *["emulated"] * bool(self.emulated),
-            *[f"{len(self.warnings)} warnings"] * bool(self.warnings),
-        ]
+        notes = ["consistent" if self.consistent else "inconsistent"]
+        if not self.conclusive:
+            notes.append("too few errors to tell")
+        if self.emulated:
+            notes.append("emulated")
+        if self.warnings:
+            notes.append(f"{len(self.warnings)} warnings")
         return (
             f"<RunResult {self.errors:,} errors in {self.symbols:,} symbols, rate {rate}, "
             f"predicted {self.predicted:.4g}: {', '.join(notes)}>"
@@ -125,8 +127,8 @@ class RunTally:
         self.symbols = self._errors = self._erased = self._disagreements = 0
         self.clicks = np.zeros((2, len(table.settings), 2), np.int64)
         self.latency = None
-        if config.bench and not config.fpga:
-            self.latency = LatencyMeter(config.bench.timing, table.slices, gate_seconds(config))
+        if timing := describe_link(config).timing:
+            self.latency = LatencyMeter(timing, table.slices, gate_seconds(config))
         self.drift = DriftMonitor(self.model)
         self.lock = LockTally(self.model, config) if run.tracks else None
         self._slot = np.arange(table.windows) // table.slices
@@ -172,8 +174,9 @@ class RunTally:
         tracking, of_lock = None, []
         if self.lock:
             predicted, tracking = self.lock.residuals.error_probability(), self.lock.summary()
-            phase_alone = tracking.phase_residual is not None and tracking.bias_residual is None
-            of_lock = [NO_ROOM] * phase_alone + self.lock.warnings
+            if tracking.phase_residual is not None and tracking.bias_residual is None:
+                of_lock.append(NO_ROOM)
+            of_lock += self.lock.warnings
         interval = binomial_interval(self._errors, decided, DEFAULT_CONFIDENCE)
         core = _core_totals(run.totals, self.symbols)
         tested, (low, high) = (

@@ -1,1 +1,13 @@
-"""Fitting a bench to its counts. `measurement` is the place to start reading."""
+"""Fitting a bench to its counts. Read the files in this order.
+
+`measurement` does all that needs the link. It has `scan` choose the probes, from first values by
+`guess`, and `logbook` keep their `counts`. On a link that times clicks, `core_timing` and `delays`
+add the detector's memory and the light's delays.
+
+`model` says what those counts should be. It rests on `drift_filter` for the phase and the bias,
+and on `moments` for a detector with memory. `likelihood` compares the two, `solver` finds the best
+values, `walks` the speed of the drift, and `fit` decides which parts of the model are needed.
+
+`verdict` tests the fit, `share` tells what a lock will need, `findings` puts the values in the
+config's terms, `picture` draws them, and `result` joins these.
+"""

@@ -1,4 +1,4 @@
-"""What only a core can measure: the light's delays, and the detector's memory."""
+"""What only a link that times clicks can measure: the light's delays, and the detector's memory."""
 
 import math
 from contextlib import suppress
@@ -6,14 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ppmrx.calibration.delays import Delay, Memory, NoDelayError, measure_delay
+from ppmrx.calibration.delays import Delay, DetectorCycles, NoDelayError, measure_delay
 from ppmrx.config import Config
-from ppmrx.config.cycles import LATENCY, Cycles, timeline_keys
+from ppmrx.config.cycles import LATENCY, timeline_keys
 from ppmrx.config.fpga import MAX_LEAD, MIN_BLANKING
-from ppmrx.controller.link import Link, Probe
+from ppmrx.controller.link import Link, TimedProbe
 from ppmrx.errors import InputError
-from ppmrx.fpga.link import CoreLink
-from ppmrx.fpga.protocol import BINS, MAX_SHIFT, Histogrammed, ProbePlan
+from ppmrx.fpga.protocol import BINS, MAX_SHIFT
 from ppmrx.support.typedefs import Integers
 from ppmrx.timetags.fit import GapFit, fit_gaps
 from ppmrx.timetags.gaps import Gaps
@@ -21,12 +20,25 @@ from ppmrx.timetags.units import shown_time
 from ppmrx.timetags.verdict import SIGNIFICANT, problems_of_fit
 
 _FEWEST_CYCLES = 4 * 10**6
-# Photons in a cycle, for edges; and in a second, for afterpulses, which brighter light hides.
+"""They give some 6,000 gaps under dim light at 100 MHz, which is enough for a rough fit."""
 _BRIGHT = 0.1
+"""Photons in a cycle, for edges. With more, clicks in neighbouring cycles would often merge."""
 _DIM = 3e5
-# A pulse is high and then low for a cycle each, and comes at any time in the first.
+"""Photons in a second, for afterpulses, which brighter light hides."""
+_MOST_IN_A_DEAD_TIME = 0.5
+"""Photons. So a detector with a long dead time gets still dimmer light."""
+_MEAN_WAITS = 2.5
+"""That the histogram of gaps spans after the dead time. It then holds 92 % of them."""
 _PIN_DEAD_TIME = 1.5
+"""Cycles. A pulse is high and then low for a cycle each, and comes at any time in the first."""
 _SHORTEST_GAP = 2
+"""Cycles between two clicks that the pin can tell apart."""
+_UNTHINNED = 0.8
+"""If the shortest gaps are this common beside the next longer ones, no dead time thins them."""
+_ROUGHLY = 0.25
+"""The relative error that a stated value is allowed, where the core measures it only roughly."""
+_DEAD_TIME_Z = 3
+"""Standard deviations by which a stated dead time may differ."""
 
 
 @dataclass
@@ -50,23 +62,22 @@ class CoreMeasurement:
 
 
 def measure_core(
-    link: Link, config: Config, dark: Probe, bright: Probe, windows: int
+    link: Link, config: Config, dark: float, bright: float, windows: int
 ) -> CoreMeasurement:
     """Measure the detector's memory and the delays. None of it depends on the phase.
 
     Args:
         link: To the core.
         config: Its modulator must be roughly right. A stated dead time is checked, and stays.
-        dark: With the pulse off, at the modulator's null.
-        bright: With the pulse off; no brighter level is played.
+        dark: The modulator's volts at its null.
+        bright: Its volts for the brightest level that may be played.
         windows: About so many count windows' time is spent, and at least 4e6 cycles.
     """
-    assert isinstance(link, CoreLink)
-    meter = _Meter(link, config, link.code_of(dark.volts), link.code_of(bright.volts))
-    cycles = max(windows * (link.settings.window + link.settings.blanking), _FEWEST_CYCLES)
+    meter = _Meter(link, config, dark, bright)
+    cycles = max(windows * (meter.cycles.window + meter.cycles.blanking), _FEWEST_CYCLES)
     memory = meter.memory(cycles // 2)
-    code = meter.delay("code_delay", meter.level(_BRIGHT), False, memory, cycles // 4)
-    transmit = meter.delay("transmit_delay", meter.dark, True, memory, cycles // 4)
+    code = meter.delay("code_delay", (False, meter.level(_BRIGHT)), memory, cycles // 4)
+    transmit = meter.delay("transmit_delay", (True, dark), memory, cycles // 4)
     meter.retime(code, transmit)
     return meter.found
 
@@ -74,36 +85,44 @@ def measure_core(
 class _Meter:
     """The measurements, each of which adds to `found`."""
 
-    def __init__(self, link: CoreLink, config: Config, dark: int, bright: int) -> None:
+    def __init__(self, link: Link, config: Config, dark: float, bright: float) -> None:
         assert config.fpga is not None
-        self._link, self._config, self._fpga = link, config, config.fpga
-        self._codes = np.arange(min(dark, bright), max(dark, bright) + 1)
-        self.dark = dark
+        assert config.modulator is not None
+        assert link.description.cycles is not None
+        self._link, self._config, self._fpga, self._dark = link, config, config.fpga, dark
+        volts = config.modulator.dac_volts()
+        self._volts = volts[(min(dark, bright) <= volts) & (volts <= max(dark, bright))]
+        gain = config.detector.efficiency * config.receiver.window_fraction
+        self._counts = gain * config.modulator.amplitude(self._volts) ** 2
+        self.cycles = link.description.cycles
         self.found = CoreMeasurement()
 
-    def level(self, photons: float) -> int:
-        """Return the code that comes nearest to so many detected photons in a cycle."""
-        config, modulator = self._config, self._config.modulator
-        assert modulator is not None
-        gain = config.detector.efficiency * config.receiver.window_fraction
-        counts = gain * modulator.amplitude(modulator.dac_volts()[self._codes]) ** 2
-        return int(self._codes[np.abs(counts - photons * self._link.settings.window).argmin()])
+    def level(self, photons: float) -> float:
+        """Return the volts that come nearest to so many detected photons in a cycle."""
+        return float(self._volts[np.abs(self._counts - photons * self.cycles.window).argmin()])
 
-    def memory(self, cycles: int) -> Memory:
-        """Time the gaps between clicks under steady light."""
+    def memory(self, cycles: int) -> DetectorCycles:
+        """Time the gaps between clicks under steady light, and fit them as time tags are fitted.
+
+        A tenth as much time under bright light comes first. Its shortest gap is about the dead
+        time, which sets the dim level and the width of the bins.
+        """
         clock, found, stated = self._fpga.clock, self.found, self._config.detector
-        bright = self._gaps(_BRIGHT, 0, cycles // 10)
-        merging = bright[_SHORTEST_GAP] > 0.8 * bright[_SHORTEST_GAP + 1]
-        shift = 0 if bright[:-1].any() else MAX_SHIFT
-        blind = int(np.argmax((self._gaps(_BRIGHT, shift, cycles // 10) if shift else bright) > 0))
-        photons = min(_DIM / clock, 0.5 / max(blind << shift, 1))
-        span = ((blind + 1) << shift) + 2.5 / photons
+        bright = rough = self._gaps(_BRIGHT, 0, cycles // 10)
+        merging = bright[_SHORTEST_GAP] > _UNTHINNED * bright[_SHORTEST_GAP + 1]
+        shift = 0
+        if not bright[:-1].any():  # The dead time is longer than the finest histogram.
+            shift = MAX_SHIFT
+            rough = self._gaps(_BRIGHT, shift, cycles // 10)
+        dead_bins = int(np.argmax(rough > 0))
+        photons = min(_DIM / clock, _MOST_IN_A_DEAD_TIME / max(dead_bins << shift, 1))
+        span = ((dead_bins + 1) << shift) + _MEAN_WAITS / photons
         shift = min(max(math.ceil(math.log2(span / BINS)), 0), MAX_SHIFT)
         try:
             fit = self._fit(self._gaps(photons, shift, cycles), shift)
         except InputError as error:
             found.problems += (f"The detector's memory could not be measured: {error}.",)
-            return Memory(max((stated.dead_time or 0) * clock, _PIN_DEAD_TIME), ())
+            return DetectorCycles(max((stated.dead_time or 0) * clock, _PIN_DEAD_TIME), ())
 
         slow = [delay for _, delay in fit.law.afterpulses if delay * clock > _SHORTEST_GAP]
         if merging and not slow:
@@ -112,9 +131,9 @@ class _Meter:
                 f"The core sees no afterpulses, and no dead time above {shown_time(longest)}, "
                 "the shortest that it resolves.",
             )
-            if (stated.dead_time or 0) > 1.25 * longest:
+            if (stated.dead_time or 0) > (1 + _ROUGHLY) * longest:
                 found.problems += (self._contradiction(f"below {shown_time(longest)}"),)
-            return Memory(_PIN_DEAD_TIME, ())
+            return DetectorCycles(_PIN_DEAD_TIME, ())
         # Dim light shows the afterpulses, but leaves few gaps at the edge of the dead time.
         with suppress(InputError):
             edge = self._fit(bright, 0)
@@ -126,13 +145,15 @@ class _Meter:
                 )
         self._take(fit)
         terms = tuple((chance, delay * clock) for chance, delay in fit.law.afterpulses)
-        return Memory(fit.law.dead_time * clock, terms)
+        return DetectorCycles(fit.law.dead_time * clock, terms)
 
-    def delay(self, key: str, code: int, pulse: bool, memory: Memory, cycles: int) -> Delay | None:
-        """Time the step between a level and darkness, for `fpga.<key>`."""
-        step = ProbePlan(code, self.dark, pulse, False, open_gate=self._config.detector.gated)
+    def delay(
+        self, key: str, lit: tuple[bool, float], memory: DetectorCycles, cycles: int
+    ) -> Delay | None:
+        """Time the step between darkness and a light, given as the pulse and the volts."""
+        pulse, _ = lit
         try:
-            delay = measure_delay(self._link, step, memory, cycles)
+            delay = measure_delay(self._link, (lit, (False, self._dark)), memory, cycles)
         except NoDelayError as error:
             pin = "the pin transmit" if pulse else "the modulator's code"
             self.found.problems += (f"The counts {error} a step of {pin}, so it has no delay.",)
@@ -143,8 +164,7 @@ class _Meter:
 
     def retime(self, code: Delay | None, transmit: Delay | None) -> None:
         """Fit the blanking and the lead to the delays, and lay out the times to match."""
-        config, found, settings = self._config, self.found, self._link.settings
-        cycles = Cycles(settings.window, settings.blanking, settings.guard, settings.lead)
+        config, found, cycles = self._config, self.found, self.cycles
         if code and transmit:
             lead = min(transmit.onset, MAX_LEAD)
             needed = max(LATENCY + code.settled, transmit.settled - lead, MIN_BLANKING)
@@ -155,11 +175,11 @@ class _Meter:
                     found.changes[f"fpga.{key}"] = found.values[key]
         found.changes |= {"fpga.window": cycles.window, "fpga.blanking": cycles.blanking}
         remembers = "dead_time" in found.values and not config.detector.has_memory
-        if remembers or (cycles.blanking != settings.blanking and config.receiver.blanking):
+        if remembers or (cycles.blanking != self.cycles.blanking and config.receiver.blanking):
             found.changes |= timeline_keys(config, cycles)
 
     def _blanking(self, needed: int) -> int:
-        found, given = self.found, self._link.settings.blanking
+        found, given = self.found, self.cycles.blanking
         # A free-running detector is predicted to get each displacement just as the gate opens.
         exact = "dead_time" in found.values and not self._config.detector.gated
         differs = f"The counts need a blanking of {needed} cycles, not {given}."
@@ -175,9 +195,9 @@ class _Meter:
         return given
 
     def _gaps(self, photons: float, shift: int, cycles: int) -> Integers:
-        code, gated = self.level(photons), self._config.detector.gated
-        plan = ProbePlan(code, code, False, False, Histogrammed.GAPS, gated, shift)
-        return self._link.tally(plan, max(cycles // BINS, 1), BINS)
+        light = (False, self.level(photons))
+        windows = max(cycles // BINS, 1)  # Of `BINS` cycles each; any length would do.
+        return self._link.time_clicks(TimedProbe(light, light, "click", windows, BINS, shift))
 
     def _fit(self, counts: Integers, shift: int) -> GapFit:
         edges = np.arange(BINS + 1.0) * 2**shift
@@ -199,12 +219,15 @@ class _Meter:
         keys = fit.detector_keys()
         if stated.dead_time is not None:
             del keys["detector.dead_time"]
-            if abs(stated.dead_time - law.dead_time) > 3 * fit.uncertainties["dead_time"]:
+            if (
+                abs(stated.dead_time - law.dead_time)
+                > _DEAD_TIME_Z * fit.uncertainties["dead_time"]
+            ):
                 found.problems += (self._contradiction(shown_time(law.dead_time)),)
         if stated.afterpulses:
             del keys["detector.afterpulsing"], keys["detector.afterpulse_time"]
             given = sum(chance for chance, _ in stated.afterpulses)
-            allowed = SIGNIFICANT * fit.uncertainties["afterpulsing"] + 0.25 * given
+            allowed = SIGNIFICANT * fit.uncertainties["afterpulsing"] + _ROUGHLY * given
             if abs(given - law.afterpulsing) > allowed:
                 found.problems += (
                     f"detector.afterpulsing is {given:.2%}, but the core measures "

@@ -7,9 +7,13 @@ from ppmrx.calibration.fit import Fit
 from ppmrx.calibration.solver import Estimate
 
 _NO_LEAK = 1e-6
-_RESOLVED = 2
+"""An amplitude 120 dB down. The fit has then stopped at its bound of 0."""
+_RESOLVED_Z = 2
+"""A value nearer to zero than so many deviations is reported by its bound."""
 _LOOSE = 0.2
+"""The relative deviation past which a value says little."""
 _NEARLY_A_GATE = 0.95
+"""In gates: a dead time that cannot be told from a longer one."""
 _KEYS = {
     "photons": "signal.photons",
     "extinction_db": "signal.extinction_db",
@@ -25,11 +29,12 @@ Values = dict[str, tuple[float | None, float | None]]
 WANDER = ("phase_walk", "phase_ramp", "bias_walk", "bias_ramp")
 
 
-def in_config_units(fit: Fit, widening: float) -> Values:
+def in_config_units(fit: Fit, error_inflation: float) -> Values:
     """Return each value and its deviation. The seven of the optics are always there."""
-    model, values = fit.peak.misfit.model, fit.peak.values
+    model, values = fit.model, fit.values
     found = {
-        name: Estimate(value, size * widening) for name, (value, size) in fit.estimates.items()
+        name: Estimate(value, size * error_inflation)
+        for name, (value, size) in fit.estimates.items()
     }
     alpha, leak = found["alpha"], found.get("leak")
     extinction: tuple[float | None, float | None] = (model.config.signal.extinction_db, None)
@@ -42,13 +47,13 @@ def in_config_units(fit: Fit, widening: float) -> Values:
         "photons": (alpha.value**2 / model.gain, 2 * alpha.value * alpha.deviation / model.gain),
         "extinction_db": extinction,
         "visibility": found["visibility"],
-        "dark_counts": _scaled(found["dark_counts"], 1 / model.fraction),
+        "dark_counts": found["dark_counts"].scaled(1 / model.fraction),
         "v_pi": found.get("v_pi", (values.v_pi, None)),
         "v_null": found["v_null"],
-        "full_scale": _scaled(found["full_scale"], model.gain**-0.5),
+        "full_scale": found["full_scale"].scaled(model.gain**-0.5),
     }
     if model.gate and "dead_time" in found:
-        seconds, spread = _scaled(found["dead_time"], model.gate)
+        seconds, spread = found["dead_time"].scaled(model.gate)
         measured["dead_time"] = (seconds, None if _outlasts_the_gate(fit) else spread)
     if "afterpulsing" in found:
         measured["afterpulsing"] = found["afterpulsing"]
@@ -59,12 +64,12 @@ def in_config_units(fit: Fit, widening: float) -> Values:
 
 def config_changes(fit: Fit, values: Values) -> dict[str, object]:
     """Return the keys that take these values."""
-    model = fit.peak.misfit.model
+    model = fit.model
     changes: dict[str, object] = {
         key: rounded(values[name][0], 7) for name, key in _KEYS.items() if name in values
     }
     if model.gate and "afterpulsing" in values:
-        kinds = model.afterpulses(fit.peak.values)
+        kinds = model.afterpulses(fit.values)
         delays = [rounded(delay * model.gate, 7) for _, delay in kinds]
         changes["detector.afterpulsing"] = [rounded(chance, 7) for chance, _ in kinds] or 0
         changes["detector.afterpulse_time"] = delays or None
@@ -78,7 +83,7 @@ def rounded(value: float | None, digits: int) -> float | None:
 
 def caveats(fit: Fit) -> tuple[str, ...]:
     """Say what was taken as given, and what the counts only bound."""
-    config = fit.peak.misfit.model.config
+    config = fit.model.config
     return (
         f"Efficiency is taken as given ({config.detector.efficiency:g}): counts show only its "
         "product with the photons.",
@@ -95,7 +100,7 @@ def caveats(fit: Fit) -> tuple[str, ...]:
 def _of_the_optics(fit: Fit) -> Iterator[str]:
     found = fit.estimates
     if "leak" not in found:
-        remedy = " More windows or wider limits would." * ("v_pi" in found)
+        remedy = " More windows or wider limits would." if "v_pi" in found else ""
         yield (
             "Extinction is taken as given, not measured: these counts cannot tell leaked signal "
             f"from a shifted v_null.{remedy}"
@@ -108,23 +113,23 @@ def _of_the_optics(fit: Fit) -> Iterator[str]:
     elif found["v_pi"].deviation > _LOOSE * found["v_pi"].value:
         yield "V-pi and full scale are loose: the limits hold too little of the curve."
     if not _is_resolved(found["dark_counts"]):
-        at_most = found["dark_counts"].bound / fit.peak.misfit.model.fraction
+        at_most = found["dark_counts"].bound / fit.model.fraction
         yield f"Dark counts are not resolved: they are {at_most:.2g} a slot or fewer."
 
 
 def _of_the_detector(fit: Fit) -> Iterator[str]:
-    model, values, hidden = fit.peak.misfit.model, fit.peak.values, fit.hidden
+    model, values, unseen = fit.model, fit.values, fit.unseen
     if model.gate is None:
         return
-    if "dead_time" in hidden:
-        at_most = hidden["dead_time"].bound * model.gate
+    if "dead_time" in unseen:
+        at_most = unseen["dead_time"].bound * model.gate
         yield f"No dead time was seen: it is under {at_most:.2g} s. The uncertainties cover it."
     elif "dead_time" not in fit.estimates:
         yield f"Dead time is taken as given ({values.dead_time * model.gate:g} s)."
     elif _outlasts_the_gate(fit):
         yield "The dead time may be longer: past one gate, a gated detector's counts are the same."
-    if "afterpulsing" in hidden:
-        at_most = hidden["afterpulsing"].bound
+    if "afterpulsing" in unseen:
+        at_most = unseen["afterpulsing"].bound
         yield f"No afterpulsing was seen: it is under {at_most:.1%}. The uncertainties cover it."
     elif "afterpulsing" not in fit.estimates:
         yield f"Afterpulsing is taken as given ({values.afterpulsing:g})."
@@ -136,9 +141,9 @@ def _of_the_detector(fit: Fit) -> Iterator[str]:
 
 
 def _of_the_drift(fit: Fit) -> Iterator[str]:
-    shifter, turn = fit.peak.misfit.model.config.phase_shifter, fit.estimates.get("turn")
-    if "bias_walk" in fit.hidden:
-        at_most = fit.hidden["bias_walk"].bound
+    shifter, turn = fit.model.config.phase_shifter, fit.estimates.get("turn")
+    if "bias_walk" in fit.unseen:
+        at_most = fit.unseen["bias_walk"].bound
         yield f"No drift of the bias was seen: it wanders under {at_most:.2g} V in a count window."
     else:
         yield "The bias drifts. v_null is its value at the end of the scan."
@@ -152,14 +157,10 @@ def _of_the_drift(fit: Fit) -> Iterator[str]:
 
 
 def _outlasts_the_gate(fit: Fit) -> bool:
-    config = fit.peak.misfit.model.config
+    config = fit.model.config
     fresh = config.detector.gated and config.pace == "stepped"
     return fresh and fit.estimates["dead_time"].bound > _NEARLY_A_GATE
 
 
 def _is_resolved(estimate: Estimate) -> bool:
-    return estimate.value > _RESOLVED * estimate.deviation
-
-
-def _scaled(estimate: Estimate, factor: float) -> Estimate:
-    return Estimate(estimate.value * factor, estimate.deviation * factor)
+    return estimate.value > _RESOLVED_Z * estimate.deviation

@@ -1,26 +1,42 @@
-"""Which parameters a scan shows, their values, and uncertainties that cover those it hides."""
+"""Which parameters a scan shows, their values, and uncertainties that cover those it hides.
+
+The fit is a backward elimination:
+
+1. Fit the fullest model: the optics, the detector's memory, and the drift.
+2. Drop what the counts do not need, by likelihood-ratio tests: a drift of the bias, then a leak
+   that they cannot measure, then afterpulses and a dead time that the config does not state.
+3. A simpler model's own deviations are too small, since what was dropped may still be there. So
+   add, in quadrature, what each dropped or held value could do to the others.
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
+from ppmrx.calibration.counts import Counts
 from ppmrx.calibration.drift_filter import STILL, Parameters
 from ppmrx.calibration.guess import nearest_null
-from ppmrx.calibration.model import CountModel, Counts
-from ppmrx.calibration.solver import Estimate, Peak, maximise
+from ppmrx.calibration.model import CountModel
+from ppmrx.calibration.solver import Estimate, FitResult, solve
 from ppmrx.calibration.walks import estimate_walk
 
 _OPTICS = ("alpha", "leak", "visibility", "dark_counts", "v_pi", "v_null", "full_scale")
 _DETECTOR = ("dead_time", "afterpulsing", "gating")
-# A scan that cannot tell 30 dB from perfect extinction has not measured it.
+
 _LOOSEST_LEAK = 0.03
+"""A scan that cannot tell 30 dB from perfect extinction has not measured it."""
 _USUAL_LEAK = 0.04
-# In chi-square: what a part of the model must gain to be kept, and what chance often gains.
-_NEEDED = 9
+"""That of 28 dB, a poor carver. The uncertainties cover a leak up to this, if not measured."""
+_MEMORY_NEEDS = 9
+"""The chi-square that a dead time or afterpulsing must gain to be kept: three deviations."""
 _DRIFT_NEEDS = 6
+"""The same for a drift of the bias, with two parameters: chance gives it once in twenty or less."""
 _CHANCE = 4
-_BEYOND_DOUBT = 8
+"""The chi-square that a held value often seems to gain by chance: two deviations."""
+_OBVIOUS_Z = 8
+"""A value so many deviations from zero is kept without the cost of another fit."""
 _MOST_ROUNDS = 4
+"""Of fitting the walks and the rest by turns. They hardly depend on each other."""
 
 
 @dataclass(frozen=True)
@@ -28,46 +44,77 @@ class Fit:
     """The simplest model that the counts allow.
 
     Attributes:
-        peak: Of its likelihood.
+        best: Its best values.
         estimates: Of each parameter that it has free, and of `phase_walk` and `bias_walk`.
-        hidden: Of those that were tried, and that the counts do not need.
-        doubts: For the jitter and the detector's held values, the change that the counts ask for.
+        unseen: Of those that were tried, and that the counts do not need.
+        asked_changes: For the jitter and the detector's held values, what the counts would add.
     """
 
-    peak: Peak
+    best: FitResult
     estimates: dict[str, Estimate]
-    hidden: dict[str, Estimate]
-    doubts: dict[str, Estimate]
+    unseen: dict[str, Estimate] = field(default_factory=dict)
+    asked_changes: dict[str, Estimate] = field(default_factory=dict)
+
+    @property
+    def model(self) -> CountModel:
+        """Which was fitted."""
+        return self.best.residuals.model
+
+    @property
+    def counts(self) -> Counts:
+        """To which it was fitted."""
+        return self.best.residuals.counts
+
+    @property
+    def values(self) -> Parameters:
+        """All parameters, free or not."""
+        return self.best.values
+
+    def for_windows(self, stretch: float) -> "Fit":
+        """Return the estimates of the drift for count windows that last this many times as long."""
+
+        def stretched(estimates: dict[str, Estimate]) -> dict[str, Estimate]:
+            factors = {"walk": math.sqrt(stretch), "ramp": stretch}
+            return {
+                name: estimate.scaled(factors.get(name.rpartition("_")[2], 1.0))
+                for name, estimate in estimates.items()
+            }
+
+        return replace(self, estimates=stretched(self.estimates), unseen=stretched(self.unseen))
 
 
 def unknowns(model: CountModel, counts: Counts) -> list[str]:
     """Return all that such a scan could show."""
-    held: tuple[str, ...] = ()
+    names = [*_OPTICS, *model.priors, "bias_ramp"]
+    if counts.steered:
+        names += ["turn", "phase_ramp"]
     if model.curve.transfer == "linear":
-        # On a straight curve at a fixed phase, a leak gives exactly the counts of a shifted null.
-        held = ("v_pi",) if counts.steered else ("v_pi", "leak")
-    optics = [name for name in _OPTICS if name not in held]
-    return [*optics, *model.priors, "bias_ramp", *("turn", "phase_ramp") * counts.steered]
+        names.remove("v_pi")  # A straight curve has only full_scale / v_pi.
+        if not counts.steered:
+            names.remove("leak")  # At a fixed phase it gives exactly the counts of a shifted null.
+    return names
 
 
 def fit_freely(model: CountModel, counts: Counts, values: Parameters, free: Sequence[str]) -> Fit:
     """Fit these parameters, and by turns with them the walk of whatever has a free ramp."""
+    drifting = [name for name in ("phase", "bias") if f"{name}_ramp" in free]
     walks: dict[str, Estimate] = {}
-    if "bias_ramp" in free and values.log_bias_walk == STILL:
+    if "bias" in drifting and values.log_bias_walk == STILL:
         # From a rough start, a fast walk of the bias would explain everything.
-        values = maximise(model, counts, values, free).values
+        values = solve(model, counts, values, free).values
     for _ in range(_MOST_ROUNDS):
         settled = True
-        for name in (name for name in ("phase", "bias") if f"{name}_ramp" in free):
+        for name in drifting:
             before = math.exp(getattr(values, f"log_{name}_walk"))
             walk = walks[f"{name}_walk"] = estimate_walk(model, counts, values, name)
             values = values._replace(**{f"log_{name}_walk": math.log(walk.value)})
-            settled &= abs(walk.value - before) < 2 * walk.deviation
-        peak = maximise(model, counts, nearest_null(model, values), free)
-        values = peak.values
+            if abs(walk.value - before) >= 2 * walk.deviation:
+                settled = False
+        best = solve(model, counts, nearest_null(model, values), free)
+        values = best.values
         if settled:
             break
-    return Fit(peak, peak.estimates() | walks, {}, {})
+    return Fit(best, best.estimates() | walks)
 
 
 def fit_counts(model: CountModel, counts: Counts, start: Parameters) -> Fit:
@@ -76,65 +123,92 @@ def fit_counts(model: CountModel, counts: Counts, start: Parameters) -> Fit:
     if "leak" not in free:
         start = start._replace(leak=model.given.leak)
     fullest = fit_freely(model, counts, start, free)
-    peak, hidden, unseen_drift = fullest.peak, {}, 0.0
 
-    steady = _without(peak, "bias_ramp", "log_bias_walk")
-    if (gain := steady.misfit.unlikeliness() - peak.misfit.unlikeliness()) < _DRIFT_NEEDS:
-        hidden = {key: fullest.estimates[key] for key in ("bias_ramp", "bias_walk")}
-    # Where the phase drifts, the bias is not presumed to stand still.
-    if hidden and not counts.steered:
-        peak, (last_null, deviation) = steady, fullest.estimates["v_null"]
-        belief = min(2 * max(gain, 0) / _DRIFT_NEEDS, 1)
-        unseen_drift = math.sqrt(belief) * math.hypot(last_null - steady.values.v_null, deviation)
-    if "leak" in free and peak.estimates()["leak"].deviation > _LOOSEST_LEAK:
-        peak = _without(peak, "leak")
+    best, unseen_drift, null_error = _drop_unseen_drift(fullest)
+    if "leak" in free and best.estimates()["leak"].deviation > _LOOSEST_LEAK:
+        best = _without(best, "leak")
+    with_memory = best.estimates()
+    best, unseen_memory = _drop_unseen_memory(best)
 
-    fuller = peak.estimates()
-    for name, *others in (("afterpulsing", "log_delay"), ("dead_time",)):
-        unstated = name in peak.free and not getattr(model.given, name)
-        if unstated and fuller[name].value < _BEYOND_DOUBT * fuller[name].deviation:
-            simpler = _without(peak, name, *others)
-            if peak.misfit.cost(simpler.values) - peak.misfit.cost(peak.values) < _NEEDED:
-                peak, hidden[name] = simpler, fuller[name]
-
-    # The fuller model is unbiased, so this covers what a memory too small to see would do.
-    found = {
-        name: Estimate(value, math.hypot(fuller[name].deviation, fuller[name].value - value))
-        for name, (value, _) in peak.estimates().items()
-    }
-    _widen(found, {"v_null": 1.0}, unseen_drift)
-    if "leak" not in peak.free:
-        leak, stand_ins = peak.doubt("leak")
-        _widen(found, stand_ins, min(math.hypot(*leak), _USUAL_LEAK))
+    # The fit with memory is unbiased. So its deviation, and its distance from the simpler fit,
+    # cover what a memory too small to see would do.
+    found = {}
+    for name, (value, _) in best.estimates().items():
+        unbiased, deviation = with_memory[name]
+        found[name] = Estimate(value, math.hypot(deviation, unbiased - value))
+    _add_error(found, {"v_null": 1.0}, null_error)
+    if "leak" not in best.free:
+        change, slopes = best.score_test("leak")
+        _add_error(found, slopes, min(math.hypot(*change), _USUAL_LEAK))
     for name in ("phase_walk", "bias_walk"):
-        if getattr(peak.values, f"log_{name}") != STILL:
+        if getattr(best.values, f"log_{name}") != STILL:
             walk = fullest.estimates[name]
-            _widen(found, peak.doubt(f"log_{name}")[1], walk.deviation / walk.value)
+            slopes = best.score_test(f"log_{name}").nuisance_slopes
+            _add_error(found, slopes, walk.deviation / walk.value)
             found[name] = walk
-    doubts = {"jitter": peak.doubt("jitter")[0]}
-    for name in (name for name in _DETECTOR if model.gate and name not in peak.free):
-        doubts[name], stand_ins = peak.doubt(name)
-        change, deviation = doubts[name]
-        if name not in hidden:
-            _widen(
-                found, stand_ins, min(abs(change), 1) * _beyond_chance((change / deviation) ** 2)
-            )
-    return Fit(peak, found, hidden, doubts)
+
+    asked = {"jitter": best.score_test("jitter").change}
+    for name in _DETECTOR:
+        if model.gate and name not in best.free:
+            asked[name], slopes = best.score_test(name)
+            if name not in unseen_memory:
+                _add_error(found, slopes, _beyond_chance(asked[name]))
+    return Fit(best, found, unseen_drift | unseen_memory, asked)
 
 
-def _without(peak: Peak, *names: str) -> Peak:
-    model = peak.misfit.model
-    start = peak.values._replace(**{name: getattr(model.given, name) for name in names})
-    free = [name for name in peak.free if name not in names]
-    return maximise(model, peak.misfit.counts, start, free)
+def _drop_unseen_drift(fullest: Fit) -> tuple[FitResult, dict[str, Estimate], float]:
+    """Return the fit to go on with, the bias's drift if it is unseen, and what that leaves open.
+
+    The last is an error of `v_null`, in volts. A drift that nearly passed the test counts in full,
+    and one with no evidence at all not at all.
+    """
+    drifting, steady = fullest.best, _without(fullest.best, "bias_ramp", "log_bias_walk")
+    gain = steady.residuals.extended_deviance() - drifting.residuals.extended_deviance()
+    if gain >= _DRIFT_NEEDS:
+        return drifting, {}, 0.0
+    unseen = {name: fullest.estimates[name] for name in ("bias_ramp", "bias_walk")}
+    if fullest.counts.steered:
+        return drifting, unseen, 0.0  # Where the phase drifts, the bias is not presumed still.
+    last_null, deviation = fullest.estimates["v_null"]
+    weight = min(max(gain, 0) / (_DRIFT_NEEDS / 2), 1)
+    error = math.sqrt(weight) * math.hypot(last_null - steady.values.v_null, deviation)
+    return steady, unseen, error
 
 
-def _widen(found: dict[str, Estimate], slopes: dict[str, float], error: float) -> None:
+def _drop_unseen_memory(best: FitResult) -> tuple[FitResult, dict[str, Estimate]]:
+    """Return the fit without the unstated memory that it does not need, and that memory."""
+    estimates, given, unseen = best.estimates(), best.residuals.model.given, {}
+    for name, *its_others in (("afterpulsing", "log_delay"), ("dead_time",)):
+        if name not in best.free or getattr(given, name):
+            continue
+        if estimates[name].value >= _OBVIOUS_Z * estimates[name].deviation:
+            continue
+        simpler = _without(best, name, *its_others)
+        chi_square = best.residuals.chi_square
+        if chi_square(simpler.values) - chi_square(best.values) < _MEMORY_NEEDS:
+            best, unseen[name] = simpler, estimates[name]
+    return best, unseen
+
+
+def _without(best: FitResult, *names: str) -> FitResult:
+    """Fit again, with these held at the config's values."""
+    model = best.residuals.model
+    start = best.values._replace(**{name: getattr(model.given, name) for name in names})
+    free = [name for name in best.free if name not in names]
+    return solve(model, best.residuals.counts, start, free)
+
+
+def _add_error(found: dict[str, Estimate], slopes: dict[str, float], error: float) -> None:
     """Add to the uncertainties what an error in a held value would do."""
     for name, slope in slopes.items():
         found[name] = Estimate(found[name].value, math.hypot(found[name].deviation, slope * error))
 
 
-def _beyond_chance(gain: float) -> float:
-    """Return the part to believe of a change that lowers the chi-square by this much."""
-    return math.sqrt(1 - _CHANCE / max(gain, _CHANCE))
+def _beyond_chance(change: Estimate) -> float:
+    """Return the error to allow a stated value of the detector, given what the counts ask for.
+
+    Its square is that of the change less what chance would give. A score test is linear, and
+    means nothing past a whole gate, or a probability of 1.
+    """
+    chi_square = (change.value / change.deviation) ** 2
+    return min(abs(change.value), 1) * math.sqrt(1 - _CHANCE / max(chi_square, _CHANCE))

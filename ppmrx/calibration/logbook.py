@@ -1,74 +1,74 @@
 """Probing a link, and keeping what it counted."""
 
 import math
-from typing import NamedTuple
+from dataclasses import fields
 
 import numpy as np
 
-from ppmrx.calibration.model import Counts
+from ppmrx.calibration.counts import Counts
 from ppmrx.controller.link import Link, Probe
 from ppmrx.support.typedefs import Progress
 
 
-class Point(NamedTuple):
-    """Light to aim at.
-
-    Attributes:
-        pulse: Whether the signal is on.
-        volts: On the modulator, if the bias has not drifted.
-        aim: The phase, in radians; NaN leaves the phase shifter alone.
-    """
-
-    pulse: bool
-    volts: float
-    aim: float = math.nan
-
-
 class Logbook:
-    """The visits made so far.
+    """The scan points so far.
 
     Attributes:
+        link: Which is probed.
         budget: Count windows to spend.
-        spent: Those spent, also on visits that were forgotten.
+        spent: Those spent, also on scan points that were forgotten.
     """
 
     def __init__(self, link: Link, budget: int, progress: Progress | None) -> None:
         self.link, self.budget, self.spent = link, budget, 0
         self._progress = progress or (lambda done, total: None)
-        self._visits: list[tuple[float, ...]] = []
-        self._points = 0
+        self._points: list[dict[str, float]] = []
+        self._targets = 0
 
     def __len__(self) -> int:
-        return len(self._visits)
+        return len(self._points)
 
-    def new_points(self, how_many: int) -> range:
-        """Return numbers for `Counts.point` that no visit has yet."""
-        self._points += how_many
-        return range(self._points - how_many, self._points)
+    def new_targets(self, how_many: int) -> range:
+        """Return numbers for `Counts.target` that no scan point has yet."""
+        self._targets += how_many
+        return range(self._targets - how_many, self._targets)
 
-    def visit(
-        self, probe: Probe, point: int, aim: float = math.nan, dark_fringe: float = math.nan
+    def count(
+        self, probe: Probe, target: int, aim: float = math.nan, dark_fringe: float = math.nan
     ) -> None:
-        """Count, and keep the result."""
+        """Play a probe, and keep it as a scan point. The other arguments are as in `Counts`."""
+        began = self.link.clock
         histogram = np.array(self.link.probe(probe), dtype=np.float64)
-        counts, time = np.arange(len(histogram)), self.link.clock - probe.windows / 2
-        sums = (probe.windows, float(histogram @ counts), float(histogram @ counts**2))
-        phase = (probe.phase_volts or 0.0, aim, dark_fringe)
-        self._visits.append((probe.volts, probe.pulse, *sums, time, point, *phase))
+        ended, counts = self.link.clock, np.arange(len(histogram))
+        # Any time beyond the windows themselves went on setting the levels, before them.
+        duration = min(probe.windows, ended - began)
+        self._points.append(
+            {
+                "volts": probe.volts,
+                "pulse": bool(probe.pulse),
+                "windows": float(probe.windows),
+                "total": float(histogram @ counts),
+                "squares": float(histogram @ counts**2),
+                "time": ended - duration / 2,
+                "target": target,
+                "phase_volts": probe.phase_volts or 0.0,
+                "aim": aim,
+                "dark_fringe": dark_fringe,
+                "duration": float(duration),
+            }
+        )
         self.spent += probe.windows
         self._progress(self.spent, self.budget)
 
     def counts(self, first: int = 0) -> Counts:
-        """Return the visits from this one on; it may be counted from the end."""
-        volts, pulse, *sums, point, phase_volts, aim, dark_fringe = np.array(self._visits[first:]).T
-        windows, total, squares, time = sums
-        numbers, phase = point.astype(int), (phase_volts, aim, dark_fringe)
-        return Counts(volts, pulse > 0, windows, total, squares, time, numbers, *phase)
+        """Return the scan points from this one on; it may be counted from the end."""
+        points = self._points[first:]
+        return Counts(*(np.array([each[f.name] for each in points]) for f in fields(Counts)))
 
     def forget(self, first: int = 0) -> None:
-        """Leave the visits from this one on out of every later fit."""
-        del self._visits[first:]
+        """Leave the scan points from this one on out of every later fit."""
+        del self._points[first:]
 
     def anchor(self, dark_fringe: float) -> None:
-        """Note the shifter's volts for a phase of 0 at the first visit."""
-        self._visits[0] = (*self._visits[0][:-1], dark_fringe)
+        """Note the shifter's volts for a phase of 0 at the first scan point."""
+        self._points[0]["dark_fringe"] = dark_fringe

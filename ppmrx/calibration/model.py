@@ -1,114 +1,36 @@
-"""The counts of a scan, and what the model expects of them."""
+"""The model of a bench's counts: `drift_filter`'s equation, with what a config and a link fix."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from ppmrx.calibration.drift_filter import TIME, Parameters, follow
-from ppmrx.calibration.moments import RATES, Memory, moment_table
+from ppmrx.calibration.drift_filter import (
+    Parameters,
+    Prediction,
+    filter_rows,
+    first_state,
+    run_filter,
+)
+from ppmrx.calibration.moments import RATES, Counting, moment_table
 from ppmrx.config import Config
-from ppmrx.config.cycles import core_cycles
-from ppmrx.errors import InputError
-from ppmrx.support.typedefs import Flags, Floats, Integers
+from ppmrx.controller.description import LinkDescription
+from ppmrx.support.typedefs import Floats
 
-# In gates. Counts say little of a delay, so one that is not stated starts here and is held loosely.
 _USUAL_DELAY = 0.02
-_DELAY_FOLDS = 2.0
+"""In gates. Counts say little of an afterpulse's delay, so one that is not stated starts here."""
+_LOG_DELAY_WIDTH = 2.0
+"""The width of its prior: a factor of e² either way."""
 _USUAL_AFTERPULSING = 0.04
-
-
-@dataclass(frozen=True)
-class Counts:
-    """What a scan counted, with an entry for each visit to a level, in order of time.
-
-    Attributes:
-        volts: On the modulator.
-        pulse: Whether the signal was on.
-        windows: Count windows in the visit.
-        total: Sum of their counts.
-        squares: Sum of the squares of their counts.
-        time: Of the visit's middle, in count windows on the link's clock.
-        point: Visits with the same number were aimed at the same light.
-        phase_volts: On the phase shifter; 0 if there is none.
-        aim: The phase that those volts were to give, in radians; NaN if none was aimed at.
-        dark_fringe: The phase shifter's volts for a phase of 0, where that was just searched
-            for; elsewhere NaN.
-    """
-
-    volts: Floats
-    pulse: Flags
-    windows: Floats
-    total: Floats
-    squares: Floats
-    time: Floats
-    point: Integers
-    phase_volts: Floats
-    aim: Floats
-    dark_fringe: Floats
-
-    @property
-    def steered(self) -> bool:
-        """Whether a phase shifter followed the phase."""
-        return bool(np.isfinite(self.dark_fringe).any())
-
-    @property
-    def elapsed(self) -> float:
-        """Count windows on the link's clock, from the first visit to the last."""
-        return float(self.time[-1] - self.time[0] + self.windows[-1])
-
-    @property
-    def gap(self) -> float:
-        """Count windows that usually pass uncounted between two visits."""
-        return float(np.median(np.diff(self.time) - (self.windows[1:] + self.windows[:-1]) / 2))
-
-    @cached_property
-    def scatter(self) -> Floats:
-        """For each visit, the sum of its counts' squared distances from their mean."""
-        return self.squares - self.total**2 / self.windows
-
-    @cached_property
-    def rows(self) -> Floats:
-        """What the filter reads of each visit."""
-        light = (self.volts, self.pulse, self.phase_volts, self.dark_fringe)
-        return np.column_stack([*light, self.time, self.windows, self.total])
-
-
-class Prediction(NamedTuple):
-    """What is expected of each visit, given those before it.
-
-    Attributes:
-        total: The mean of its total.
-        noise: The variance of its total.
-        scatter: The mean of its scatter.
-        tilt: The slope of a window's variance against its mean.
-        phase_information: Fisher's, in its total, for a radian.
-        bias_information: The same for a volt.
-        phase: In radians, before the phase shifter.
-        bias: Volts by which the null has moved since the first visit.
-        state: The filter's, after the last visit.
-    """
-
-    total: Floats
-    noise: Floats
-    scatter: Floats
-    tilt: Floats
-    phase_information: Floats
-    bias_information: Floats
-    phase: Floats
-    bias: Floats
-    state: Floats
+"""The width of the prior on afterpulsing that is not stated. Diodes have up to a few percent."""
 
 
 class CountModel:
     """The optical model, with the values that counts cannot separate taken from a config.
 
     Args:
-        config: The bench.
-        most_counts: That the link can count in a window, if it has such a limit.
+        config: The bench. It has a modulator section.
+        link: How its windows are counted.
         measured: The uncertainty of a `dead_time` or `afterpulsing` that was just measured.
 
     Attributes:
@@ -122,94 +44,95 @@ class CountModel:
     """
 
     def __init__(
-        self,
-        config: Config,
-        most_counts: int | None = None,
-        measured: Mapping[str, float] | None = None,
+        self, config: Config, link: LinkDescription, measured: Mapping[str, float] | None = None
     ) -> None:
-        if config.modulator is None:
-            raise InputError(
-                "a calibration traces a modulator's curve, so the config needs a modulator section"
-            )
-        self.config, self.curve, self._most_counts = config, config.modulator, most_counts
-        receiver, detector = config.receiver, config.detector
+        assert config.modulator is not None
+        self.config, self.curve, self._link = config, config.modulator, link
+        receiver, detector, extinction = (
+            config.receiver,
+            config.detector,
+            config.signal.extinction_db,
+        )
         self.fraction = receiver.window_fraction
         self.gain = self.fraction * detector.efficiency
-        self.gate, self._pause = _gate_and_pause(config)
-        gate, extinction = self.gate or math.inf, config.signal.extinction_db
-        chances, delays = np.array(detector.afterpulses or [(1, _USUAL_DELAY * gate)]).T
-        self._afterpulses = (
-            list(zip(chances / chances.sum(), delays / delays[0], strict=True)) if self.gate else []
-        )
+        self.gate = link.gate
         self.given = Parameters(
             leak=0.0 if extinction is None else 10 ** (-extinction / 20),
             v_pi=self.curve.v_pi,
-            dead_time=(detector.dead_time or 0.0) / gate,
             afterpulsing=math.fsum(chance for chance, _ in detector.afterpulses),
-            log_delay=math.log(delays[0] / gate) if self.gate else 0.0,
             gating=float(detector.gated),
             jitter=receiver.phase_jitter**2,
         )
-        self.priors = _priors(config, self.gate, measured or {}) if self.gate else {}
+        self.priors: dict[str, float] = {}
+        # Only the total and the first delay are fitted. Each kind keeps its share and its ratio.
+        self._afterpulse_shape: list[tuple[float, float]] = []
+        if self.gate:
+            chances, delays = np.array(detector.afterpulses or [(1, _USUAL_DELAY * self.gate)]).T
+            self._afterpulse_shape += zip(chances / chances.sum(), delays / delays[0], strict=True)
+            self.given = self.given._replace(
+                dead_time=(detector.dead_time or 0.0) / self.gate,
+                log_delay=math.log(delays[0] / self.gate),
+            )
+            self.priors = _priors(config, self.gate, measured or {})
 
     def for_config(self, config: Config) -> "CountModel":
         """Return the model of the same link, for another description of the same windows."""
-        model = CountModel(config, self._most_counts)
+        model = CountModel(config, self._link)
         model.priors = self.priors
         return model
 
     def afterpulses(self, values: Parameters) -> tuple[tuple[float, float], ...]:
         """Return the probability of each kind, and its mean delay in gates."""
         total, first = values.afterpulsing, math.exp(values.log_delay)
-        return tuple((total * share, first * ratio) for share, ratio in self._afterpulses if total)
+        if not total:
+            return ()
+        return tuple((total * share, first * ratio) for share, ratio in self._afterpulse_shape)
 
     def displacement(self, values: Parameters, volts: Floats) -> Floats:
         """Return beta at these volts, in square-root counts per window."""
         curve = {"v_pi": values.v_pi, "v_null": values.v_null, "full_scale": values.full_scale}
         return self.curve.model_copy(update=curve).amplitude(volts)
 
+    def level(self, values: Parameters, beta: float) -> float:
+        """Return the volts of the DAC code whose displacement is nearest to this one."""
+        levels = self.curve.dac_volts()
+        return float(levels[np.argmin(np.abs(self.displacement(values, levels) - beta))])
+
     def predict(self, values: Parameters, rows: Floats, state: Floats | None = None) -> Prediction:
         """Return what is expected of `Counts.rows`, from the filter's start or from a state."""
-        if state is None:
-            state = np.zeros(TIME + 1)
-            state[TIME] = rows[0, 4]
-        state, linear = state.copy(), self.curve.transfer == "linear"
+        state = first_state(rows) if state is None else state.copy()
+        linear = self.curve.transfer == "linear"
         background = self.gain * self.config.signal.background
-        floats = Parameters(*map(float, values))
-        expected = follow(floats, linear, background, RATES, self._table(values), rows, state)
+        floats = Parameters(*map(float, values))  # Numba would compile anew for an int.
+        expected = run_filter(floats, linear, background, RATES, self._table(values), rows, state)
         return Prediction._make([*expected, state])
 
     def steady(self, values: Parameters, volts: Floats, pulse: bool, phase: float) -> Prediction:
         """Return what is expected of one window at each of these volts, if nothing drifts."""
-        rows = np.tile([0.0, pulse, phase, math.nan, 0.0, 1.0, 0.0], (len(volts), 1))
-        rows[:, 0] = volts
-        still = {name: getattr(self.given, name) for name in ("phase_ramp", "log_phase_walk")}
-        return self.predict(values._replace(turn=1.0, **still), rows)
+        still = values._replace(phase_ramp=0.0, log_phase_walk=self.given.log_phase_walk)
+        # A shifter of one radian a volt sets the phase.
+        return self.predict(still._replace(turn=1.0), filter_rows(volts, pulse, phase))
 
     def light(self, values: Parameters, means: Floats) -> Floats:
         """Return the counts in a window, were there no memory, that give these mean counts."""
-        return np.interp(means, np.maximum.accumulate(self._table(values)[:, 0, 3]), RATES[:-1])
+        return np.interp(means, np.maximum.accumulate(self._means_at_knots(values)), RATES[:-1])
 
     def ceiling(self, values: Parameters) -> float:
         """Return the mean count in a window under the brightest light."""
-        return float(self._table(values)[:, 0, 3].max())
+        return float(self._means_at_knots(values).max())
+
+    def _means_at_knots(self, values: Parameters) -> Floats:
+        return self._table(values)[:, 0, -1]  # The constant term of each cubic.
 
     def _table(self, values: Parameters) -> Floats:
-        detector = (values.dead_time, self.afterpulses(values), values.gating)
-        return moment_table(Memory(*detector, self._pause, self._most_counts))
-
-
-def _gate_and_pause(config: Config) -> tuple[float | None, float]:
-    """Return a count window's seconds, and the time between two of a probe's, in gates."""
-    if config.fpga is not None:
-        cycles = core_cycles(config)
-        return cycles.window / config.fpga.clock, cycles.blanking / cycles.window
-    fraction = config.receiver.window_fraction
-    pause = math.inf if config.pace == "stepped" else config.receiver.blanking / fraction
-    return config.slot_seconds and config.slot_seconds * fraction, pause
+        afterpulses, link = self.afterpulses(values), self._link
+        return moment_table(
+            Counting(values.dead_time, afterpulses, values.gating, link.pause, link.most_counts)
+        )
 
 
 def _priors(config: Config, gate: float, measured: Mapping[str, float]) -> dict[str, float]:
+    """A value that the user stated gets no prior, and is held."""
     detector, priors = config.detector, {}
     earlier = config.calibration.uncertainty.model_dump() if config.calibration else {}
     known = earlier | dict(measured)
@@ -219,7 +142,7 @@ def _priors(config: Config, gate: float, measured: Mapping[str, float]) -> dict[
         priors["dead_time"] = known["dead_time"] / gate
     if not detector.afterpulses:
         width = measured.get("afterpulsing") or _USUAL_AFTERPULSING
-        priors |= {"afterpulsing": width, "log_delay": _DELAY_FOLDS}
+        priors |= {"afterpulsing": width, "log_delay": _LOG_DELAY_WIDTH}
     elif known.get("afterpulsing"):
         priors["afterpulsing"] = known["afterpulsing"]
     return priors

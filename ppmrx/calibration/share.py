@@ -1,4 +1,11 @@
-"""The share of probes that a run needs, to follow the drift that a calibration measured."""
+"""The share of probes that a run needs, to follow the drift that a calibration measured.
+
+Let a walk add the variance w² in each window, and let a probe's window give Fisher's information I
+about it. With the share s of windows spent on probes, a Kalman filter settles at the variance
+w / sqrt(s I). A correction is then used for a while, and at the mean age t the error is
+
+    error² = w / sqrt(s I) + w² t.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,17 +13,24 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmrx.calibration.fit import Fit
-from ppmrx.calibration.scan import SIDE_PHASE
+from ppmrx.calibration.targets import SIDE_PHASE
 from ppmrx.config.phase import tracked_share
 
 _LEAST_SHARE, _MOST_SHARE = 0.01, 0.5
-_BIAS_SIDE = 0.2
-# As parts of the pulse's amplitude; for the phase that is radians. Every slot feels the bias.
+"""Less would notice a jump too late, and more would leave too few windows for symbols."""
 _AIMS = {"phase": 0.1, "bias": 0.04}
+"""The rms errors to stay within, as parts of the pulse's amplitude; for the phase that is radians.
+Each costs some 5 to 10 % more errors. The bias's is smaller, since every slot feels it."""
 _TOLERATED = 2
-# The tracker's, with both to hold. It corrects about once in this many round trips.
+"""A link is too slow only if the largest share would leave this many times the aim."""
+
+# How the tracker behaves, roughly.
+_BIAS_SIDE = 0.2
+"""Of v_pi: how far from the null it probes."""
 _PARTS = {"phase": 2 / 3, "bias": 1 / 4}
+"""The part of its probes that measures each, when it holds both."""
 _EXCHANGES_IN_A_BLOCK = 10
+"""On a slow link it corrects about once in this many round trips."""
 
 
 class Need(NamedTuple):
@@ -35,35 +49,36 @@ class Need(NamedTuple):
     problems: tuple[str, ...] = ()
 
 
-def need(fit: Fit, exchange_windows: int, trusted: bool) -> Need:
-    """Return the share that holds the phase within 0.1 rad rms, and the bias as well.
+def need(fit: Fit, exchange_windows: float, trusted: bool) -> Need:
+    """Return the share that holds the phase and the bias within their aims.
 
-    In a fit that is not `trusted`, the bias's walk may stand in for any fault, and is ignored.
+    In a fit that is not `trusted`, the bias's walk may have absorbed any fault, and is ignored.
     """
-    config, share = fit.peak.misfit.model.config, 0.0
+    config, share = fit.model.config, 0.0
     symbol = config.signal.order * config.receiver.slices
     age = max(symbol, _EXCHANGES_IN_A_BLOCK * exchange_windows) / 2
-    for name, aim in _AIMS.items():
-        if (estimate := fit.estimates.get(f"{name}_walk")) is None:
+    for name, relative_aim in _AIMS.items():
+        walk = fit.estimates.get(f"{name}_walk")
+        if walk is None or (name == "bias" and ("bias_walk" in fit.unseen or not trusted)):
             continue
-        if name == "bias" and ("bias_walk" in fit.hidden or not trusted):
-            continue
-        information, unit = _reading(fit, name)
-        information *= _PARTS[name] if "turn" in fit.estimates else 1
-        walk = estimate.value + estimate.deviation
-        # A Kalman filter leaves the variance walk / sqrt(information a window), and then it ages.
-        room = (aim * unit) ** 2 - walk**2 * age
-        share = max(share, walk**2 / information / max(room, 1e-30) ** 2, _LEAST_SHARE)
-        walk = estimate.value
-        left = math.sqrt(walk / math.sqrt(information * _MOST_SHARE) + walk**2 * age)
-        if left > _TOLERATED * aim * unit:
-            symbol_of_unit = "rad" if name == "phase" else "V"
+        information, pulse_size = _phase_reading(fit) if name == "phase" else _bias_reading(fit)
+        if "turn" in fit.estimates:
+            information *= _PARTS[name]
+        aim = relative_aim * pulse_size
+        least_error = math.sqrt(
+            walk.value / math.sqrt(information * _MOST_SHARE) + walk.value**2 * age
+        )
+        if least_error > _TOLERATED * aim:
+            unit = "rad" if name == "phase" else "V"
             problem = (
-                f"This link is too slow to follow the {name}, which wanders {walk:.2g} "
-                f"{symbol_of_unit} in a count window: with half the windows spent on probes, "
-                f"{left:.2g} {symbol_of_unit} would be left. Steady the bench, or count faster."
+                f"This link is too slow to follow the {name}, which wanders {walk.value:.2g} "
+                f"{unit} in a count window: with half the windows spent on probes, "
+                f"{least_error:.2g} {unit} would be left. Steady the bench, or count faster."
             )
             return Need(None, {}, problems=(problem,))
+        fast = walk.value + walk.deviation  # Too large a share costs less than too small a one.
+        for_the_filter = max(aim**2 - fast**2 * age, 1e-30)
+        share = max(share, fast**2 / information / for_the_filter**2, _LEAST_SHARE)
     if not share:
         return Need(0.0, {})
     share = min(math.ceil(100 * share) / 100, _MOST_SHARE)
@@ -76,14 +91,16 @@ def need(fit: Fit, exchange_windows: int, trusted: bool) -> Need:
     return Need(share, {"tracking.share": share}, (f"{note}, which is now tracking.share.",))
 
 
-def _reading(fit: Fit, name: str) -> tuple[float, float]:
-    """Return the information in a probe's window, and the error that is as large as the pulse."""
-    model, values = fit.peak.misfit.model, fit.peak.values
-    if name == "phase":
-        levels = model.curve.dac_volts()
-        nulling = levels[[np.argmin(np.abs(model.displacement(values, levels) - values.alpha))]]
-        information = model.steady(values, nulling, True, SIDE_PHASE).phase_information[0]
-        return float(information) + 1e-12, 1.0
+def _phase_reading(fit: Fit) -> tuple[float, float]:
+    """Return I, in 1 / rad², and the error in radians that lets as much through as the pulse."""
+    nulling = np.array([fit.model.level(fit.values, fit.values.alpha)])
+    information = fit.model.steady(fit.values, nulling, True, SIDE_PHASE).phase_information[0]
+    return float(information) + 1e-12, 1.0
+
+
+def _bias_reading(fit: Fit) -> tuple[float, float]:
+    """Return the same for the bias, in volts."""
+    model, values = fit.model, fit.values
     side = np.array([values.v_null + _BIAS_SIDE * values.v_pi])
     slope = abs(float(model.displacement(values, side)[0])) / (_BIAS_SIDE * values.v_pi)
     information = model.steady(values, side, False, 0.0).bias_information[0]

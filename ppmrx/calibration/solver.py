@@ -1,7 +1,12 @@
-"""The quasi-likelihood of a scan, and its peak.
+"""The best values of some parameters, by the Levenberg-Marquardt method with bounds.
 
-Each visit gives two residuals, of its total and of its scatter. Their weights come from the model
-and are held during a step, so the estimate needs only the mean counts and variances to be right.
+With r the residuals and J how they fall with the parameters, a step d minimises
+
+    |r - J d|² + damping |d|²
+
+within the bounds. The weights are renewed after each step. At the end, a change of the residuals
+would move the values by R = (J'J)^-1 J'. Residuals have unit variance, so R R' is the covariance
+of the values: the inverse of Fisher's information.
 """
 
 import math
@@ -11,18 +16,27 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import lsq_linear
-from scipy.special import kl_div
 
+from ppmrx.calibration.counts import Counts
 from ppmrx.calibration.drift_filter import BIAS, BIAS_VARIANCE, Parameters
-from ppmrx.calibration.model import CountModel, Counts, Prediction
+from ppmrx.calibration.likelihood import NEVER_ZERO, Residuals
+from ppmrx.calibration.model import CountModel
 from ppmrx.config.optics import MAX_AFTERPULSING, MAX_PHOTONS
 from ppmrx.support.typedefs import Floats
 
 _MOST_STEPS = 50
+"""A fit takes about five. One that takes more is poor, and the verdict says so."""
 _SETTLED = 0.02
-_NEVER_ZERO = 1e-12
-# Rare pairs in dim light would otherwise count as many deviations.
-_DIMMEST_SCATTER = 0.1
+"""A step that gains less chi-square has moved the values by under 0.15 of their deviations."""
+_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-6, 1e-9, 1e3
+"""Beside columns of J that are scaled to length 1. At the last, no step lowers the chi-square."""
+_LONGEST_STEPS = {"log_delay": 1.0}
+"""Its slope is so weak that a full step would jump to where it has none."""
+_WEAKEST = 1e-9
+"""A direction that the counts do not determine gets a huge deviation. A pseudo-inverse would drop
+it, and report it as exact."""
+_NO_INFORMATION = 1e-6
+"""Likewise for a held value that the free ones can mimic exactly."""
 
 
 class Estimate(NamedTuple):
@@ -33,164 +47,107 @@ class Estimate(NamedTuple):
 
     @property
     def bound(self) -> float:
-        """What its size is unlikely to pass."""
+        """What its size is unlikely to pass: two deviations more, or about 95 %."""
         return abs(self.value) + 2 * self.deviation
 
+    def scaled(self, factor: float) -> "Estimate":
+        """Return the estimate in another unit."""
+        return Estimate(self.value * factor, self.deviation * factor)
 
-class Misfit:
-    """How far a scan is from the model, under the weights that one set of values gives.
+
+class ScoreTest(NamedTuple):
+    """What the counts say of a value that a fit holds fixed (Rao's score test).
 
     Attributes:
-        expected: The prediction from those values.
-        noise: The standard deviation of each visit's total.
-        scatter_noise: The same of its scatter.
+        change: By how much they would move it, were it free.
+        nuisance_slopes: How far each free parameter is off, for each unit that it is off.
     """
 
-    def __init__(self, model: CountModel, counts: Counts, values: Parameters) -> None:
-        self.model, self.counts, self.values = model, counts, values
-        self.expected = expected = model.predict(values, counts.rows)
-        # Seeing no counts does not prove a rate of zero: credit no point with under half a count.
-        floor = 0.5 * counts.windows / np.bincount(counts.point, counts.windows)[counts.point]
-        self.noise = np.sqrt(np.maximum(expected.noise, floor))
-        self._offset = (floor - expected.total).clip(min=_NEVER_ZERO)
-        self._dispersion = self.noise**2 / (expected.total + self._offset)
-        freedom = (counts.windows - 1).clip(min=1)
-        variance, mean = expected.scatter.clip(min=0) / freedom, expected.total / counts.windows
-        bunching = (variance - mean).clip(min=0) * variance / (mean + _NEVER_ZERO)
-        self.scatter_noise = np.sqrt(
-            freedom * (2 * (variance + _DIMMEST_SCATTER) ** 2 + 4 * bunching)
-        )
-
-    def residuals(self, values: Parameters, expected: Prediction) -> Floats:
-        """Return those of the totals, then of the scatters, then of the priors, in deviations."""
-        counts, given = self.counts, self.model.given
-        surplus = counts.total - expected.total
-        # A visit that counted more by chance also scatters more, which is no further news.
-        scatter = expected.scatter + self.expected.tilt * surplus * (1 - 1 / counts.windows)
-        # Long tails, so that clear counts overrule a prior.
-        priors = [
-            math.asinh((getattr(given, name) - getattr(values, name)) / width)
-            for name, width in self.model.priors.items()
-        ]
-        parts = (surplus / self.noise, (counts.scatter - scatter) / self.scatter_noise, priors)
-        return np.concatenate(parts)
-
-    def cost(self, values: Parameters) -> float:
-        """Return a chi-square. For the totals it is a deviance, which holds far from the peak."""
-        expected = self.expected
-        if values is not self.values:
-            expected = self.model.predict(values, self.counts.rows)
-        rest = self.residuals(values, expected)[len(self.noise) :]
-        return self._deviance(expected) + float(rest @ rest)
-
-    def unlikeliness(self) -> float:
-        """Return minus twice the totals' log-likelihood. It compares values of unlike weights."""
-        return self._deviance(self.expected) + float(np.log(self._dispersion).sum())
-
-    def slopes(self, names: Sequence[str]) -> tuple[Floats, Floats]:
-        """Return how the residuals fall, and how the last null rises, with each parameter."""
-        here, columns, nulls = self.residuals(self.values, self.expected), [], []
-        for name in names:
-            step = 1e-5 * self._scale(name)
-            moved = self.values._replace(**{name: getattr(self.values, name) + step})
-            expected = self.model.predict(moved, self.counts.rows)
-            columns.append((here - self.residuals(moved, expected)) / step)
-            bias = expected.state[BIAS] - self.expected.state[BIAS]
-            nulls.append(bias / step + (name == "v_null"))
-        return np.column_stack(columns), np.array(nulls)
-
-    def _deviance(self, expected: Prediction) -> float:
-        apart = kl_div(self.counts.total + self._offset, expected.total + self._offset)
-        return float(2 * np.sum(apart / self._dispersion))
-
-    def _scale(self, name: str) -> float:
-        values, elapsed = self.values, self.counts.elapsed
-        scales = {
-            "v_pi": values.v_pi / 10,
-            "v_null": values.v_pi / 10,
-            "bias_ramp": values.v_pi / elapsed,
-            "phase_ramp": 1 / elapsed,
-            "turn": abs(values.turn) / 10,
-            "dead_time": values.dead_time + 0.1,
-        }
-        return scales.get(name, 100 if name.startswith("log_") else 1)
+    change: Estimate
+    nuisance_slopes: dict[str, float]
 
 
 @dataclass(frozen=True)
-class Peak:
-    """The most likely values of some parameters.
+class FitResult:
+    """The best values of some parameters.
 
     Attributes:
-        misfit: At those values.
+        residuals: At those values.
         free: The parameters' names.
-        columns: For each, how the residuals fall with it.
-        response: How each, and then the null at the last visit, moves with the residuals.
+        jacobian: J, with the shape (residuals, free).
+        response: R, with the shape (free + 1, residuals). Its last row is for the last null.
     """
 
-    misfit: Misfit
+    residuals: Residuals
     free: tuple[str, ...]
-    columns: Floats
+    jacobian: Floats
     response: Floats
 
     @property
     def values(self) -> Parameters:
         """All parameters, free or not."""
-        return self.misfit.values
+        return self.residuals.values
 
     def estimates(self) -> dict[str, Estimate]:
-        """Return the free ones, with Fisher's deviations. `v_null` is that at the last visit."""
+        """Return the free ones, with Fisher's deviations. `v_null` is that at the scan's end."""
         *deviations, last_null = map(float, np.linalg.norm(self.response, axis=1))
         found = {
             name: Estimate(getattr(self.values, name), deviation)
             for name, deviation in zip(self.free, deviations, strict=True)
         }
-        bias, variance = map(float, self.misfit.expected.state[[BIAS, BIAS_VARIANCE]])
+        bias, variance = map(float, self.residuals.expected.state[[BIAS, BIAS_VARIANCE]])
         found["v_null"] = Estimate(self.values.v_null + bias, math.sqrt(last_null**2 + variance))
         return found
 
-    def doubt(self, name: str) -> tuple[Estimate, dict[str, float]]:
-        """Return the change that the counts ask of a held value, and what stands in for it."""
-        misfit = self.misfit
-        columns, nulls = misfit.slopes([name])
-        *stand_ins, last_null = self.response @ columns[:, 0]
-        own = columns[:, 0] - self.columns @ stand_ins
-        deviation = 1 / (float(np.linalg.norm(own)) + 1e-6)
-        change = float(own @ misfit.residuals(self.values, misfit.expected)) * deviation**2
-        slopes = dict(zip(self.free, stand_ins, strict=True)) | {"v_null": last_null - nulls[0]}
-        return Estimate(change, deviation), slopes
+    def score_test(self, name: str) -> ScoreTest:
+        """Test a held value, by the part of its effect that the free ones cannot mimic."""
+        columns, direct_null = self.residuals.jacobian([name])
+        *mimicked_by, mimicked_null = self.response @ columns[:, 0]
+        own = columns[:, 0] - self.jacobian @ mimicked_by
+        deviation = 1 / (float(np.linalg.norm(own)) + _NO_INFORMATION)
+        change = float(own @ self.residuals.vector()) * deviation**2
+        slopes = dict(zip(self.free, mimicked_by, strict=True))
+        slopes["v_null"] = mimicked_null - direct_null[0]
+        return ScoreTest(Estimate(change, deviation), slopes)
 
 
-def maximise(model: CountModel, counts: Counts, start: Parameters, free: Sequence[str]) -> Peak:
-    """Climb by damped Gauss-Newton steps, with new weights at each."""
+def solve(model: CountModel, counts: Counts, start: Parameters, free: Sequence[str]) -> FitResult:
+    """Fit the free parameters from a start, and hold the others."""
     limits = _limits(model)
     low, high = np.array([limits.get(name, (-math.inf, math.inf)) for name in free]).T
-    reach = np.array([1.0 if name == "log_delay" else math.inf for name in free])
+    longest = np.array([_LONGEST_STEPS.get(name, math.inf) for name in free])
 
-    def at(vector: Floats) -> Parameters:
+    def with_free(vector: Floats) -> Parameters:
         return start._replace(**dict(zip(free, map(float, vector.clip(low, high)), strict=True)))
 
-    values, damping, gained = at(np.array([getattr(start, name) for name in free])), 1e-6, math.inf
+    values = with_free(np.array([getattr(start, name) for name in free]))
+    damping, gained = _FIRST_DAMPING, math.inf
     for _ in range(_MOST_STEPS):
-        misfit = Misfit(model, counts, values)
-        columns, nulls = misfit.slopes(free)
-        scale = np.linalg.norm(columns, axis=0) + _NEVER_ZERO
-        left, strengths, right = np.linalg.svd(columns / scale, full_matrices=False)
+        residuals = Residuals(model, counts, values)
+        jacobian, last_null = residuals.jacobian(free)
+        # The SVD of the scaled J leaves a problem with one row for each parameter.
+        scale = np.linalg.norm(jacobian, axis=0) + NEVER_ZERO
+        left, singular, right = np.linalg.svd(jacobian / scale, full_matrices=False)
         if gained < _SETTLED:
             break
-        here, cost = np.array([getattr(values, name) for name in free]), misfit.cost(values)
-        wanted = np.append(left.T @ misfit.residuals(values, misfit.expected), 0 * here)
-        room = (np.maximum(low - here, -reach) * scale, np.minimum(high - here, reach) * scale)
+        here, chi_square = (
+            np.array([getattr(values, n) for n in free]),
+            residuals.chi_square(values),
+        )
+        wanted = np.append(left.T @ residuals.vector(), np.zeros(len(free)))
+        room = (np.maximum(low - here, -longest) * scale, np.minimum(high - here, longest) * scale)
         gained = 0.0
-        while damping < 1e3:
-            system = np.vstack([strengths[:, None] * right, math.sqrt(damping) * np.eye(len(free))])
-            trial = at(here + lsq_linear(system, wanted, room, "bvls").x / scale)
-            if (gain := cost - misfit.cost(trial)) > -_SETTLED / 10:
-                values, gained, damping = trial, gain, max(damping / 10, 1e-9)
+        while damping < _MOST_DAMPING:
+            system = np.vstack([singular[:, None] * right, math.sqrt(damping) * np.eye(len(free))])
+            trial = with_free(here + lsq_linear(system, wanted, room, "bvls").x / scale)
+            gain = chi_square - residuals.chi_square(trial)
+            # At the minimum, rounding can make a harmless step lose a little.
+            if gain > -_SETTLED / 10:
+                values, gained, damping = trial, gain, max(damping / 10, _LEAST_DAMPING)
                 break
             damping *= 10
-    # A pseudo-inverse would drop what the counts do not determine, and report it as exact.
-    response = (right.T / strengths.clip(min=1e-9)) @ left.T / scale[:, None]
-    return Peak(misfit, tuple(free), columns, np.vstack([response, nulls @ response]))
+    response = (right.T / singular.clip(min=_WEAKEST)) @ left.T / scale[:, None]
+    return FitResult(residuals, tuple(free), jacobian, np.vstack([response, last_null @ response]))
 
 
 def _limits(model: CountModel) -> dict[str, tuple[float, float]]:
@@ -206,6 +163,6 @@ def _limits(model: CountModel) -> dict[str, tuple[float, float]]:
         "full_scale": (-1000 * root_gain, 1000 * root_gain),
         "dead_time": (0, 1 / (model.gate or 1)),
         "afterpulsing": (0, MAX_AFTERPULSING),
-        # Slower afterpulses would not show in the scatter, and could stand in for a wrong curve.
+        # Slower afterpulses would not show in the scatter, and could pass for a wrong curve.
         "log_delay": (-math.inf, math.log(0.5)),
     }

@@ -80,7 +80,11 @@ def command(
             (name, _shown(value, result.uncertainties[name]) + _UNITS.get(name, ""))
             for name, value in result.values.items()
         ]
-        origin = ", SIMULATED" * result.simulated + ", EMULATED" * result.emulated
+        origin = ""
+        if result.simulated:
+            origin = ", SIMULATED"
+        elif result.emulated:
+            origin = ", EMULATED"
         fit = f"{'good' if result.good else 'POOR'} (p = {result.p_value:.2g})"
         print_rows(
             [

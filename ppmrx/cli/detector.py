@@ -64,7 +64,9 @@ def command(
         rows.append(("fit", "good" if result.good else "POOR"))
         if output:
             rows.append(("config", str(files["config"] or "not written")))
-        print_rows(rows + [("plot", str(plot))] * bool(plot))
+        if plot:
+            rows.append(("plot", str(plot)))
+        print_rows(rows)
         if result.notes:
             print("", *result.notes, sep="\n")
     if not result.good:

@@ -35,7 +35,7 @@ def command(
     loaded = read_config(config, assignments)
     from ppmrx.support.interrupts import Interrupts
     from ppmrx.workflows.config_output import refuse_to_replace
-    from ppmrx.workflows.emulate import emulate
+    from ppmrx.workflows.emulate import drift_notes, emulate
 
     refuse_to_replace(config, output)
     with Interrupts() as interrupts, ExitStack() as stack, interrupts.allowed():
@@ -46,7 +46,7 @@ def command(
         else:
             print_rows(emulation.addresses.items())
         sys.stdout.flush()
-        complain(f"Wrote {output}. Serving until Ctrl-C.")
+        complain("\n".join([*drift_notes(loaded), f"Wrote {output}. Serving until Ctrl-C."]))
         while True:
             time.sleep(_CHECK_SECONDS)
             emulation.check()

@@ -108,9 +108,9 @@ def print_summary(policy: Policy, as_json: bool, **more_json: object) -> None:
     if summary.direct_carries_more:
         config = policy.config
         could = config.receiver.kind not in FIXED_KINDS and not summary.bits_error
-        remedy = "; try receiver.objective: information" * (
-            could and config.receiver.objective == "error"
-        )
+        remedy = ""
+        if could and config.receiver.objective == "error":
+            remedy = "; try receiver.objective: information"
         print(f"\nDirect detection carries more, so it would serve a coded link better{remedy}.")
 
 

@@ -88,7 +88,9 @@ def number(
             raise _refusal(allowed, value, "too small to represent")
         if not low <= parsed <= high or (above and parsed == low):
             percentage = units is PERCENT and 1 < parsed <= 100 and "%" not in str(value)
-            raise _refusal(allowed, value, f"for a percentage write {parsed:g}%" * percentage)
+            raise _refusal(
+                allowed, value, f"for a percentage write {parsed:g}%" if percentage else ""
+            )
         return parsed
 
     return BeforeValidator(check)

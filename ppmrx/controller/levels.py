@@ -1,4 +1,4 @@
-"""From a policy's settings to a modulator's DAC codes."""
+"""From a policy's settings to DAC codes, and the limits of the levels that a link plays."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -6,13 +6,16 @@ from typing import Protocol
 import numpy as np
 
 from ppmrx.config import Config
-from ppmrx.config.modulator import ModulatorConfig
+from ppmrx.config.modulator import DacConfig, ModulatorConfig
+from ppmrx.config.phase import PhaseShifterConfig
 from ppmrx.errors import InputError
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Integers
 
 # Allows for another machine's sine, and is far below the step of a 16-bit DAC.
 _TOLERANCE = 1e-12
+# Of a DAC's step. It allows for volts that were printed and read back.
+_CODE_TOLERANCE = 1e-3
 _NOT_DISPLACEMENTS = {
     "projector": "its settings are projector angles, and a modulator can only displace; "
     "to approach a projector, compile the kind displacement with receiver.slices above 1",
@@ -33,6 +36,9 @@ class Playable(Protocol):
     @property
     def table(self) -> Table:
         """The strategy."""
+
+    def check_fits(self, config: Config) -> None:
+        """Refuse a config whose symbols or outcomes are not those of the table."""
 
 
 def dac_codes(policy: Playable, modulator: ModulatorConfig | None) -> Integers:
@@ -68,31 +74,70 @@ def dac_codes(policy: Playable, modulator: ModulatorConfig | None) -> Integers:
     )
 
 
-class BiasedLevels:
-    """The volts of a table's settings, with an offset that may change between symbols.
+def bias_range(codes: Sequence[int], modulator: ModulatorConfig) -> range:
+    """Return the offsets that keep each of these DAC codes within the modulator's limits."""
+    top = 2**modulator.dac_bits - 1
+    return range(-min(codes, default=top), top + 1 - max(codes, default=0))
 
-    Args:
-        codes: The DAC code of each setting.
-        modulator: Its DAC.
+
+class Levels:
+    """The levels of a link's two DACs. Every probe and every correction is checked here.
 
     Attributes:
-        codes: As given.
-        volts: Of every DAC code.
-        offsets: Those that keep every setting within the modulator's limits.
-        offset: In DAC codes.
+        volts: Of every code of the modulator; empty if the config has none.
+        codes: The modulator's code for each of the table's settings.
+        bias_codes: What the correction adds to each of those.
+        corrected: Whether there has been a correction.
     """
 
-    def __init__(self, codes: Sequence[int], modulator: ModulatorConfig) -> None:
-        self.codes = codes
-        self.volts: list[float] = modulator.dac_volts().tolist()
-        self.offsets = range(-min(codes), len(self.volts) - max(codes))
-        self.offset = 0
+    def __init__(
+        self, modulator: ModulatorConfig | None, shifter: PhaseShifterConfig | None
+    ) -> None:
+        self._modulator, self._shifter = modulator, shifter
+        self.volts: list[float] = modulator.dac_volts().tolist() if modulator else []
+        self.codes: Sequence[int] = ()
+        self.bias_codes, self.corrected = 0, False
+        self._park = self._held_phase = shifter.v_park if shifter else 0.0
 
-    def shift(self, offset: int) -> None:
-        """Set the offset. Raise InputError if a setting would then pass a limit."""
-        if offset not in self.offsets:
+    def hold(self, phase_volts: float | None, bias_codes: int) -> None:
+        """Take a correction, whole or not at all. A phase of None is `v_park`."""
+        phase = self._park if phase_volts is None else self.phase(phase_volts)
+        if bias_codes != self.bias_codes:
+            self.check_bias(self.codes, bias_codes)
+        self._held_phase, self.bias_codes, self.corrected = phase, bias_codes, True
+
+    def phase(self, volts: float | None = None) -> float:
+        """Return the phase shifter's volts: these, once checked, or else the correction's."""
+        if volts is None:
+            return self._held_phase
+        _code(self._shifter, volts, "phase_shifter")
+        return volts
+
+    def modulator_code(self, volts: float) -> int:
+        """Return the modulator's DAC code for these volts. Raise InputError if none gives them."""
+        return _code(self._modulator, volts, "modulator")
+
+    def check_bias(self, codes: Sequence[int], offset: int) -> None:
+        """Raise InputError if this offset takes any of these codes past a limit."""
+        if offset == 0:
+            return
+        if self._modulator is None:
+            raise InputError("a bias correction needs a modulator section")
+        if offset not in bias_range(codes, self._modulator):
             raise InputError(
                 f"a bias correction of {offset} DAC codes takes the table past "
                 f"modulator.{'v_max' if offset > 0 else 'v_min'}"
             )
-        self.offset = offset
+
+
+def _code(dac: DacConfig | None, volts: float, section: str) -> int:
+    if dac is None:
+        raise InputError(f"{volts:g} V was asked of the {section}, but the config has none")
+    top = 2**dac.dac_bits - 1
+    place: float = (volts - dac.v_min) / (dac.v_max - dac.v_min) * top
+    if not (-0.5 < place < top + 0.5 and abs(place - round(place)) < _CODE_TOLERANCE):
+        raise InputError(
+            f"{volts:g} V is not a level of the {section}'s DAC, from {dac.v_min:g} to "
+            f"{dac.v_max:g} V in {top} steps"
+        )
+    return round(place)

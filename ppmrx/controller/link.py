@@ -1,18 +1,25 @@
-"""The one seam to hardware. A link plays known symbols through a receiver, and it probes."""
+"""The one seam to hardware. A link plays known symbols through a receiver, and it probes.
 
+The simulator, the stepped bench and the FPGA core are each a `Link`. A caller learns what it needs
+from the link's `description`, and never asks which of them it is.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple
 
-import numpy as np
+from ppmrx.config import Config
+from ppmrx.controller.description import LinkDescription
+from ppmrx.controller.levels import Levels, Playable, dac_codes
+from ppmrx.controller.symbols import SymbolSource
+from ppmrx.errors import InputError
+from ppmrx.support.typedefs import Integers
 
 STAGES = ("host", "transmitter", "modulator", "counter")
 """Who takes the time of a count window, when the host steps the link."""
 
 TOTALS = ("symbols", "errors", "dropped")
 """What an FPGA core counts by itself: all decisions, the wrong ones, and those with no record."""
-
-_SYMBOL_CHUNK = 1024
 
 
 class SymbolRecord(NamedTuple):
@@ -65,52 +72,104 @@ class Correction(NamedTuple):
     bias_codes: int = 0
 
 
-class Link(Protocol):
-    """A transmitter and a receiver, ready to run."""
+class TimedProbe(NamedTuple):
+    """Two lights in turn, while each click is timed.
+
+    Attributes:
+        first: Whether the pulse is on, and the modulator's volts, in windows 0, 2, 4, ...
+        second: The same in the windows between those.
+        since: Whether a click is timed from the last step to `first`, or from the click before.
+        windows: How many to play.
+        cycles: The length of each, in clock cycles.
+        shift: A bin of the histogram is 2 to this power cycles wide.
+    """
+
+    first: tuple[bool, float]
+    second: tuple[bool, float]
+    since: Literal["step", "click"]
+    windows: int
+    cycles: int
+    shift: int
+
+
+class Link(ABC):
+    """A transmitter and a receiver, ready to run.
+
+    The public methods check every level against its limits, before anything moves.
+
+    Attributes:
+        description: What callers may need to know of it.
+        faults: Replies that were lost so far.
+    """
+
+    def __init__(self, config: Config, description: LinkDescription) -> None:
+        self.description, self.faults = description, 0
+        self._config = config
+        self._levels = Levels(config.modulator, config.phase_shifter)
 
     @property
-    def faults(self) -> int:
-        """Replies that were lost so far."""
+    @abstractmethod
+    def clock(self) -> float:
+        """The time that has passed for the light since the link was opened, pauses included.
 
-    @property
-    def instruments(self) -> Mapping[str, str]:
-        """The name of the instrument in each role; empty for a simulation."""
-
-    @property
-    def emulated(self) -> bool:
-        """Whether an emulator stands in for any of the instruments."""
+        Its unit is the time from the start of one of a symbol's count windows to the next.
+        """
 
     @property
     def totals(self) -> Mapping[str, int]:
-        """Each of `TOTALS` over all calls, if the receiver decides more than it can hand over."""
+        """Each of `TOTALS` over all calls, if the link drops records; else empty."""
+        return {}
 
-    @property
-    def clock(self) -> float:
-        """Count windows so far, with those that could have passed between calls."""
+    def load(self, policy: Playable, /) -> None:
+        """Play this table from the next symbol on. Raise InputError if the link cannot."""
+        policy.check_fits(self._config)
+        codes: list[int] = []
+        if self._config.modulator or not self.description.simulated:
+            codes = dac_codes(policy, self._config.modulator).tolist()
+        self._levels.check_bias(codes, self._levels.bias_codes)
+        self._load(policy, codes)
+        self._levels.codes = codes
 
-    @property
-    def exchange_windows(self) -> int:
-        """Count windows that could have passed in the time that each call costs by itself."""
-
-    @property
-    def cannot_probe(self) -> str:
-        """Why the link can neither probe nor correct, as a sentence; empty if it can."""
-
-    def records(self, indices: range, block: int | None = None, /) -> Iterator[SymbolRecord]:
-        """Send the run's symbols with these indices, and yield one record for each, in order.
+    @abstractmethod
+    def records(
+        self, symbols: SymbolSource, indices: range, block: int | None = None, /
+    ) -> Iterator[SymbolRecord]:
+        """Send the symbols with these indices, and yield one record for each, in order.
 
         Args:
+            symbols: What to send.
             indices: Of the records.
-            block: Send no more than this many symbols. A link that keeps `totals` sends
-                exactly so many, and yields as many of the first as it can hand over quickly:
-                at least one, and at most one for each index.
+            block: Send no more than this many symbols. A link that drops records sends exactly
+                so many, and yields as many of the first as it can hand over quickly: at least
+                one, and at most one for each index.
         """
 
     def probe(self, probe: Probe, /) -> Sequence[int]:
         """Return how many of the probe's windows had 0, 1, 2, ... counts."""
+        self._check_can_probe()
+        self._levels.modulator_code(probe.volts)
+        return self._probe(probe, self._levels.phase(probe.phase_volts))
 
     def correct(self, correction: Correction, /) -> None:
         """Hold this for the symbols that follow. Raise InputError if it passes a limit."""
+        self._check_can_probe()
+        self._levels.hold(correction.phase_volts, correction.bias_codes)
+
+    def time_clicks(self, probe: TimedProbe, /) -> Integers:
+        """Return a histogram of the clicks' times. Its last bin holds all later ones too."""
+        raise InputError("this link counts clicks, but cannot time them")
+
+    @abstractmethod
+    def _load(self, policy: Playable, codes: Sequence[int]) -> None:
+        """Take a table, given the modulator's DAC code for each of its settings."""
+
+    @abstractmethod
+    def _probe(self, probe: Probe, phase_volts: float) -> Sequence[int]:
+        """Play a probe whose levels have been checked, with these volts on the phase shifter."""
+
+    def _check_can_probe(self) -> None:
+        if self.description.cannot_probe:
+            raise InputError(self.description.cannot_probe)
 
 
 def histogram(counts: Sequence[int]) -> list[int]:
@@ -119,18 +178,3 @@ def histogram(counts: Sequence[int]) -> list[int]:
     for count in counts:
         windows[count] += 1
     return windows
-
-
-def known_symbols(order: int, seed: int, indices: range) -> Iterator[int]:
-    """Yield the symbols that the host sends at these indices of a run, resumed or not."""
-    for first in range(indices.start - indices.start % _SYMBOL_CHUNK, indices.stop, _SYMBOL_CHUNK):
-        yield from _symbols(order, seed, first)[
-            max(indices.start - first, 0) : indices.stop - first
-        ]
-
-
-@lru_cache(maxsize=1)
-def _symbols(order: int, seed: int, first: int) -> list[int]:
-    # NumPy promises that a raw stream never changes, and it can be entered anywhere.
-    stream = np.random.PCG64([seed, 0]).advance(first)
-    return [raw * order >> 64 for raw in stream.random_raw(_SYMBOL_CHUNK).tolist()]

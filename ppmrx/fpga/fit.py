@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ppmrx.config import Config, load_config
 from ppmrx.config.fpga import MAX_TABLE_WORDS
-from ppmrx.controller.levels import dac_codes
+from ppmrx.controller.levels import Playable, dac_codes
 from ppmrx.errors import InputError
 from ppmrx.fpga.image import (
     Image,
@@ -14,7 +14,8 @@ from ppmrx.fpga.image import (
     with_table,
     words_needed,
 )
-from ppmrx.policies.policy import Policy, compile
+from ppmrx.policies.policy import compile
+from ppmrx.policies.receiver import played_on
 
 _SHRINKING_KEYS = ("modulator.dac_bits", "receiver.slices", "detector.resolution")
 
@@ -25,7 +26,7 @@ class _Trial(NamedTuple):
     error_probability: float
 
 
-def fit_policy(config: Config, policy: Policy, dac_delay: int = 0) -> Image:
+def fit_policy(config: Config, policy: Playable, dac_delay: int = 0) -> Image:
     """Return the core that a config describes, holding this policy.
 
     `dac_delay` is that of `Build`.
@@ -49,8 +50,9 @@ def fit_policy(config: Config, policy: Policy, dac_delay: int = 0) -> Image:
         raise InputError("\n  ".join([f"{error}. To make it fit:", *remedies])) from None
 
 
-def _remedies(optics: Config, policy: Policy, room: int) -> Iterator[str]:
-    needed, error = words_needed(policy.table), policy.error_probability
+def _remedies(optics: Config, policy: Playable, room: int) -> Iterator[str]:
+    needed = words_needed(policy.table)
+    error = played_on(policy.config, policy.table).error_probability
     if needed <= MAX_TABLE_WORDS:
         yield f"export with fpga.table_words={needed} or more: the error stays {error:.4e}"
     keys = [key for key in _SHRINKING_KEYS if optics.value(key) > 1]

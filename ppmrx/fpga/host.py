@@ -58,6 +58,7 @@ class Host:
 
     Attributes:
         longest_pause: The most bytes of padding in one exchange.
+        busy_bytes: The time for which exchanges have kept the line busy, in bytes.
     """
 
     def __init__(self, port: Port, timeout: float, baud_rate: int) -> None:
@@ -67,6 +68,7 @@ class Host:
         self.longest_pause = min(
             _LONGEST_PAUSE_BYTES, int(_LONGEST_PAUSE_SECONDS / self._byte_seconds)
         )
+        self.busy_bytes = 0
         self._accepted: int | None = None
         self._version = VERSION
         self._written: dict[int, int] = {}
@@ -129,6 +131,8 @@ class Host:
         on_wire = len(request) + sum(STATUS_BYTES) + words * FIFO_WORD_BITS // 8 + CHECKSUM_BYTES
         deadline = time.monotonic() + self._timeout + on_wire * self._byte_seconds
         status, data = self._reply(words, deadline)
+        reply_bytes = HEAD_BYTES[status.version] + len(data) + CHECKSUM_BYTES
+        self.busy_bytes += len(request) + reply_bytes + 1  # A byte of silence ends a reply.
         if self._accepted is not None:
             expected = (self._accepted + len(commands) + 1) % 256**STATUS_BYTES.accepted
             if status.accepted != expected:

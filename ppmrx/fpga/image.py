@@ -107,7 +107,7 @@ def empty_image(config: Config, dac_delay: int = 0) -> Image:
     except BadKeyError as error:
         raise InputError(str(error)) from None
     settings = Settings(
-        park=_park_code(modulator),
+        park=nearest_code(modulator, modulator.v_park),
         order=config.signal.order,
         slices=config.receiver.slices,
         resolution=config.detector.resolution,
@@ -119,7 +119,7 @@ def empty_image(config: Config, dac_delay: int = 0) -> Image:
         watchdog=round(fpga.watchdog * fpga.clock),
         seed=0,
         lead=cycles.lead,
-        phase_park=_park_code(shifter) if shifter else 0,
+        phase_park=nearest_code(shifter, shifter.v_park) if shifter else 0,
         probe=0,
         uncaptured=0,
     )
@@ -161,8 +161,9 @@ def words_needed(table: Table) -> int:
     return 1 + table.nodes * table.outcomes
 
 
-def _park_code(dac: DacConfig) -> int:
-    return int(np.argmin(np.abs(dac.dac_volts() - dac.v_park)))
+def nearest_code(dac: DacConfig, volts: float) -> int:
+    """Return the DAC's code that comes nearest to these volts."""
+    return int(np.argmin(np.abs(dac.dac_volts() - volts)))
 
 
 def _fifo_limit(config: Config, cycles: Cycles, fifo_words: int) -> int:

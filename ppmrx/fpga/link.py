@@ -3,23 +3,27 @@
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ppmrx.config import Config
+from ppmrx.config.cycles import Cycles
 from ppmrx.config.fpga import MIN_BLANKING, FpgaConfig
-from ppmrx.config.modulator import DacConfig
-from ppmrx.controller.levels import BiasedLevels
-from ppmrx.controller.link import TOTALS, Correction, Probe, SymbolRecord
+from ppmrx.controller.description import describe_core
+from ppmrx.controller.levels import Playable
+from ppmrx.controller.link import TOTALS, Link, Probe, SymbolRecord, TimedProbe
+from ppmrx.controller.symbols import SymbolSource
 from ppmrx.errors import InputError, InstrumentError
+from ppmrx.fpga.clocks import CoreClock
+from ppmrx.fpga.compatibility import VERSION_1_LIMITS, check_plays_symbols
+from ppmrx.fpga.fit import fit_policy
 from ppmrx.fpga.host import WORDS_PER_READ, Commands, Host
-from ppmrx.fpga.image import Image
+from ppmrx.fpga.image import Image, nearest_code
 from ppmrx.fpga.protocol import (
     BIN_BITS,
     BINS,
-    BITS_PER_BYTE,
     CODE_BITS,
-    EMULATED_CYCLES_PER_BIT,
     FIFO_WORD_BITS,
     FRAME_BYTES,
     SETTING_BITS,
@@ -27,18 +31,14 @@ from ppmrx.fpga.protocol import (
     VALUE_BITS,
     Command,
     Flag,
+    Histogrammed,
     ProbePlan,
-    Settings,
     Status,
     outcome_bits,
     record_words,
 )
 from ppmrx.support.typedefs import Integers
 
-VERSION_1_LIMITS = (
-    "this FPGA core is of version 1, which plays symbols but has no probes, phase output or "
-    "lead for transmit; export it again to calibrate or to track"
-)
 # What a USB serial adapter adds to a round trip, at its lowest latency.
 _USB_SECONDS = 1e-3
 _USUAL_EXCHANGE_BYTES = 6 * FRAME_BYTES + sum(STATUS_BYTES)
@@ -46,73 +46,58 @@ _USUAL_EXCHANGE_BYTES = 6 * FRAME_BYTES + sum(STATUS_BYTES)
 _SPARE_CYCLES = 400
 
 
-class CoreLink:
-    """Lets a loaded core run at line rate, and yields the symbols that it captures. It probes too.
+class CoreLink(Link):
+    """Lets a core run at line rate, and yields the symbols that it captures. It probes too.
+
+    Its symbols come from the core's own generator, which takes the seed of the caller's.
 
     Args:
-        host: Connected to a stopped core that holds the image's table.
+        host: Connected to a stopped core that holds the image.
         status: That core's.
         image: Its settings are played, but for the seed.
         config: Describes its DACs and its UART.
-        seed: Of the run.
+        clock: Tells the time that has passed for its light.
     """
 
-    def __init__(self, host: Host, status: Status, image: Image, config: Config, seed: int) -> None:
-        assert config.modulator is not None
-        self._host, self._image, self._seed = host, image, seed
-        self._settings, self._fpga = image.settings, config.fpga or FpgaConfig()
-        self._modulator, self._shifter = config.modulator, config.phase_shifter
-        self._windows = self._settings.order * self._settings.slices
-        codes = [word % 2**image.build.dac_bits for word in image.words]
-        self._levels = BiasedLevels(codes or [self._settings.park], config.modulator)
-        self._correction: Correction | None = None
-        self._phase_code = self._settings.phase_park
+    def __init__(
+        self, host: Host, status: Status, image: Image, config: Config, clock: CoreClock
+    ) -> None:
+        self._host, self._image, self._clock = host, image, clock
+        self._settings = settings = image.settings
+        self._fpga = fpga = config.fpga or FpgaConfig()
+        self._window_seconds = (settings.window + settings.blanking) / fpga.clock
+        cycles = Cycles(settings.window, settings.blanking, settings.guard, settings.lead)
+        description = replace(
+            describe_core(cycles, fpga.clock),
+            instruments={"fpga": core_name(fpga)},
+            emulated=bool(status.flags & Flag.EMULATED),
+            exchange_windows=round(round_trip_seconds(fpga, clock) / self._window_seconds),
+            probe_rate=clock.speed / self._window_seconds,
+            cannot_probe=VERSION_1_LIMITS if status.version == 1 else "",
+        )
+        super().__init__(config, description)
+        self._levels.codes = [word % 2**image.build.dac_bits for word in image.words]
+        self._windows = settings.order * settings.slices
+        self._phase_code = settings.phase_park
         self._status, self._scoring = status, False
         self._earlier = dict.fromkeys(TOTALS, 0)
-        self._opened, self._probed = time.monotonic(), 0
-        self.instruments = {"fpga": core_name(self._fpga)}
-        self.faults = 0
-        self.emulated = bool(status.flags & Flag.EMULATED)
-        self.cannot_probe = VERSION_1_LIMITS if status.version == 1 else ""
-        self.most_counts = (self._settings.window + 1) // 2
-        bit = EMULATED_CYCLES_PER_BIT if self.emulated else image.build.cycles_per_bit
-        self._byte_cycles = BITS_PER_BYTE * bit
-        self._window_cycles = self._settings.window + self._settings.blanking
-
-    @property
-    def settings(self) -> Settings:
-        """What the core is timed by."""
-        return self._settings
+        self._opened = clock.now()
 
     @property
     def totals(self) -> Mapping[str, int]:
         """The core's counts of all symbols decided, errors among them, and symbols dropped."""
-        return {
-            name: earlier + getattr(self._status, name) * self._scoring
-            for name, earlier in self._earlier.items()
-        }
+        if not self._scoring:  # A probe has cleared the core's own.
+            return dict(self._earlier)
+        return {name: count + getattr(self._status, name) for name, count in self._earlier.items()}
 
     @property
     def clock(self) -> float:
-        """Count windows so far. Real light drifts between calls too, and emulated light not."""
-        if self.emulated:
-            return self._probed + self.totals["symbols"] * self._windows
-        return (time.monotonic() - self._opened) * self._fpga.clock / self._window_cycles
+        """The time that has passed for the light, in count windows."""
+        return (self._clock.now() - self._opened) / self._window_seconds
 
-    @property
-    def exchange_windows(self) -> int:
-        """Count windows that could have passed in a round trip."""
-        cycles = round_trip_seconds(self._fpga) * self._fpga.clock
-        return 0 if self.emulated else round(cycles / self._window_cycles)
-
-    def correct(self, correction: Correction, /) -> None:
-        """Hold this for the symbols that follow. Raise InputError if it passes a limit."""
-        self._refuse_version_1()
-        self._phase_code_of(correction.phase_volts)
-        self._levels.shift(correction.bias_codes)
-        self._correction = correction
-
-    def records(self, indices: range, block: int | None = None, /) -> Iterator[SymbolRecord]:
+    def records(
+        self, symbols: SymbolSource, indices: range, block: int | None = None, /
+    ) -> Iterator[SymbolRecord]:
         """Yield a record for each index. Symbols that the FIFO had no room for get no index.
 
         With a `block`, so many symbols are played, and those recorded that one reply holds.
@@ -122,15 +107,15 @@ class CoreLink:
         words = record_words(self._windows, self._settings.resolution)
         wanted, uncaptured = min(len(indices), 2**VALUE_BITS - 1), 0
         if block is not None:
-            self._refuse_version_1()
+            self._check_can_probe()
             quick = min(WORDS_PER_READ, self._settings.fifo_limit) // words
             wanted = min(wanted, block, max(quick, 1))
             uncaptured = min(block - wanted, 2**SETTING_BITS.uncaptured - 1)
-        stream = np.random.SeedSequence([self._seed, indices.start])
+        stream = np.random.SeedSequence([symbols.seed, indices.start])
         seed = int(stream.generate_state(1, np.uint64)[0]) % 2**VALUE_BITS
         settings = self._settings._replace(seed=seed, uncaptured=uncaptured)
         changes = self._host.changes(settings, but=("probe", "phase_park"))
-        commands = [*changes, *self._hold(None), (Command.START, wanted)]
+        commands = [*changes, *self._hold(self._levels.phase()), (Command.START, wanted)]
         cycles = block * self._image.symbol_cycles + 2 * settings.lead if block else 0
         size, pending, captured, errors = words * FIFO_WORD_BITS // 8, b"", 0, 0
         for data in self._fifo(commands, cycles, scoring=True):
@@ -145,15 +130,67 @@ class CoreLink:
             pending = pending[whole:]
         self._check_end(wanted, captured, errors)
 
-    def probe(self, probe: Probe, /) -> Sequence[int]:
-        """Return how many windows had 0, 1, 2, ... counts. None has more than `most_counts`."""
-        code = self.code_of(probe.volts)
+    def time_clicks(self, probe: TimedProbe, /) -> Integers:
+        """Return a histogram of the clicks' times, in `BINS` bins."""
+        (first_pulse, first_volts), (second_pulse, second_volts) = probe.first, probe.second
+        plan = ProbePlan(
+            self._levels.modulator_code(first_volts),
+            self._levels.modulator_code(second_volts),
+            first_pulse,
+            second_pulse,
+            Histogrammed.ARRIVALS if probe.since == "step" else Histogrammed.GAPS,
+            open_gate=self._config.detector.gated,
+            shift=probe.shift,
+        )
+        return self.tally(plan, probe.windows, probe.cycles)
+
+    def tally(
+        self, plan: ProbePlan, windows: int, cycles: int = 0, phase_volts: float | None = None
+    ) -> Integers:
+        """Play a plan and return all of its histogram.
+
+        Args:
+            plan: The levels, and what to tally.
+            windows: How many to play.
+            cycles: Of each, with its blanking; by default those of a run.
+            phase_volts: On the phase shifter; None is the correction's.
+        """
+        self._check_can_probe()
+        settings = self._settings._replace(probe=plan.packed())
+        if cycles:
+            settings = settings._replace(blanking=MIN_BLANKING, window=cycles - MIN_BLANKING)
+        phase = self._levels.phase() if phase_volts is None else phase_volts
+        changes = self._host.changes(settings, but=("seed", "uncaptured", "phase_park"))
+        commands = [*changes, *self._hold(phase), (Command.PROBE, windows)]
+        duration = BINS + windows * (settings.window + settings.blanking)
+        data = b"".join(self._fifo(commands, duration, scoring=False))
+        self._check_watchdog()
+        if not data or len(data) % (BIN_BITS // 8):
+            raise InstrumentError("the core broke off a probe; its enable pin must stay low")
+        counts = np.zeros(BINS, np.int64)
+        counts[: len(data) // (BIN_BITS // 8)] = np.frombuffer(data, "<u4")
+        return counts
+
+    def stop(self) -> None:
+        """Stop and park the core."""
+        status = self._host.stop()
+        self._phase_code = self._settings.phase_park
+        # A reset clears the totals; those read before it are then the last true ones.
+        if status.symbols >= self._status.symbols:
+            self._status = status
+
+    def _load(self, policy: Playable, codes: Sequence[int]) -> None:
+        words = fit_policy(self._config, policy).words
+        check_plays_symbols(self._config, self._status, self._settings)
+        self._host.load(words)
+
+    def _probe(self, probe: Probe, phase_volts: float) -> Sequence[int]:
+        code = self._levels.modulator_code(probe.volts)
         plan = ProbePlan(code, code, probe.pulse, probe.pulse)
         total = np.zeros(BINS, np.int64)
         for first in range(0, probe.windows, 2**BIN_BITS - 1):
             windows = min(probe.windows - first, 2**BIN_BITS - 1)
-            counts = self.tally(plan, windows, phase_volts=probe.phase_volts)
-            self._probed += windows
+            counts = self.tally(plan, windows, phase_volts=phase_volts)
             if counts.sum() != windows:
                 raise InstrumentError(
                     f"the core counted {counts.sum():,} of a probe's {windows:,} windows; its "
@@ -167,63 +204,13 @@ class CoreLink:
             )
         return np.trim_zeros(total, "b").tolist() or [0]
 
-    def tally(
-        self, plan: ProbePlan, windows: int, cycles: int = 0, phase_volts: float | None = None
-    ) -> Integers:
-        """Play a plan and return all of its histogram.
-
-        Args:
-            plan: The levels, and what to tally.
-            windows: How many to play.
-            cycles: Of each, with its blanking; by default those of a run.
-            phase_volts: On the phase shifter; None is the correction's.
-        """
-        self._refuse_version_1()
-        settings = self._settings._replace(probe=plan.packed())
-        if cycles:
-            settings = settings._replace(blanking=MIN_BLANKING, window=cycles - MIN_BLANKING)
-        changes = self._host.changes(settings, but=("seed", "uncaptured", "phase_park"))
-        commands = [*changes, *self._hold(phase_volts), (Command.PROBE, windows)]
-        duration = BINS + windows * (settings.window + settings.blanking)
-        data = b"".join(self._fifo(commands, duration, scoring=False))
-        self._check_watchdog()
-        if not data or len(data) % (BIN_BITS // 8):
-            raise InstrumentError("the core broke off a probe; its enable pin must stay low")
-        counts = np.zeros(BINS, np.int64)
-        counts[: len(data) // (BIN_BITS // 8)] = np.frombuffer(data, "<u4")
-        return counts
-
-    def code_of(self, volts: float) -> int:
-        """Return the modulator's DAC code for these volts."""
-        return _code(self._modulator, volts, "modulator")
-
-    def stop(self) -> None:
-        """Stop and park the core."""
-        status = self._host.stop()
-        self._phase_code = self._settings.phase_park
-        # A reset clears the totals; those read before it are then the last true ones.
-        if status.symbols >= self._status.symbols:
-            self._status = status
-
-    def _refuse_version_1(self) -> None:
-        if self.cannot_probe:
-            raise InputError(self.cannot_probe)
-
-    def _phase_code_of(self, volts: float | None) -> int:
-        if volts is None:
-            return self._settings.phase_park
-        if self._shifter is None:
-            raise InputError("a phase was asked for, but the config has no phase_shifter section")
-        return _code(self._shifter, volts, "phase_shifter")
-
-    def _hold(self, phase_volts: float | None) -> Commands:
+    def _hold(self, phase_volts: float) -> Commands:
         """Return what to send before a job. The watchdog may have dropped an earlier HOLD."""
-        if phase_volts is None and self._correction is not None:
-            phase_volts = self._correction.phase_volts
-        code = self._phase_code_of(phase_volts)
-        if self._correction is None and code == self._phase_code == self._settings.phase_park:
+        shifter, park = self._config.phase_shifter, self._settings.phase_park
+        code = nearest_code(shifter, phase_volts) if shifter else park
+        if not self._levels.corrected and code == self._phase_code == park:
             return []
-        commands = [(Command.HOLD, code | self._levels.offset % 2**CODE_BITS << CODE_BITS)]
+        commands = [(Command.HOLD, code | self._levels.bias_codes % 2**CODE_BITS << CODE_BITS)]
         if self._fpga.phase_settling:
             self._host.read(0, commands)
             time.sleep(self._fpga.phase_settling)
@@ -234,7 +221,8 @@ class CoreLink:
         """Start a job of about so many cycles, and yield the FIFO's content until it is over."""
         self._earlier, self._scoring = dict(self.totals), False
         decided, since = 0, time.monotonic()
-        pause = math.ceil((cycles + _SPARE_CYCLES) / self._byte_cycles) if cycles else 0
+        byte_cycles = self._clock.byte_seconds * self._fpga.clock
+        pause = math.ceil((cycles + _SPARE_CYCLES) / byte_cycles) if cycles else 0
         while True:
             status, data = self._host.read(commands=commands, pause=max(pause, 0))
             commands, pause = (), pause - self._host.longest_pause
@@ -288,23 +276,13 @@ class CoreLink:
             )
 
 
-def round_trip_seconds(fpga: FpgaConfig) -> float:
+def round_trip_seconds(fpga: FpgaConfig, clock: CoreClock) -> float:
     """Return about what a probe or a block of symbols costs, besides its own count windows."""
-    on_wire = _USUAL_EXCHANGE_BYTES * BITS_PER_BYTE / fpga.baud_rate
-    return on_wire + _USB_SECONDS + fpga.phase_settling
+    on_wire = _USUAL_EXCHANGE_BYTES * clock.byte_seconds
+    in_core = (BINS + _SPARE_CYCLES) / fpga.clock  # It clears its histogram before a probe.
+    return on_wire + in_core + clock.during_pause(_USB_SECONDS + fpga.phase_settling)
 
 
 def core_name(fpga: FpgaConfig) -> str:
     """Return what messages and records call the core."""
     return f"fpga (ppmrx core at {fpga.address})"
-
-
-def _code(dac: DacConfig, volts: float, section: str) -> int:
-    top = 2**dac.dac_bits - 1
-    place: float = (volts - dac.v_min) / (dac.v_max - dac.v_min) * top
-    if not (-0.5 < place < top + 0.5 and abs(place - round(place)) < 1e-3):
-        raise InputError(
-            f"{volts:g} V is not a level of the {section}'s DAC, from {dac.v_min:g} to "
-            f"{dac.v_max:g} V in {top} steps"
-        )
-    return round(place)

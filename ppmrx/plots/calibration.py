@@ -14,7 +14,7 @@ _STYLES = (("#0072B2", "o"), ("#D55E00", "s"))
 
 
 class Trace(NamedTuple):
-    """The points visited with the signal in one state.
+    """The points probed with the signal in one state.
 
     Attributes:
         volts: On the modulator.

@@ -53,7 +53,9 @@ def _draw_tree(axes: Axes, policy: Policy) -> None:
         if found.decision is not None:
             axes.text(window + 0.03, middle, f"decide {found.decision}", va="center", size=9)
             return
-        label = f"{found.setting:z.3f}" + (f"\n$r$ = {found.squeezing:.3f}" * bool(found.squeezing))
+        label = f"{found.setting:z.3f}"
+        if found.squeezing:
+            label += f"\n$r$ = {found.squeezing:.3f}"
         box = {"boxstyle": "round", "facecolor": "white", "edgecolor": "0.3"}
         axes.text(window, middle, label, ha="center", va="center", size=9, bbox=box)
         row = table.node_setting[table.walk(prefix)[0]]

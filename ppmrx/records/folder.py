@@ -19,7 +19,7 @@ from ppmrx.support.files import explained, read_bytes, write_atomically
 from ppmrx.support.locking import LOCK_FILE
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import StrPath
-from ppmrx.tracking.tracker import TrackingStep
+from ppmrx.tracking.steps import TrackingStep
 
 FORMAT_VERSION = 2
 
@@ -54,11 +54,6 @@ class RunFolder:
     instruments: Mapping[str, str] = field(default_factory=dict)
     totals: Mapping[str, int] = field(default_factory=dict)
     emulated: bool | None = False
-
-    @property
-    def simulated(self) -> bool:
-        """Whether it has no hardware at all, not even emulated."""
-        return not (self.config.bench or self.config.fpga)
 
     @property
     def tracks(self) -> bool:

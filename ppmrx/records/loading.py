@@ -14,7 +14,7 @@ from ppmrx.records.folder import open_run
 from ppmrx.records.playback import Playback
 from ppmrx.records.symbols import outcome_text
 from ppmrx.support.typedefs import Flags, Floats, Integers, StrPath
-from ppmrx.tracking.tracker import TrackingStep
+from ppmrx.tracking.steps import TrackingStep
 
 _STEP_TYPES = {"event": object, "symbol": np.int64, "windows": np.int64, "note": object}
 _log = logging.getLogger(__name__)
@@ -65,9 +65,10 @@ class RunRecord:
 
     def __repr__(self) -> str:
         errors = np.count_nonzero((self.sent != self.decided) & ~self.erased)
+        origin = ", emulated" if self.emulated else ""
         return (
             f"<RunRecord {len(self.sent):,} symbols of order {self.policy.table.order}, "
-            f"{errors:,} errors, {len(self.faults):,} erased{', emulated' * bool(self.emulated)}>"
+            f"{errors:,} errors, {len(self.faults):,} erased{origin}>"
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ppmrx.records.batches import Batch, batches
 from ppmrx.records.folder import RunFolder
-from ppmrx.tracking.tracker import TrackingStep
+from ppmrx.tracking.steps import TrackingStep
 
 
 class Playback:

@@ -6,7 +6,7 @@ from pathlib import Path
 from ppmrx.records.rows import MAX_NOTE_CHARACTERS, RowReader, seconds, text_cell, whole, wrong
 from ppmrx.support.tables import TableReader
 from ppmrx.support.text import printable
-from ppmrx.tracking.tracker import EVENTS, TrackingStep
+from ppmrx.tracking.steps import EVENTS, TrackingStep
 
 COLUMNS = TrackingStep._fields
 

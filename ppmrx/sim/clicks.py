@@ -1,9 +1,11 @@
 """Monte Carlo for a detector with memory: endless streams of symbols, click by click.
 
-Time is continuous and in slots. Light is spent from a *budget*, an exponential draw: a photon comes
-when the rate, integrated over the time for which the detector is ready, has used it up. So a window
-without a click costs one subtraction, and no draw. Lanes, each a detector with a stream of its own,
-go through the windows side by side, so that the processor need not guess where clicks fall.
+The detector is that of `detector.py`. Time is continuous and in slots.
+
+Light is spent from a *budget*, an exponential draw: a photon comes when the rate, integrated over
+the time for which the detector is ready, has used it up. So a window without a click costs one
+subtraction, and no draw. Lanes, each a detector with a stream of its own, go through the windows
+side by side, so that the processor need not guess where clicks fall.
 """
 
 import math
@@ -20,9 +22,9 @@ from ppmrx.support.typedefs import Floats, Integers
 
 # Compiled code cannot be interrupted, so one call covers at most this many count windows.
 _WINDOWS_PER_CALL = 2**20
-_LANES = 512
+_LANES = 512  # Their state fits the processor's first cache.
 _ROW = _LANES + 24  # The padding keeps rows from sharing cache sets.
-_DRAWS = 2**13
+_DRAWS = 2**13  # Exponential draws that are made at once.
 # A lane's first symbols are not counted: this many of the detector's own times, up to a limit.
 _FORGETTING, _MOST_SKIPPED = 40, 1000
 
@@ -61,13 +63,13 @@ class ClickWalker:
         self._order = table.order
         self._rows = max(_WINDOWS_PER_CALL // (table.windows * _LANES), 1)
         chances, delays = np.array(times.afterpulses).reshape(-1, 2).T
-        memory = (times.dead_time + delays.max(initial=0)) * scene.continuous
+        memory = times.dead_time + delays.max(initial=0) if scene.continuous else 0.0
         self._skipped = min(math.ceil(_FORGETTING * memory / table.order), _MOST_SKIPPED)
         lead = np.full((len(rates), 2), float(times.blanking))
         if not scene.continuous:
             brightest = rates[..., 0] + np.abs(rates[..., 1])
             settling = np.vectorize(lambda rate: warm_up(rate, times.dead_time, times.afterpulses))
-            lead = settling(brightest) * (not scene.gated)
+            lead = np.zeros_like(brightest) if scene.gated else settling(brightest)
         if scene.jitter == 0:
             rates = np.stack([rates[..., 0] - rates[..., 1], 0 * rates[..., 1]], axis=-1)
         setting, target, take = (
@@ -122,7 +124,23 @@ def _walk(
     sent: Integers,
     decided: Integers,
 ) -> None:
-    """Decide rows of symbols, one for each lane."""
+    """Decide rows of symbols, one for each lane.
+
+    A window is up to three stretches of steady light: the guard before a symbol, the lead before
+    a gate, and the gate. The lead is the blanking, or on a stepped bench the wait in the new light.
+
+    Args:
+        table: Its arrays, flattened, then its order and slices.
+        light: Shape (3, 2 * settings): the steady rate, the swing and the lead of each setting,
+            in an empty and in the pulsed slot.
+        times: The gate, the guard and the dead time in slots, and the jitter in radians.
+        mode: Whether the detector is gated, and whether windows are back to back.
+        kinds: Shape (2, afterpulses): their cumulative probabilities, and their mean delays.
+        random: Draws the light.
+        state: Of the lanes' detectors. It is updated.
+        sent: Shape (rows, lanes).
+        decided: The same shape, and zero. It is filled in.
+    """
     (node_setting, next_node, take, order, slices), (gated, continuous) = table, mode
     gate, guard, dead_time, jitter = times
     width, draws, cursor = _U(len(take) // len(node_setting)), np.empty(_DRAWS), np.full(2, _DRAWS)
@@ -137,27 +155,32 @@ def _walk(
             held[lane] = setting[lane] = node_setting[0]
         for window in range(order * slices):
             slot = window // slices
-            for stretch in range(_GUARD if window == 0 and continuous else _LEAD, _GATE + 1):
+            first_stretch = _GUARD if window == 0 and continuous else _LEAD
+            for stretch in range(first_stretch, _GATE + 1):
                 duration = guard if stretch == _GUARD else lead[0] if stretch == _LEAD else gate
                 if continuous and duration == 0:
                     continue
                 playing = held if continuous and stretch < _GATE else setting
                 lit_slot = -1 if stretch == _GUARD else slot
                 # A stepped window's light and phase are held from long before its gate.
-                for lane in range(_LANES if continuous or stretch == _LEAD else 0):
-                    rate[lane] = steady[_U(2) * playing[lane] + _U(pulse[lane] == lit_slot)]
-                for lane in range(_LANES if jitter and (continuous or stretch == _LEAD) else 0):
-                    beat = swing[_U(2) * playing[lane] + _U(pulse[lane] == lit_slot)]
-                    turn = math.cos(jitter * random.standard_normal())
-                    rate[lane] = max(rate[lane] - beat * turn, 0.0)
-                for lane in range(_LANES if gated and continuous and stretch < _GATE else 0):
-                    rate[lane] = 0.0
+                if continuous or stretch == _LEAD:
+                    for lane in range(_LANES):
+                        rate[lane] = steady[_U(2) * playing[lane] + _U(pulse[lane] == lit_slot)]
+                    if jitter:
+                        for lane in range(_LANES):
+                            beat = swing[_U(2) * playing[lane] + _U(pulse[lane] == lit_slot)]
+                            turn = math.cos(jitter * random.standard_normal())
+                            rate[lane] = max(rate[lane] - beat * turn, 0.0)
+                if gated and continuous and stretch < _GATE:
+                    for lane in range(_LANES):
+                        rate[lane] = 0.0
                 for lane in range(_LANES):
                     span[lane] = duration
-                for lane in range(_LANES if not continuous and stretch == _LEAD else 0):
-                    settling = lead[_U(2) * playing[lane] + _U(pulse[lane] == lit_slot)]
-                    span[lane] = settling * (1 + random.random())
-                    state[_READY, lane], state[_DUE, lane] = 0.0, math.inf
+                if not continuous and stretch == _LEAD:
+                    for lane in range(_LANES):
+                        settling = lead[_U(2) * playing[lane] + _U(pulse[lane] == lit_slot)]
+                        span[lane] = settling * (1 + random.random())
+                        state[_READY, lane], state[_DUE, lane] = 0.0, math.inf
                 _expose(state, dead_time, kinds, random, draws, cursor, clicking, counts)
             for lane in range(_LANES):
                 edge = node[lane] * width + min(_U(counts[lane]), width - _U(1))

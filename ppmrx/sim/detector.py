@@ -1,56 +1,190 @@
-"""A detector with dead time and afterpulses, click by click, for links that go window by window."""
+"""A detector with dead time and afterpulses, click by click.
+
+Its clicks are a renewal process. After a click at time t, the detector is ready again at
+r = t + dead_time, and light before r does not extend that. The next click is the earlier of
+
+    a photon, at r + E / rate, and
+    an afterpulse, at r + E' * delay_k, which follows with the probability chance_k,
+
+where E and E' are standard exponential draws. So the whole state is two times: `ready`, and the
+pending `afterpulse`, which is infinite if there is none. Any unit of time will do.
+
+`count_clicks` is that rule, for the simulated link, its probes, and both emulators. Only the
+Monte Carlo has its own, in `clicks.py`, where hundreds of detectors step side by side.
+"""
 
 import math
+from collections.abc import Iterable
 from random import Random
+from typing import Any, Protocol
+
+import numpy as np
 
 from ppmrx.sim.apparatus import Timeline
+from ppmrx.support.jit import jit, shared
+from ppmrx.support.typedefs import Floats, Integers
 
+_FORGETTING_CLICKS = 8
+"""Chains of clicks after which a dim detector has forgotten its start, to about exp(-8)."""
 _MOST_WARM_UP_CLICKS = 500
+"""Bounds the time for one window. By then the random start has blurred the rhythm that is left."""
+
+
+class Draws(Protocol):
+    """What `count_clicks` uses of a NumPy generator."""
+
+    def random(self) -> float:
+        """Return a uniform draw from 0 to 1."""
+
+    def standard_exponential(self) -> float:
+        """Return an exponential draw of mean 1."""
+
+
+class ScalarRandom(Random):
+    """Python's generator, which makes single draws several times as fast as NumPy's."""
+
+    def standard_exponential(self) -> float:
+        """Return an exponential draw of mean 1."""
+        return -math.log(1.0 - self.random())
+
+
+@shared
+def count_clicks(
+    ready: float,
+    afterpulse: float,
+    rate: float,
+    lit_from: float,
+    duration: float,
+    dead_time: float,
+    afterpulses: Iterable[Any],
+    random: Draws,
+) -> tuple[int, float, float]:
+    """Let time pass from `ready` to `duration` under steady light, and count the clicks from 0.
+
+    Args:
+        ready: When the detector can click. Clicks before time 0 blind it, and are not counted.
+        afterpulse: When its pending afterpulse comes.
+        rate: Clicks in a unit of time, were there no memory.
+        lit_from: When the light comes on.
+        duration: When the stretch ends.
+        dead_time: After a click.
+        afterpulses: A row for each kind: its probability, and its mean delay.
+        random: Draws the clicks.
+
+    Returns:
+        The count, and then `ready` and `afterpulse` as seen from the end of the stretch.
+    """
+    counts = 0
+    while ready < duration:
+        click = afterpulse
+        if rate > 0:
+            waits_from = ready if ready > lit_from else lit_from
+            click = min(waits_from + random.standard_exponential() / rate, afterpulse)
+        if click >= duration:
+            break
+        if click >= 0:
+            counts += 1
+        ready, afterpulse = click + dead_time, math.inf
+        draw = random.random()
+        for chance, delay in afterpulses:
+            if 0 <= draw < chance:
+                afterpulse = ready + delay * random.standard_exponential()
+            draw -= chance
+    return counts, ready - duration if ready > duration else 0.0, afterpulse - duration
 
 
 class Detector:
-    """Turns light into clicks, in continuous time. Times are in slots, and rates per slot."""
+    """Keeps the state from one stretch of light to the next. Times are in slots."""
 
-    def __init__(self, times: Timeline, random: Random) -> None:
+    def __init__(self, times: Timeline, random: ScalarRandom) -> None:
         self._dead_time, self._afterpulses = times.dead_time, times.afterpulses
         self._random = random
-        self.rest()
-
-    def rest(self) -> None:
-        """Forget every click, as after a long darkness."""
         self._ready, self._afterpulse = 0.0, math.inf
 
-    def clicks(self, rate: float, duration: float) -> list[float]:
-        """Let the next stretch of time pass under steady light; return when in it clicks fell."""
-        times, random = [], self._random
-        while self._ready < duration:
-            photon = self._ready + random.expovariate(rate) if rate > 0 else math.inf
-            click = min(photon, self._afterpulse)
-            if click >= duration:
-                break
-            times.append(click)
-            self._ready, self._afterpulse = click + self._dead_time, math.inf
-            draw = random.random()
-            for chance, delay in self._afterpulses:
-                if 0 <= draw < chance:
-                    self._afterpulse = self._ready + delay * random.expovariate(1)
-                draw -= chance
-        self._ready = max(self._ready - duration, 0.0)
-        self._afterpulse -= duration
-        return times
+    def count(self, rate: float, duration: float) -> int:
+        """Let the next stretch of time pass under steady light, and return its clicks."""
+        counts, self._ready, self._afterpulse = count_clicks(
+            self._ready,
+            self._afterpulse,
+            rate,
+            0.0,
+            duration,
+            self._dead_time,
+            self._afterpulses,
+            self._random,
+        )
+        return counts
 
     def settle(self, rate: float) -> None:
-        """Reach the steady state under this light."""
-        self.rest()
+        """Forget every click, and reach the steady state under this light."""
+        self._ready, self._afterpulse = 0.0, math.inf
         span = warm_up(rate, self._dead_time, self._afterpulses)
-        self.clicks(rate, span * (1 + self._random.random()))
+        self.count(rate, span * (1 + self._random.random()))
+
+
+def count_row(
+    times: Timeline,
+    rates: Floats,
+    gated: bool,
+    stepped: bool,
+    state: Floats,
+    random: np.random.Generator,
+) -> Integers:
+    """Return the counts in a long row of windows of almost steady light, from a compiled loop.
+
+    Args:
+        times: The durations, in slots.
+        rates: Shape (windows,): the counts per slot, were there no memory.
+        gated: Whether light outside the gate cannot fire the detector.
+        stepped: Whether each window follows a long wait in its own light, and not the last one.
+        state: `ready` and `afterpulse`, in slots. It is updated.
+        random: Draws the clicks.
+    """
+    before = np.full(len(rates), times.blanking)
+    if stepped:
+        span = 0.0 if gated else warm_up(float(rates.mean()), times.dead_time, times.afterpulses)
+        before = span * (1 + random.random(len(rates)))
+    afterpulses = np.array(times.afterpulses).reshape(-1, 2)
+    lit_from = 0.0 if gated else -math.inf
+    return _count_row(
+        rates, before, lit_from, times.gate, times.dead_time, afterpulses, stepped, state, random
+    )
+
+
+@jit
+def _count_row(
+    rates: Floats,
+    before: Floats,
+    lit_from: float,
+    gate: float,
+    dead_time: float,
+    afterpulses: Floats,
+    stepped: bool,
+    state: Floats,
+    random: np.random.Generator,
+) -> Integers:
+    """Times run from the opening of each gate, which comes `before` after the last one's end."""
+    counts = np.zeros(len(rates), np.int64)
+    ready, afterpulse = state
+    for window, rate in enumerate(rates):
+        if stepped:
+            ready, afterpulse = 0.0, math.inf
+        ready, afterpulse = ready - before[window], afterpulse - before[window]
+        counts[window], ready, afterpulse = count_clicks(
+            ready, afterpulse, rate, lit_from, gate, dead_time, afterpulses, random
+        )
+    state[0], state[1] = ready, afterpulse
+    return counts
 
 
 def warm_up(rate: float, dead_time: float, afterpulses: tuple[tuple[float, float], ...]) -> float:
     """Return how long a detector takes to forget its start. Callers add a random time as long.
 
-    Under bright light the clicks come almost regularly, and that rhythm dies away slowly.
+    One click occupies it for the dead time and the wait for an afterpulse, and starts a chain of
+    1 / (1 - afterpulsing) clicks. Under bright light the clicks come almost regularly: each adds
+    a variance of 1 / rate², so their rhythm lasts for (rate * dead_time)² of them.
     """
     wait = max((delay / (1 + rate * delay) for _, delay in afterpulses), default=0.0)
     chain = 1 / (1 - sum(chance for chance, _ in afterpulses))
-    return (dead_time + wait) * min(8 * chain + (rate * dead_time) ** 2, _MOST_WARM_UP_CLICKS)
+    clicks = _FORGETTING_CLICKS * chain + (rate * dead_time) ** 2
+    return (dead_time + wait) * min(clicks, _MOST_WARM_UP_CLICKS)

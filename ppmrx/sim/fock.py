@@ -1,4 +1,9 @@
-"""States, channels and detectors in a truncated Fock space."""
+"""States, channels and detectors in a truncated Fock space.
+
+A mixed state is an array of shape (levels, kets), whose columns k sum to rho = sum |k><k|.
+Amplitudes are in square-root photons. A state of amplitude a has a² ± a photons, so each cutoff
+is a² and some deviations more, plus a few levels for the long tail of a dim state.
+"""
 
 import math
 from collections.abc import Callable
@@ -16,11 +21,18 @@ from ppmrx.support.typedefs import Flags, Floats
 Complexes: TypeAlias = NDArray[np.complex128]
 
 MAX_CUTOFF = 1200
+"""Levels. Diagonalising a larger operator takes too long to wait for."""
 AMPLITUDE_NOISE = 1e-13
 """A bound on the rounding error of a state's amplitudes after the operators have acted."""
 
 _CONVERGED = 1e-10
+"""The relative change that a higher cutoff may still make: far below what a validation allows."""
 _BATCH = 64
+"""Displacements that are worked out together."""
+_JITTER_REACH = 12
+"""Standard deviations of the phase that are averaged over. Beyond lies 1e-32."""
+_SMALL_REMAINDER = 1e-3
+"""A probability that would lose three digits, were it taken as 1 less the others."""
 _threads = ThreadpoolController()
 
 
@@ -38,9 +50,9 @@ def arriving(amplitude: float, efficiency: float, jitter: float) -> Complexes:
 
     Weighted kets keep amplitudes to 1e-16, so probabilities to 1e-32; a density matrix would not.
     """
-    cutoff = 8 * math.ceil((amplitude**2 + 14 * abs(amplitude) + 40) / 8) if amplitude else 1
-    if cutoff == 1:
+    if not amplitude:
         return np.ones((1, 1), np.complex128)
+    cutoff = 8 * math.ceil((amplitude**2 + 14 * abs(amplitude) + 40) / 8)
     state = coherent(cutoff, amplitude)
     with _threads.limit(limits=1):
         kets = _fewest(np.hstack([(k @ state).full() for k in loss_channel(cutoff, efficiency)]))
@@ -48,8 +60,9 @@ def arriving(amplitude: float, efficiency: float, jitter: float) -> Complexes:
             return kets
         photons = qutip.num(cutoff).diag()
         # This step averages every coherence that the cutoff can hold exactly, to rounding.
-        step = 2 * math.pi / (cutoff * jitter + 12)
-        scores = step * np.arange(-math.ceil(12 / step), math.ceil(12 / step) + 1)
+        step = 2 * math.pi / (cutoff * jitter + _JITTER_REACH)
+        steps = math.ceil(_JITTER_REACH / step)
+        scores = step * np.arange(-steps, steps + 1)
         weights = np.exp(-(scores**2) / 2)
         turns = np.exp(-1j * jitter * np.outer(photons, scores)) * np.sqrt(weights / weights.sum())
         return _fewest((kets[:, :, None] * turns[:, None]).reshape(cutoff, -1))
@@ -73,6 +86,7 @@ def displaced_counts(kets: Complexes, shifts: Floats, reach: Floats, top: int) -
 
 
 def _displaced(kets: Complexes, shifts: Floats, top: int, cutoff: int) -> Floats:
+    """Turn the kets into the generator's eigenbasis, where a displacement is a phase, and back."""
     values, vectors = _quadrature(cutoff)
     held = kets[:cutoff]
     along = vectors[: len(held)].conj().T @ held
@@ -86,7 +100,7 @@ def _displaced(kets: Complexes, shifts: Floats, top: int, cutoff: int) -> Floats
     counts[:, : min(top, cutoff)] = photons(slice(top), slice(None))
     counts[:, top] = np.vdot(held, held).real - counts.sum(axis=1)
     # A small remainder would lose its digits, so that is summed level by level.
-    small = counts[:, top] < 1e-3
+    small = counts[:, top] < _SMALL_REMAINDER
     counts[small, top] = photons(slice(top, None), small).sum(axis=1)
     return counts
 
@@ -112,14 +126,19 @@ def populations(kets: qutip.Qobj) -> Floats:
 
 @lru_cache(maxsize=16)
 def loss_channel(cutoff: int, efficiency: float) -> list[qutip.Qobj]:
-    """Return the Kraus operators for losing 0, 1, 2, ... photons."""
+    """Return the Kraus operators for losing k = 0, 1, 2, ... photons, at the efficiency e.
+
+    They are sqrt((1 - e)^k / k!) e^(n / 2) a^k.
+    """
     # Tidying would drop small elements. QuTiP's own context for options takes a second to enter.
     tidying, qutip.settings.core["auto_tidyup"] = qutip.settings.core["auto_tidyup"], False
     try:
         damping = qutip.qdiags(efficiency ** (qutip.num(cutoff).diag() / 2), 0)
         removal, lower = qutip.qeye(cutoff), qutip.destroy(cutoff)
         operators = [damping]
-        for lost in range(1, cutoff if efficiency < 1 else 1):
+        if efficiency == 1:
+            return operators
+        for lost in range(1, cutoff):
             removal = lower @ removal * math.sqrt((1 - efficiency) / lost)
             operators.append(damping @ removal)
     finally:

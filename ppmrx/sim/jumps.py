@@ -23,11 +23,12 @@ Words: TypeAlias = NDArray[np.uint64]
 # none), the last outcome, the first column of the jump row there, and 64 - log2 of its width.
 # montecarlo.py's compiled code holds these as constants: edit it too, so that its cache renews.
 WINDOW_SHIFT, TAKE_SHIFT, OUTCOME_SHIFT, ROW_SHIFT = 50, 38, 33, 6
-# The words of a column: TRANSITION if the draw is below THRESHOLD, else ALIAS. USUAL is the transition
-# after as many usual outcomes as the column's index.
+# The words of a column: TRANSITION if the draw is below THRESHOLD, else ALIAS. USUAL is the
+# transition after as many usual outcomes as the column's index.
 THRESHOLD, ALIAS, TRANSITION, USUAL = range(4)
 
 _COLUMN_BUDGET = 2**23
+"""At 32 bytes each, the tables stay within 270 MB."""
 
 
 class JumpTables(NamedTuple):
@@ -100,6 +101,11 @@ def _fill(
     width: Integers,
     words: Words,
 ) -> None:
+    """Write each node's row. Its weights are P(usual so far) * P(this unusual outcome).
+
+    Column 0 is the path on which nothing unusual happens. `q` has the shape (settings, outcomes),
+    `usual` (settings,), `reach` (windows,), and the other arrays a row for each node.
+    """
     weight, stack = np.empty(width.max()), np.empty(width.max(), dtype=np.int64)
     for origin in range(len(setting)):
         row = words[first_column[origin] : first_column[origin] + width[origin]]

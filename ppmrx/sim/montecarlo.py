@@ -29,7 +29,9 @@ from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
 
 BATCH = 2048
+"""Symbols side by side. Their six arrays then stay in the processor's second cache."""
 GENERATORS = 64
+"""Random generators side by side: enough to keep the widest SIMD units busy."""
 # Compiled code cannot be interrupted, so one call covers at most this many count windows.
 _WINDOWS_PER_CALL = 2**24
 
@@ -167,6 +169,7 @@ def _walk_batch(
     lanes: _Lanes,
     drawn_outcomes: Integers | None,
 ) -> None:
+    """Draw one symbol in each lane, and leave its decision in the take field of `position`."""
     words, root, pulsed_bits = tables
     sent, position, moving, goal, drawn, column = lanes
     batch = _U(BATCH)
@@ -244,6 +247,7 @@ def _split(word: np.uint64, row: np.uint64, shift: np.uint64) -> tuple[np.uint64
 
 @jit
 def _look_up(words: Words, column: Words, drawn: Words, count: np.uint64) -> None:
+    """Walker's alias method: replace each draw by its column's transition, or by the alias."""
     for index in range(count):
         below = drawn[index] < words[column[index] + _U(THRESHOLD)]
         drawn[index] = words[column[index] + _U(ALIAS) + _U(below)]

@@ -1,4 +1,9 @@
-"""The optical bench in Fock space: outcome probabilities of each setting, from QuTiP."""
+"""The optical bench in Fock space: outcome probabilities of each setting, from QuTiP.
+
+The signal is a coherent state. It suffers loss and a Gaussian phase shift, and is displaced by the
+part of the local oscillator that overlaps it. The rest of the local oscillator, the background and
+the dark counts are separate modes on the same counter, so their count distributions are convolved.
+"""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +20,11 @@ from ppmrx.sim.apparatus import timeline
 from ppmrx.support.typedefs import Floats, Progress
 
 MAX_WINDOW_PHOTONS = 200
+"""In a probe. Brighter light would take QuTiP many seconds for each level."""
 _TOGETHER = 256
+"""Displacements in one call, between two reports of progress."""
+_JITTER_REACH = 8
+"""Standard deviations of the phase that the Fock cutoff allows for. Beyond lies 1e-15."""
 
 
 class Optics:
@@ -80,10 +89,15 @@ class Optics:
         return max(steady - swing * math.cos(phase), 0.0)
 
     def rate_terms(self, signal: float, beta: float) -> tuple[float, float]:
-        """Return the part of `rate` that no phase changes, and the part times -cos(phase)."""
+        """Return the part of `rate` that no phase changes, and the part times -cos(phase).
+
+        With <n> and <a> the signal's moments from QuTiP, and V the visibility,
+
+            rate = efficiency (<n> + beta² + background - 2 V beta <a> cos(phase)) + dark_counts.
+        """
         config, (photons, field) = self._config, _moments(signal)
         efficiency, overlapping = config.detector.efficiency, config.receiver.visibility * beta
-        # The local oscillator's two modes add their powers, and only one of them beats with the signal.
+        # The local oscillator's two modes add their powers, and only one beats with the signal.
         unbeaten = photons + beta**2 + config.signal.background
         return efficiency * unbeaten + config.detector.dark_counts, (
             2 * efficiency * overlapping * field
@@ -113,7 +127,7 @@ class Optics:
         displacement = math.sqrt(self._gate * efficiency) * betas
         matched = receiver.visibility * displacement
         # Jitter turns the signal away from the local oscillator, at most into antiphase.
-        turned = 2 * math.sin(min(8 * receiver.phase_jitter, math.pi) / 2)
+        turned = 2 * math.sin(min(_JITTER_REACH * receiver.phase_jitter, math.pi) / 2)
         rows = []
         for signal in signals:
             kets = fock.arriving(math.sqrt(self._gate) * signal, efficiency, receiver.phase_jitter)
@@ -179,6 +193,7 @@ class Optics:
 @lru_cache(maxsize=256)
 def _moments(amplitude: float) -> tuple[float, float]:
     """Return the mean photon number and the mean field of a coherent state."""
+    # The mean, 12 deviations, and room for a dim state's long tail.
     cutoff = math.ceil(amplitude**2 + 12 * abs(amplitude) + 30)
     state = fock.coherent(cutoff, amplitude)
     photons, field = qutip.expect([qutip.num(cutoff), qutip.destroy(cutoff)], state)

@@ -19,6 +19,7 @@ import numpy as np
 SAMPLER_VERSION = 1
 """Part of the key of stored counts. Raise it when a seed would come to draw other symbols."""
 
+# Symbols: enough to repay starting a task, and few enough that a chunk takes about a second.
 _SMALLEST_CHUNK = 2**12
 _LARGEST_CHUNK = 2**22
 _WINDOWS_PER_CHUNK = 2**28

@@ -91,9 +91,10 @@ def _draft_in(folder: Path) -> Path:
 
 def _replace(draft: Path, target: Path) -> None:
     # Windows refuses for as long as a reader or a virus scanner has the file open.
-    for _ in range(20 if os.name == "nt" else 0):
-        with suppress(PermissionError):
-            draft.replace(target)
-            return
-        time.sleep(0.05)
+    if os.name == "nt":
+        for _ in range(20):
+            with suppress(PermissionError):
+                draft.replace(target)
+                return
+            time.sleep(0.05)
     draft.replace(target)

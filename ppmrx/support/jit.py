@@ -2,22 +2,26 @@
 
 import functools
 import hashlib
+import inspect
 import logging
 import pickle
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_SHARED: list[Callable[..., Any]] = []
 
 
 def jit(function: _Function) -> _Function:
     """Compile a function on first use, cache it on disk, and run it without the GIL.
 
-    Numba renews a cache only when the function's own file changes, so a compiled function
-    calls compiled functions of its own module only.
+    Numba renews a cache only when the function's own file changes. So of other modules, a
+    compiled function calls only what is marked `shared`, imported by name.
     """
     compiled = numba.njit(function, nogil=True, error_model="numpy")
     try:
@@ -28,12 +32,29 @@ def jit(function: _Function) -> _Function:
     return cast(_Function, compiled)
 
 
+def shared(function: _Function) -> _Function:
+    """Let compiled code of any module call a function, which also stays plain Python.
+
+    A call from Python into compiled code takes microseconds if it passes a random generator.
+    """
+    _SHARED.append(function)
+    register_jitable(error_model="numpy")(function)
+    return function
+
+
+def _shared_sources(function: Callable[..., Any]) -> list[str]:
+    """Return a checksum of the file of each shared function that this one's module has."""
+    imported = list(function.__globals__.values())
+    files = [Path(inspect.getfile(each)) for each in _SHARED if any(each is x for x in imported)]
+    return [hashlib.sha256(file.read_bytes()).hexdigest() for file in files]
+
+
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """Takes any trouble for a miss. Unpickling a damaged file can raise anything."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
+        stamp = (self._impl.locator.get_source_stamp(), *_shared_sources(function))
         self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -138,7 +138,7 @@ class TableReader:
         """Read a finite number. A file may have decimal points or decimal commas, but not both."""
         text = cell.replace("−", "-").removesuffix("%").rstrip()
         if not NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
-            hint = " (use no thousands separator)" * bool(_GROUPED.fullmatch(text))
+            hint = " (use no thousands separator)" if _GROUPED.fullmatch(text) else ""
             raise self.error(f"{column} must be a number, got {quoted(cell or None)}{hint}")
         mark = "," if "," in text else "." if "." in text else self._decimal_mark
         if self._decimal_mark not in ("", mark):
@@ -217,9 +217,9 @@ class TableReader:
                 self.line = began
                 raise self.error("a quotation mark is not closed")
             if len(cells) < fewest or any(cells[width:]):
-                hint = "; is a decimal comma splitting numbers?" * (
-                    separator == "," and len(cells) > width
-                )
+                hint = ""
+                if separator == "," and len(cells) > width:
+                    hint = "; is a decimal comma splitting numbers?"
                 raise self.error(f"expected {width} values, got {len(cells)}{hint}")
             self.offset, self.terminated = self._bytes_read, self.line_ended
             yield cells + [""] * max(1, width + 1 - len(cells))

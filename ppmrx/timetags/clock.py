@@ -8,7 +8,12 @@ from ppmrx.support.typedefs import Floats
 from ppmrx.timetags.source import Numbers
 
 _VALUES = 4000
+"""The shortest distinct gaps that are looked at. They lie densest, often one tick apart."""
 _FEWEST_VALUES = 20
+"""With fewer, some step would fit them by chance."""
+_SAME_VALUE, _MISS_ALLOWED, _FINEST_STEP = 2.5, 1.5, 4
+"""In rounding errors. A gap is a difference of two rounded tags, so it is off by up to one, and two
+equal gaps differ by up to two. A step must be well above that to show at all."""
 
 
 def find_tick(tags: Numbers) -> float:
@@ -26,6 +31,7 @@ def find_tick(tags: Numbers) -> float:
 
 
 def _decimal_step(gaps: Floats, spacing: float) -> float:
+    """Return the gaps' greatest common divisor, in the coarsest decimal digit that holds them."""
     error, longest = 2 * spacing, float(gaps.max(initial=0))
     if longest > 0:
         for power in range(math.floor(math.log10(longest)), math.ceil(math.log10(error)), -1):
@@ -36,8 +42,11 @@ def _decimal_step(gaps: Floats, spacing: float) -> float:
 
 
 def _rounded_step(values: Floats, error: float) -> float | None:
-    """Return a step whose multiples these rising values all are, to within the error."""
-    centres = values[np.diff(values, prepend=-np.inf) > 2.5 * error]
+    """Return a step whose multiples these rising values all are, to within the error.
+
+    It is an approximate greatest common divisor, refined at the end by least squares.
+    """
+    centres = values[np.diff(values, prepend=-np.inf) > _SAME_VALUE * error]
     if len(centres) < _FEWEST_VALUES:
         return None
     spaces = np.diff(centres)
@@ -48,5 +57,7 @@ def _rounded_step(values: Floats, error: float) -> float | None:
         step, reach = float(near.sum() / np.rint(near / step).sum()), 2 * reach
     multiples = np.rint(values / step)
     step = float(values @ multiples / (multiples @ multiples))
-    fits = step > 4 * error and abs(values - step * multiples).max() < 1.5 * error
+    fits = (
+        step > _FINEST_STEP * error and abs(values - step * multiples).max() < _MISS_ALLOWED * error
+    )
     return step if fits else None

@@ -1,4 +1,16 @@
-"""The gaps between clicks: their histogram, and their law under steady light."""
+"""The gaps between clicks: their histogram, and their law under steady light.
+
+With the dead time D, the photon rate r, and afterpulses of probability p_k and mean delay d_k, a
+gap is longer than t > D with the probability
+
+    S(t) = sum_k p_k exp(-(r + 1 / d_k) (t - D)),
+
+where the term k = 0 has no afterpulse: p_0 = 1 - sum p_k, and 1 / d_0 = 0. If D scatters as a
+Gaussian of width s, each term becomes an exponentially modified Gaussian. With z = (t - D) / s, b
+the term's rate times s, and Phi the normal distribution function, it is
+
+    Phi(-z) + exp(b (b / 2 - z)) Phi(z - b).
+"""
 
 from dataclasses import dataclass
 
@@ -7,10 +19,13 @@ from scipy.special import log_ndtr, ndtr
 
 from ppmrx.support.typedefs import Floats
 
-_EDGE_COUNT = 12
-_BIN_COUNT = 20
+_EDGE_COUNT, _BIN_COUNT = 12, 20
+"""The fewest gaps in a bin, for its deviance to be a chi-square. The first is kept narrower, since
+it places the dead time."""
 _BIN_GROWTH = 0.12
-_TICK_SAMPLES = 16
+"""A bin's width over its distance from the dead time. That gives 20 bins for each decade."""
+_TICK_SAMPLES, _NARROW_BIN = 16, 50
+"""Places within a tick that are averaged over, if some bin is fewer than so many ticks wide."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +54,7 @@ class Gaps:
         return np.cumsum(self.counts[::-1])[::-1]
 
     def click_rates(self, counts: Floats) -> Floats:
-        """Return the rate, in each bin but the last, of a detector that has not clicked again."""
+        """Return the hazard: the rate, in each bin but the last, of a detector yet to click."""
         waiting = np.cumsum(counts[::-1])[::-1].clip(min=1e-300)
         return np.asarray(np.log(waiting[:-1] / waiting[1:]) / np.diff(self.starts).clip(1e-300))
 
@@ -88,7 +103,7 @@ class GapLaw:
         return sum((chance for chance, _ in self.afterpulses), 0.0)
 
     def survival(self, seconds: Floats) -> Floats:
-        """Return the probability that a gap is longer than each of these times."""
+        """Return S at each of these times."""
         weights = np.array([1 - self.afterpulsing, *(chance for chance, _ in self.afterpulses)])
         rates = self.photon_rate + np.array([0, *(1 / delay for _, delay in self.afterpulses)])
         ready = (seconds - self.dead_time)[..., None]
@@ -100,7 +115,7 @@ class GapLaw:
     def expected(self, gaps: Gaps) -> Floats:
         """Return the mean count in each bin of a histogram."""
         # A click falls anywhere in its tick, which shows only where bins are a few ticks wide.
-        samples = _TICK_SAMPLES if np.diff(gaps.edges[1:]).min() < 50 else 1
+        samples = _TICK_SAMPLES if np.diff(gaps.edges[1:]).min() < _NARROW_BIN else 1
         ticks = gaps.edges[1:-1, None] - (np.arange(samples) + 0.5) / samples
         reached = np.where(gaps.edges[1:-1] > 0, self.survival(ticks * gaps.tick).mean(axis=1), 1)
         return np.asarray(-np.diff([1, *reached, 0]).clip(max=0) * gaps.counts.sum())

@@ -15,16 +15,27 @@ from ppmrx.timetags.statistics import GapStatistics
 from ppmrx.timetags.units import shown_time
 from ppmrx.timetags.verdict import NEGLIGIBLE_TIME, SIGNIFICANT, bunching
 
-# A relative variance of the light passes for up to twice as much afterpulsing.
-_HARMLESS_VARIANCE = 1e-3
-_HARMLESS_SHARE = 0.03
+_HARMLESS_VARIANCE, _HARMLESS_SHARE = 1e-3, 0.03
+"""A relative variance of the light passes for up to twice as much afterpulsing. It is harmless
+below the first number, or below this share of the afterpulsing."""
 _FEWEST_RUNS = 48
-# A sinusoidal modulation of depth m gives a line of m**2 / 4.
+"""With fewer runs, their variance is too far from Gaussian to test."""
 _HARMLESS_LINE = 0.01
+"""A sinusoidal modulation of depth m gives a line of m² / 4, so this is a depth of 20 %."""
 _LOWEST_LINE = 8
-# Thermal light doubles the rate after a click, at most.
+"""Bins of the spectrum: twice the half-width of a line under a Hann window, padded twofold."""
+_LINE_Z = 5.5
+"""Chance gives a line of so many deviations in one of 1e13 bins."""
+_NEARLY_STRONGEST = 0.7
+"""Short pulses have many harmonics of like strength. The lowest above this gives the period."""
 _THERMAL_EXCESS = 2.5
+"""Thermal light doubles the rate after a click, at most. A larger excess is afterpulsing."""
 _HARMLESS_TRIPLES = 0.1
+"""The relative excess of two short gaps in a row that a detector's own traps may give."""
+_STRAY_REPEATS = 10
+"""Equal tags that are let pass, beyond those that a coarse clock explains."""
+_LONGEST_WAIT = 15
+"""The longest of n exponential waits passes ln n + this many means once in 3 million recordings."""
 
 
 def problems_of_tags(statistics: GapStatistics, fit: GapFit) -> list[str]:
@@ -48,7 +59,8 @@ def light_variance(statistics: GapStatistics) -> tuple[float, float]:
     """Return the relative variance of the light, and the seconds over which it holds its level.
 
     It is the mean covariance of the gaps within a run, for the length of run that gives the
-    most. Where none is beyond chance, both are 0.
+    most. Where none is beyond chance, both are 0. A run of n gaps, each of variance v, has the
+    variance n v + n (n - 1) c, which gives that covariance c.
     """
     length, runs, variance = statistics.run_moments()
     single, length, runs, variance = variance[0], length[1:], runs[1:], variance[1:]
@@ -67,15 +79,19 @@ def _rounded(statistics: GapStatistics, fit: GapFit) -> str | None:
     ):
         return None
     return (
-        f"The time resolution worsens to {shown_time(statistics.coarsest_tick)} along the file: the "
-        "tags were rounded, as by a spreadsheet or float32. Save them with every digit."
+        f"The time resolution worsens to {shown_time(statistics.coarsest_tick)} along the file: "
+        "the tags were rounded, as by a spreadsheet or float32. Save them with every digit."
     )
 
 
 def _repeated(statistics: GapStatistics, fit: GapFit) -> str | None:
     equal = statistics.gaps().counts[0]
     afterpulses = sum(chance / max(delay, NEGLIGIBLE_TIME) for chance, delay in fit.law.afterpulses)
-    if equal <= 10 + (fit.law.photon_rate + afterpulses) * statistics.tick * statistics.events:
+    if (
+        equal
+        <= _STRAY_REPEATS
+        + (fit.law.photon_rate + afterpulses) * statistics.tick * statistics.events
+    ):
         return None
     return (
         f"{equal:,.0f} tags equal the one before: events are listed twice, or the time "
@@ -84,6 +100,7 @@ def _repeated(statistics: GapStatistics, fit: GapFit) -> str | None:
 
 
 def _periodic(statistics: GapStatistics) -> str | None:
+    """Look for a line in the periodogram of the gaps' histogram."""
     counts = statistics.even_counts
     if len(counts) < 4 * _LOWEST_LINE:
         return None
@@ -96,9 +113,11 @@ def _periodic(statistics: GapStatistics) -> str | None:
     spectrum -= sides
     spectrum[: 2 * _LOWEST_LINE] = 0
     strongest = spectrum.max()
-    if strongest <= max(5.5 * math.sqrt(counts @ window**2), _HARMLESS_LINE * (counts @ window)):
+    if strongest <= max(
+        _LINE_Z * math.sqrt(counts @ window**2), _HARMLESS_LINE * (counts @ window)
+    ):
         return None
-    lowest = int((spectrum > 0.7 * strongest).argmax())
+    lowest = int((spectrum > _NEARLY_STRONGEST * strongest).argmax())
     line = lowest + int(spectrum[lowest : lowest + 4].argmax())
     return (
         "The light is pulsed or modulated, or the detector is gated: clicks follow a period of "
@@ -113,8 +132,8 @@ def _on_a_grid(statistics: GapStatistics, fit: GapFit) -> str | None:
     if on_ticks or statistics.tick < 2 * NEGLIGIBLE_TIME or statistics.tick == statistics.unit:
         return None
     return (
-        f"Every gap is a multiple of {shown_time(statistics.tick)}: the light is pulsed, or the time "
-        "resolution is that coarse. If it is the tagger's clock, save the tags as its ticks."
+        f"Every gap is a multiple of {shown_time(statistics.tick)}: the light is pulsed, or the "
+        "time resolution is that coarse. If it is the tagger's clock, save the tags as its ticks."
     )
 
 
@@ -147,7 +166,7 @@ def _thermal(statistics: GapStatistics, fit: GapFit) -> str | None:
 
 def _interrupted(statistics: GapStatistics, fit: GapFit) -> str | None:
     wait = statistics.longest_gap - fit.law.dead_time
-    if wait * fit.law.photon_rate < math.log(statistics.events) + 15:
+    if wait * fit.law.photon_rate < math.log(statistics.events) + _LONGEST_WAIT:
         return None
     return (
         f"There is no click for {shown_time(statistics.longest_gap)}: the light went out, or the "

@@ -36,9 +36,9 @@ def read_ptu(file: BinaryIO, name: str) -> Source:
     stated = int(ptu.tags.get("TTResult_NumberOfRecords", 0))
     held, rest = divmod(os.fstat(file.fileno()).st_size - ptu.record_offset, _RECORD_BYTES)
     if held < stated or (rest and stated <= 0):
+        of_stated = f" of the {stated:,} that its header states" if stated > 0 else ""
         raise InputError(
-            f"{name}: the file is cut short: it ends after {held:,} records"
-            + f" of the {stated:,} that its header states" * (stated > 0)
+            f"{name}: the file is cut short: it ends after {held:,} records{of_stated}"
         )
     if ptu.tags.get("TTResult_MDescWarningFlags", 0) & _EVENTS_DROPPED:
         raise InputError(f"{name}: the tagger dropped events; record again with less light")

@@ -1,4 +1,9 @@
-"""Maximum-likelihood fits of the law of the gaps, and the choice of its terms."""
+"""Maximum-likelihood fits of the law of the gaps, and the choice of its terms.
+
+A fit minimises the Poisson deviance, 2 sum (n ln(n / m) - n + m), over bins with n gaps where the
+law gives m. The terms are chosen by forward selection: from a bare dead time, an afterpulse or a
+soft edge is added for as long as one lowers the deviance by `EVIDENCE`.
+"""
 
 import math
 from collections.abc import Iterator
@@ -19,6 +24,18 @@ EVIDENCE = 14.0
 _WORTH_A_TERM = 0.01
 # Added to every count and its mean, so that a stray gap inside the dead time is not impossible.
 _STRAY = 0.5
+# The first guess of the photon rate is the hazard between these parts of the gaps still waiting.
+# The afterpulses are over by the first, and the counts have not run out by the second.
+_TAIL_FROM, _TAIL_TO = 0.4, 0.02
+# In mean waits for a photon. A slower afterpulse mostly loses to a photon, and cannot be seen.
+_SLOWEST_AFTERPULSE = 0.5
+# Where the fit of a new afterpulse starts: a small chance, at a few delays across their range.
+_FIRST_CHANCE, _FIRST_DELAYS = 0.003, 3
+# The precision of a prior on each packed value: about ±3, or a factor of 20 in a delay. It keeps
+# a value that has no effect from spoiling the inverse.
+_WEAK_PRIOR = 0.1
+# A fit that needs more evaluations is chasing a term that the counts do not determine.
+_MOST_EVALUATIONS = 60
 
 
 class Trial(NamedTuple):
@@ -39,14 +56,14 @@ class Search:
         self._gaps = gaps
         starts, waiting = gaps.starts, gaps.waiting
         self._step = float(np.diff(starts[1:]).min())
-        late = min(int(np.searchsorted(-waiting, -0.4 * waiting[0])), len(starts) // 4 * 3)
+        late = min(int(np.searchsorted(-waiting, -_TAIL_FROM * waiting[0])), len(starts) // 4 * 3)
         late = max(late, 1)
         end = max(
-            min(int(np.searchsorted(-waiting, -0.02 * waiting[0])), len(starts) - 1), late + 1
+            min(int(np.searchsorted(-waiting, -_TAIL_TO * waiting[0])), len(starts) - 1), late + 1
         )
         self._rate = math.log(waiting[late] / waiting[end]) / float(starts[end] - starts[late])
         self._shortest_delay = max(gaps.tick, self._step) / 2
-        reach = min(0.5 / self._rate, float(starts[-1] - starts[1]) / 3)
+        reach = min(_SLOWEST_AFTERPULSE / self._rate, float(starts[-1] - starts[1]) / 3)
         self.longest_delay = max(reach, 2 * self._shortest_delay)
 
     def select(self) -> tuple[Trial, list[Trial]]:
@@ -61,7 +78,11 @@ class Search:
         return best, []
 
     def deviations(self, law: GapLaw) -> tuple[float, float]:
-        """Return the standard deviations of the dead time and of the total afterpulsing."""
+        """Return the standard deviations of the dead time and of the total afterpulsing.
+
+        They come from Fisher's information for Poisson counts, which is 4 G'G if G is the Jacobian
+        of the square roots of their means.
+        """
 
         def roots(packed: Floats) -> Floats:
             mean = self._unpack(packed).expected(self._gaps)
@@ -70,9 +91,8 @@ class Search:
 
         packed = self.pack(law)
         slopes = 2 * approx_fprime(packed, roots, 1e-6)
-        # A weak prior on the logarithms keeps one that has no effect from spoiling the inverse.
-        prior = np.full(len(packed), 0.1)
-        prior[0] = 1e-12
+        prior = np.full(len(packed), _WEAK_PRIOR)
+        prior[0] = 1e-12  # The dead time has no natural scale.
         covariance = np.linalg.inv(slopes.T @ slopes + np.diag(prior))
         total = approx_fprime(packed, lambda values: self._unpack(values).afterpulsing, 1e-6)
         return self._step * math.sqrt(covariance[0, 0]), math.sqrt(total @ covariance @ total)
@@ -97,11 +117,13 @@ class Search:
         return GapLaw(dead_time * self._step, math.exp(log_rate), afterpulses, softness)
 
     def _fit(self, start: GapLaw, delay: float | None = None) -> Trial:
+        """Fit a law's values, with any afterpulse held at `delay`. The limits are merely wide."""
         counts, last = self._gaps.counts + _STRAY, float(self._gaps.starts[-1])
         delays = (delay, delay * 1.001) if delay else (self._shortest_delay, self.longest_delay)
         limits = [(0, last / self._step), np.log([self._rate / 1e3, self._rate * 1e3])]
         limits += [(0, 100), np.log(delays)] * len(start.afterpulses)
-        limits += [np.log([self._step / 100, last])] * bool(start.softness)
+        if start.softness:
+            limits.append(np.log([self._step / 100, last]))
         low, high = np.array(limits).T
         origin = self.pack(start).clip(low, high)
 
@@ -112,14 +134,20 @@ class Search:
         # The solver's steps and tolerances are relative, so every variable starts at 1.
         limit = (low - origin + 1, high - origin + 1)
         found = least_squares(
-            residuals, np.ones(len(origin)), bounds=limit, x_scale="jac", ftol=1e-5, max_nfev=60
+            residuals,
+            np.ones(len(origin)),
+            bounds=limit,
+            x_scale="jac",
+            ftol=1e-5,
+            max_nfev=_MOST_EVALUATIONS,
         )
         return Trial(2 * found.cost, self._unpack(origin + found.x - 1))
 
     def _extensions(self, law: GapLaw) -> Iterator[GapLaw]:
         if len(law.afterpulses) < MAX_AFTERPULSE_TERMS:
-            chance = min(0.003, (1 - law.afterpulsing) / 2)
-            for delay in np.geomspace(self._shortest_delay, self.longest_delay, 7)[1::2]:
+            chance = min(_FIRST_CHANCE, (1 - law.afterpulsing) / 2)
+            delays = np.geomspace(self._shortest_delay, self.longest_delay, 2 * _FIRST_DELAYS + 1)
+            for delay in delays[1::2]:
                 yield replace(law, afterpulses=(*law.afterpulses, (chance, float(delay))))
         if not law.softness:
             peak = self._gaps.click_rates(self._gaps.counts).max()

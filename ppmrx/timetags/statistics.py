@@ -14,9 +14,15 @@ _DROPPED_BITS = 52 - 12
 _FIRST_BIN = int(np.float64(1).view(np.int64)) >> _DROPPED_BITS
 _BINS = 60 << 12
 _RUN_LEVELS = 13
+"""Runs of 1, 2, 4, ... 4,096 gaps show light that varies over up to a tenth of a second or so."""
 _EVEN_BINS = 2**19
+"""Bounds the memory and the time of the search for a period."""
 _EVEN_WIDTHS = (0.25e-9, 1e-9)
+"""Seconds. Finer bins would be below a detector's jitter, and wider ones hide a fast laser."""
+_EDGE_QUANTILE = 0.001
+"""The gap at this quantile marks the end of the dead time, whatever a few stray ones do."""
 _TAIL = 4096
+"""The last tags of a block, whose numbers are largest, and so are the first to lose digits."""
 
 
 class GapStatistics:
@@ -43,7 +49,7 @@ class GapStatistics:
         self._scale = float(gaps.mean()) / self._step
         self._runs = np.zeros((_RUN_LEVELS, 3))
 
-        self._even_start = round(float(np.quantile(gaps, 0.001)) / self._step)
+        self._even_start = round(float(np.quantile(gaps, _EDGE_QUANTILE)) / self._step)
         span = 2 * max(self._scale - self._even_start, 1)
         seconds = float(np.clip(span * self.tick / _EVEN_BINS, *_EVEN_WIDTHS))
         self._even_ticks = math.ceil(seconds / self.tick)

@@ -1,7 +1,7 @@
 """Whether a fitted histogram of gaps describes a detector well enough for a receiver.
 
-No real detector follows the law exactly, and enough clicks always show that. So a misfit counts
-only if it is both beyond chance and large beside the afterpulsing or the dead time.
+No real detector follows the law exactly, and enough clicks always show that. So a departure
+counts only if it is both beyond chance and large beside the afterpulsing or the dead time.
 """
 
 from dataclasses import replace
@@ -18,17 +18,30 @@ SIGNIFICANT = 5.0
 NEGLIGIBLE_TIME = 2e-9
 """Seconds of dead time that matter to no receiver."""
 
-_MISPLACED_AFTERPULSES = 0.3
-_MISPLACED_DEAD_TIME = 0.05
-_MISPLACED_PHOTONS = 0.01
+_MISPLACED_AFTERPULSES, _MISPLACED_DEAD_TIME, _MISPLACED_PHOTONS = 0.3, 0.05, 0.01
+"""The part of each that the law may put in the wrong bins, with little effect on an error rate."""
 _SOFTEST_EDGE = 0.25
+"""Of the dead time. A recovery that is more gradual has no one dead time."""
 _DEAD_TIMES = (0.5e-9, 1e-3)
+"""Seconds: from below the fastest nanowire's to above the slowest InGaAs diode's."""
 _BRIGHTEST = 3e7
+"""Photons a second. They then come sooner than a diode's afterpulses do."""
+_LATE_DEAD_TIMES, _LATE_SECONDS, _VERY_LATE = 10, 0.5e-6, 2.5
+"""A detector's own afterpulses mostly come before both of the first two. The third is a factor."""
+_MOST_AFTERPULSING, _MOST_LATE = 0.5, 0.1
+"""In all, and late. No free-running detector that is sold has more."""
+_NEGLIGIBLE_AFTERPULSING = 1e-3
+_AT_THE_LIMIT, _MOST_AT_THE_LIMIT = 0.9, 0.1
+"""A delay this near the longest that can be fitted may be longer, and may hold only this share."""
+_MOSTLY, _FAINT_PEAK = 0.75, 1.5
+"""If this share is very late, and raises the rate by less than this factor, it looks thermal."""
+_LOOSEST_DEAD_TIME, _LOOSEST_AFTERPULSING, _SMALL_AFTERPULSING = 0.15, 0.25, 0.01
+"""Relative deviations that still give a useful prediction, and an absolute one that does too."""
 
 
 def problems_of_fit(fit: GapFit) -> list[str]:
     """Return the reasons not to believe a fit. With none, it is good."""
-    found = _implausible(fit), bunching(fit), _slow_recovery(fit) or _misfit(fit)
+    found = _implausible(fit), bunching(fit), _slow_recovery(fit) or _residual_excess(fit)
     return [problem for problem in found if problem] or _imprecise(fit)
 
 
@@ -54,17 +67,19 @@ def bunching(fit: GapFit) -> str | None:
     def later_than(seconds: float) -> float:
         return sum(chance for chance, delay in law.afterpulses if delay > seconds)
 
-    # A detector's own afterpulses mostly come within a few of its dead times.
-    late = max(10 * law.dead_time, 0.5e-6)
-    if law.afterpulsing > 0.5 or later_than(late) > 0.1:
+    late = max(_LATE_DEAD_TIMES * law.dead_time, _LATE_SECONDS)
+    if law.afterpulsing > _MOST_AFTERPULSING or later_than(late) > _MOST_LATE:
         return (
             "The light is bunched: clicks come in bursts too large or too long to be afterpulses. "
             "Use a steady laser or lamp."
         )
-    unfinished = later_than(0.9 * fit.longest_delay) > max(1e-3, 0.1 * law.afterpulsing)
+
+    def holds(share: float, seconds: float) -> bool:
+        return later_than(seconds) > max(_NEGLIGIBLE_AFTERPULSING, share * law.afterpulsing)
+
+    unfinished = holds(_MOST_AT_THE_LIMIT, _AT_THE_LIMIT * fit.longest_delay)
     peak = sum(chance / delay for chance, delay in law.afterpulses) / law.photon_rate
-    late_and_faint = later_than(2.5 * late) > max(1e-3, 0.75 * law.afterpulsing) and peak < 1.5
-    if unfinished or late_and_faint:
+    if unfinished or (holds(_MOSTLY, _VERY_LATE * late) and peak < _FAINT_PEAK):
         return (
             f"The click rate is still falling {shown_time(law.afterpulses[-1][1])} after a click: "
             "the light is bunched, or too bright to tell afterpulses from photons. Use dimmer, "
@@ -89,7 +104,7 @@ def _slow_recovery(fit: GapFit) -> str | None:
     return None
 
 
-def _misfit(fit: GapFit) -> str | None:
+def _residual_excess(fit: GapFit) -> str | None:
     gaps = fit.gaps
     afterpulses = fit.law.afterpulsing * gaps.counts.sum()
     allowance = _MISPLACED_AFTERPULSES * afterpulses + _edge_allowance(fit)
@@ -110,7 +125,7 @@ def _misfit(fit: GapFit) -> str | None:
 
 def _imprecise(fit: GapFit) -> list[str]:
     law, tick = fit.law, fit.gaps.tick
-    allowed = max(0.15 * law.dead_time, NEGLIGIBLE_TIME)
+    allowed = max(_LOOSEST_DEAD_TIME * law.dead_time, NEGLIGIBLE_TIME)
     if tick / 3 > allowed:
         return [f"A time resolution of {shown_time(tick)} is too coarse to show the dead time."]
     if (deviation := fit.uncertainties["dead_time"]) > allowed:
@@ -118,7 +133,8 @@ def _imprecise(fit: GapFit) -> list[str]:
             f"Too few events: the dead time is uncertain by {shown_time(deviation)}. "
             "Record for longer, or with more light."
         ]
-    if (deviation := fit.uncertainties["afterpulsing"]) > max(0.25 * law.afterpulsing, 0.01):
+    allowed = max(_LOOSEST_AFTERPULSING * law.afterpulsing, _SMALL_AFTERPULSING)
+    if (deviation := fit.uncertainties["afterpulsing"]) > allowed:
         return [
             f"Too few events: the afterpulsing is uncertain by {deviation:.1%}. "
             "Record for longer, or with less light."
@@ -133,7 +149,10 @@ def _edge_allowance(fit: GapFit) -> float:
 
 
 def _worst_stretch(more: Floats, fewer: Floats, allowance: float) -> tuple[float, int, int]:
-    """Find the run of bins where `more` most exceeds `fewer`, beyond chance and the allowance."""
+    """Find the run of bins where `more` most exceeds `fewer`, beyond chance and the allowance.
+
+    It is a scan statistic over all runs. Returns that excess in gaps, and the run's bounds.
+    """
     high, low = (np.concatenate([[0], np.cumsum(counts)]) for counts in (more, fewer))
     high, low = (np.triu(sums - sums[:, None]) for sums in (high, low))
     chance = SIGNIFICANT * np.sqrt((high + low) / 2 + 1)

@@ -1,9 +1,18 @@
 """Following an angle that drifts in an unknown way, from noisy measurements of it.
 
-A bank of Kalman filters runs side by side. Each assumes one strength of random walk, and one way
-for a ramp to behave: absent, steady, or changing. Each is weighted by how well it has foretold the
-measurements, and they are mixed a little at every step, so that one that was wrong can come back
-when the bench changes. This is the interacting multiple model filter of Blom and Bar-Shalom.
+The state is the angle x and its ramp v. In a time t they move as
+
+    x -> x + v t,    with the noise covariance    [[q t + s t³/3,  s t²/2],
+    v -> v                                         [s t²/2,        s t   ]]
+
+where q is the variance that a random walk adds to x in a count window, and s the same for v.
+A measurement is x plus Gaussian noise of a known variance. For given q and s, a Kalman filter is
+the best estimate.
+
+But q and s are not known. So a bank of Kalman filters runs side by side, one for each pair on a
+grid. Each is weighted by the likelihood of its innovations, which are the measurements less its
+forecasts. They are mixed a little at every step, so that one that was wrong can come back when the
+bench changes. This is the interacting multiple model (IMM) filter of Blom and Bar-Shalom.
 """
 
 import math
@@ -18,10 +27,20 @@ _SWITCHING = 2e-4
 _WALK_STEP = 1.6
 """Between the variances of neighbouring walks. Wider steps would bias the stated residual."""
 _RAMP_CHANGES = (0.0, 1e-11, 1e-7, 1e-4)
-"""Variances that a changing ramp adds in one typical interval, in rad². 0 is no ramp at all."""
+"""The grid of s, as s t³ in rad² for one typical interval t. They stand for no ramp at all, a
+steady one, and two that change."""
 _RAMP_PRIORS = (4.0, 2.0, 1.0, 1.0)
+"""Their relative weights at the start. Most benches have no ramp, and fitting one adds noise."""
 _FIRST_RAMP = 2.0
-"""Radians in one typical interval that the ramp may well be, before it is measured."""
+"""Radians in one typical interval that the ramp may well be. A faster one could not be followed."""
+_UNKNOWN = 1e6
+"""A variance, in rad², beside which any measurement is exact."""
+_MEAN_AGE = 0.6
+"""A block's mean time since the last measurement, in blocks: a half, and the probes' own time."""
+_RAMP_Z = 2.0
+"""A block is kept short enough for a ramp that is this many deviations from its estimate."""
+
+# The rows of the bank, which has a column for each filter. The first five are its Kalman state.
 _ANGLE, _RAMP, _ANGLE_VAR, _COVARIANCE, _RAMP_VAR, _WALK, _RAMP_WALK, _PRIOR, _WEIGHT = range(9)
 
 
@@ -29,22 +48,23 @@ class DriftEstimator:
     """An angle, its ramp and their uncertainty. Angles are in radians, times in count windows.
 
     Args:
-        interval: The typical time between measurements.
-        finest: The variance that the slowest walk worth knowing of adds in that time.
-        calm: Before any measurement, a walk is as likely as its variance to the power of -calm.
+        interval: The typical time between measurements. The fastest walk adds 1 rad² in it.
+        slowest_walk: The variance that the slowest walk worth knowing of adds in that time.
+        prior_exponent: Before any measurement, a walk is as likely as q to minus this power.
 
     Attributes:
-        ramp: Radians in a window.
-        walk: The variance that the random walk adds in a window.
+        ramp: The estimate of v, in radians a window.
+        walk: That of q, in rad² a window.
         variance: Of the angle, just after the last measurement.
     """
 
-    def __init__(self, interval: float, finest: float, calm: float) -> None:
-        walks = _WALK_STEP ** -np.arange(math.ceil(-math.log(finest, _WALK_STEP)) + 1) / interval
-        self._bank = np.zeros((9, len(walks) * len(_RAMP_CHANGES)))
+    def __init__(self, interval: float, slowest_walk: float, prior_exponent: float) -> None:
+        steps = math.ceil(-math.log(slowest_walk, _WALK_STEP))
+        walks = _WALK_STEP ** -np.arange(steps + 1) / interval
+        self._bank = np.zeros((_WEIGHT + 1, len(walks) * len(_RAMP_CHANGES)))
         self._bank[_WALK] = np.repeat(walks, len(_RAMP_CHANGES))
         self._bank[_RAMP_WALK] = np.tile(_RAMP_CHANGES, len(walks)) / interval**3
-        prior = np.outer(walks**-calm, _RAMP_PRIORS).ravel()
+        prior = np.outer(walks**-prior_exponent, _RAMP_PRIORS).ravel()
         self._bank[_PRIOR] = prior / prior.sum()
         self._first_ramp = _FIRST_RAMP / interval
         self.restart(0.0, 0.0, math.pi**2)
@@ -53,8 +73,8 @@ class DriftEstimator:
         """Forget everything but this measurement."""
         bank = self._bank
         bank[:_WALK] = 0.0
-        bank[_RAMP_VAR] = (bank[_RAMP_WALK] > 0) * self._first_ramp**2
-        bank[_ANGLE_VAR], bank[_WEIGHT] = 1e6, bank[_PRIOR]
+        bank[_RAMP_VAR, bank[_RAMP_WALK] > 0] = self._first_ramp**2
+        bank[_ANGLE_VAR], bank[_WEIGHT] = _UNKNOWN, bank[_PRIOR]
         self._time = time
         self.add(time, angle, variance)
 
@@ -76,45 +96,60 @@ class DriftEstimator:
         self._bank[_ANGLE_VAR] += variance
         self._angle, self.variance = self._angle + angle, self.variance + variance
 
-    def patience(self, variance: float) -> float:
-        """Return for how long one correction can be held before the drift adds about this much."""
-        ramp = math.sqrt(self.ramp**2 + 4 * self._ramp_variance)
-        return variance / (0.6 * self.walk + ramp * math.sqrt(variance) / 2)
-
     def at(self, time: float) -> tuple[float, float]:
         """Return the angle expected at a later time, and its variance."""
         wait = time - self._time
         growth = self.walk + 2 * self._covariance + wait * self._ramp_variance
         return self._angle + wait * self.ramp, self.variance + wait * growth
 
+    def hold_time(self, variance: float) -> float:
+        """Return for how long one correction can be held before the drift adds about this much.
+
+        The walk alone would allow T = variance / (q * mean age). The ramp alone is allowed to
+        carry the angle one deviation to either side of the block's middle, so T = 2 sigma / v.
+        The two rates 1 / T are added.
+        """
+        ramp = math.sqrt(self.ramp**2 + _RAMP_Z**2 * self._ramp_variance)
+        return variance / (_MEAN_AGE * self.walk + ramp * math.sqrt(variance) / 2)
+
 
 @jit
 def _update(
     bank: Floats, wait: float, measured: float, noise: float
 ) -> tuple[float, float, float, float, float, float]:
-    """Advance every filter to a measurement and take it in. Return the moments of their mixture."""
+    """Advance every filter by `wait` windows, and take in a measurement of variance `noise`.
+
+    Returns:
+        Of the filters' mixture: the means of x and v, the variance of x, their covariance, the
+        variance of v, and the mean of q.
+    """
     angles, ramps, angle_vars = bank[_ANGLE], bank[_RAMP], bank[_ANGLE_VAR]
     covariances, ramp_vars, weights = bank[_COVARIANCE], bank[_RAMP_VAR], bank[_WEIGHT]
     walks, ramp_walks, priors = bank[_WALK], bank[_RAMP_WALK], bank[_PRIOR]
-    filters, scores = range(len(weights)), np.empty(len(weights))
+    filters, exponents = range(len(weights)), np.empty(len(weights))
+
+    # 1. Each filter's own Kalman step: forecast, then correct by the innovation.
     for k in filters:
         ramp_walk = ramp_walks[k] * wait
         growth = walks[k] + 2 * covariances[k] + wait * (ramp_vars[k] + ramp_walk / 3)
         angle_var = angle_vars[k] + wait * growth
         covariance = covariances[k] + wait * (ramp_vars[k] + ramp_walk / 2)
-        surprise, precision = measured - angles[k] - wait * ramps[k], 1 / (angle_var + noise)
-        angles[k] = measured - noise * precision * surprise
-        ramps[k] += covariance * precision * surprise
+        innovation, precision = measured - angles[k] - wait * ramps[k], 1 / (angle_var + noise)
+        angles[k] = measured - noise * precision * innovation
+        ramps[k] += covariance * precision * innovation
         ramp_vars[k] += ramp_walk - covariance**2 * precision
         covariances[k] = covariance * noise * precision
         angle_vars[k] = angle_var * noise * precision
         weights[k] *= math.sqrt(precision)
-        scores[k] = surprise**2 * precision / 2
-    best = scores.min()
+        exponents[k] = innovation**2 * precision / 2
+
+    # 2. Bayes' rule for the weights. Taking out the least exponent keeps them from underflowing.
+    least = exponents.min()
     for k in filters:
-        weights[k] *= math.exp(best - scores[k])
+        weights[k] *= math.exp(least - exponents[k])
     weights *= 1 / weights.sum()
 
+    # 3. The mixture's moments. Its variance includes the filters' disagreement.
     angle = ramp = walk = angle_var = covariance = ramp_var = 0.0
     for k in filters:
         angle += weights[k] * angles[k]
@@ -126,6 +161,8 @@ def _update(
         covariance += weights[k] * (covariances[k] + off * ramp_off)
         ramp_var += weights[k] * (ramp_vars[k] + ramp_off**2)
 
+    # 4. Mixing. `mix` is the part of a filter's new weight that has just switched to it, and
+    # which brings the mixture's state along.
     for k in filters:
         weights[k] += _SWITCHING * (priors[k] - weights[k])
         mix = _SWITCHING * priors[k] / weights[k]

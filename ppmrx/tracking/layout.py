@@ -8,43 +8,60 @@ import numpy as np
 
 from ppmrx.config import Config
 from ppmrx.config.modulator import ModulatorConfig
-from ppmrx.config.phase import tracked_share
-from ppmrx.controller.levels import BiasedLevels
+from ppmrx.config.phase import PhaseShifterConfig, tracked_share
+from ppmrx.controller.levels import bias_range
 from ppmrx.errors import InputError
 from ppmrx.support.typedefs import Floats
+from ppmrx.tracking.fringe import Axis
 
-_PHASE_REACH, _BIAS_REACH = 0.7, 0.2 * math.pi
+_PHASE_REACH = 0.7
+"""Radians. Further out a pair gains little, since a count's information about the phase falls."""
+_BIAS_REACH = 0.2 * math.pi
+"""Radians, so a fifth of v_pi. Up to there the modulator's curve is nearly a parabola."""
+_BRIGHTEST_BIAS_PROBE = 1.2
+"""The bias's reach times `full_scale`, over the pulse's amplitude. So probes stay no brighter than
+the table's own windows, however strong the local oscillator is."""
+_LEAST_ROOM = 0.6
+"""Of the bias's reach, on each side of the null: the narrowest pair, and a little to drift in."""
 _UNIT_COUNTS = 10
+"""In a unit, at the fringe's height. They stand about three deviations above darkness."""
 _LEAST_UNIT, _MOST_UNIT = 8, 1000
+"""Count windows. Fewer could not be divided among probes; more would make a search endless."""
 _COARSEST_PHASE_STEP = 0.5
+"""Radians. Rounding to such a DAC alone leaves 0.14 rad rms."""
 
 
 class Layout(NamedTuple):
-    """The tracker's plan. Angles are in radians, and pi of them are one `v_pi`.
+    """The tracker's plan.
 
     Attributes:
         share: Of count windows spent on probes.
         unit: Count windows in a probe that just shows a fringe.
-        levels: The table's codes on the modulator.
-        bias_step: The angle between two of its codes.
-        bias_reach: How far bias probes go to either side; 0 if the limits leave no room for them.
-        darkest: The code, with a fraction, at which an empty slot is darkest if nothing drifted.
-        nulling: The code at which the pulse is darkest.
+        symbol_windows: Count windows in a symbol.
+        volts: Of each code of the modulator.
+        bias_range: What may be added to the table's codes, within the modulator's limits.
+        bias: The modulator; None if its limits leave no room to probe the null.
+        darkest: Its code, with a fraction, at which an empty slot is darkest if nothing drifted.
+        nulling: Its code at which the pulse is darkest.
         phase_volts: Of each code of the phase shifter; empty if there is none.
-        phase_step: The angle between two of them.
-        phase_reach: How far phase probes go to either side.
+        phase: The phase shifter, if there is one.
     """
 
     share: float
     unit: int
-    levels: BiasedLevels
-    bias_step: float
-    bias_reach: float
+    symbol_windows: int
+    volts: Sequence[float]
+    bias_range: range
+    bias: Axis | None
     darkest: float
     nulling: int
     phase_volts: Sequence[float]
-    phase_step: float
-    phase_reach: float
+    phase: Axis | None
+
+    @property
+    def code_volts(self) -> float:
+        """The volts between two of the modulator's codes."""
+        return self.volts[1] - self.volts[0]
 
 
 NO_ROOM = (
@@ -77,35 +94,54 @@ def lay_out(config: Config, codes: Sequence[int]) -> Layout:
     """Plan the probes for a table with these DAC codes. Raise InputError if there can be none."""
     modulator, shifter, signal = check_trackable(config), config.phase_shifter, config.signal
     volts, pulse = modulator.dac_volts(), math.sqrt(signal.photons)
-    gain = config.detector.efficiency * config.receiver.window_fraction
-    counts = max(gain * signal.photons, 1e-9)
     amplitudes, visibility = modulator.amplitude(volts), config.receiver.visibility
     # The carver's leak beats with the local oscillator, so empty slots are darkest beside the null.
     leak = 0.0 if signal.extinction_db is None else pulse / 10 ** (signal.extinction_db / 20)
     darkest = _crossing(amplitudes - visibility * leak, len(volts) / 2)
-    # Probes stay about as bright as the table's own windows, however strong the local oscillator.
-    bias_reach = min(_BIAS_REACH, 1.2 * max(pulse, 1) / abs(modulator.full_scale))
-    bias_step = _step(volts, modulator.v_pi)
-    if min(darkest, len(volts) - 1 - darkest) < 0.6 * bias_reach / bias_step + 1:
-        if shifter is None:
-            raise InputError(f"{NO_ROOM}; widen them, or set tracking.share to 0")
-        bias_reach = 0.0
-    weakest = min(counts, gain * modulator.full_scale**2 / 2)
-    noise = gain * signal.background + config.receiver.window_fraction * config.detector.dark_counts
+    reach = min(_BIAS_REACH, _BRIGHTEST_BIAS_PROBE * max(pulse, 1) / abs(modulator.full_scale))
+    bias = Axis(_step(volts, modulator.v_pi), len(volts) - 1, reach)
+    has_room = min(darkest, bias.top - darkest) >= _LEAST_ROOM * reach / bias.step + 1
+    if not has_room and shifter is None:
+        raise InputError(f"{NO_ROOM}; widen them, or set tracking.share to 0")
     return Layout(
         share=tracked_share(config.tracking, shifter),
-        unit=min(
-            max(round(_UNIT_COUNTS / weakest * (1 + 2 * noise / weakest)), _LEAST_UNIT), _MOST_UNIT
-        ),
-        levels=BiasedLevels(codes, modulator),
-        bias_step=bias_step,
-        bias_reach=bias_reach,
+        unit=_unit(config, modulator),
+        symbol_windows=signal.order * config.receiver.slices,
+        volts=volts.tolist(),
+        bias_range=bias_range(codes, modulator),
+        bias=bias if has_room else None,
         darkest=darkest,
         nulling=round(_crossing(amplitudes - visibility * pulse, darkest)),
         phase_volts=shifter.dac_volts().tolist() if shifter else (),
-        phase_step=_step(shifter.dac_volts(), shifter.v_pi) if shifter else 0.0,
-        phase_reach=min(_PHASE_REACH, max(counts**-0.5, _PHASE_REACH / 2)),
+        phase=_phase_axis(config, shifter) if shifter else None,
     )
+
+
+def _counts(config: Config, photons: float) -> float:
+    """Return the counts in a window for so many photons in a slot; never quite zero."""
+    return max(config.detector.efficiency * config.receiver.window_fraction * photons, 1e-9)
+
+
+def _unit(config: Config, modulator: ModulatorConfig) -> int:
+    """Return the windows n in which the weaker fringe stands out from its floor.
+
+    With h counts of fringe and b of noise in a window, the squared z-score of a bright probe
+    against a dark one is n h² / (h + 2 b).
+    """
+    detector = config.detector
+    height = _counts(config, min(config.signal.photons, modulator.full_scale**2 / 2))
+    noise_in_a_slot = detector.efficiency * config.signal.background + detector.dark_counts
+    noise = config.receiver.window_fraction * noise_in_a_slot
+    windows = round(_UNIT_COUNTS / height * (1 + 2 * noise / height))
+    return min(max(windows, _LEAST_UNIT), _MOST_UNIT)
+
+
+def _phase_axis(config: Config, shifter: PhaseShifterConfig) -> Axis:
+    """A bright pulse is probed nearer, down to half the reach, for about a count a window."""
+    one_count = _counts(config, config.signal.photons) ** -0.5
+    reach = min(max(one_count, _PHASE_REACH / 2), _PHASE_REACH)
+    volts = shifter.dac_volts()
+    return Axis(_step(volts, shifter.v_pi), len(volts) - 1, reach, turn=2 * math.pi)
 
 
 def _step(volts: Floats, v_pi: float) -> float:

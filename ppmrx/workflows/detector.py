@@ -190,10 +190,10 @@ def _notes(fit: GapFit) -> tuple[str, ...]:
         notes.append("The dead time is the detector's or the time tagger's, whichever is longer.")
     if law.softness > law.dead_time / 50 > 0:
         notes.append(f"Its end is blurred by {shown_time(law.softness)}; this is the middle.")
-    if fit.widening > 1:
+    if fit.error_inflation > 1:
         notes.append(
             "The click rate has features that the model smooths over, so the uncertainties are "
-            f"widened {fit.widening:.1f} times."
+            f"widened {fit.error_inflation:.1f} times."
         )
     slowest = fit.longest_delay if law.afterpulses else fit.bound_delay
     notes.append(f"Afterpulses with a mean delay above {shown_time(slowest)} are not included.")

@@ -11,6 +11,7 @@ from ppmrx.config.emulator import FaultConfig
 from ppmrx.errors import InputError, InstrumentError
 from ppmrx.sim.emulators.keysight_33500 import Keysight33500
 from ppmrx.sim.emulators.stations import Station, serve_bench
+from ppmrx.sim.light import drifts
 from ppmrx.support.output_kinds import config_from
 from ppmrx.support.outputs import Outputs
 from ppmrx.support.text import quoted
@@ -79,6 +80,13 @@ class Emulation:
         return instrument
 
 
+def drift_notes(config: Config) -> list[str]:
+    """Say how the config's drift, if it has any, is kinder in a rehearsal than on a bench."""
+    if not drifts(config):
+        return []
+    return ["The emulated drift stands still while the host pauses. A real one does not."]
+
+
 @contextmanager
 def emulate(
     config: ConfigSource, output: StrPath | None = None, *, seed: int = 0
@@ -103,7 +111,7 @@ def emulate(
             addresses |= stack.enter_context(serve_fpga(loaded, seed))
         emulation = Emulation(loaded, addresses, stations)
         if written is not None:
-            write_config(written, emulation.config, [_NOTE])
+            write_config(written, emulation.config, [_NOTE, *drift_notes(loaded)])
         try:
             yield emulation
         finally:

@@ -45,7 +45,7 @@ class Simulation:
             codes = dac_codes(policy, dac).tolist()
             settings = [Setting(displacement(dac, code_volts(dac, code))) for code in codes]
         self._memory = config.detector.has_memory
-        self._slack = _CHAIN_ACCURACY * (self._memory and config.pace == "continuous")
+        self._slack = _CHAIN_ACCURACY if self._memory and config.pace == "continuous" else 0.0
         if not self._memory:
             q0, q1 = optics.many_probabilities(settings, progress)
             self.exact = float(symbol_errors(table, q0, q1).mean())

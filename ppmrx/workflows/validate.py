@@ -11,6 +11,7 @@ from ppmrx.policies.bounds import helstrom_error
 from ppmrx.policies.comparison import gain_db
 from ppmrx.policies.direct import direct_detection
 from ppmrx.policies.policy_file import PolicySource
+from ppmrx.sim.light import drifts
 from ppmrx.sim.sampling import ErrorCount, Threads, sample
 from ppmrx.support.statistics import (
     DEFAULT_CONFIDENCE,
@@ -22,7 +23,10 @@ from ppmrx.support.typedefs import Progress
 from ppmrx.workflows.inputs import config_and_policy
 from ppmrx.workflows.simulation import Simulation
 
-_STEADY = "this is a steady bench: the drift section is simulated by `ppmrx run` alone"
+_STEADY = (
+    "this is a steady bench: the drift section and emulator.bias_drift are simulated by "
+    "`ppmrx run` and `ppmrx calibrate` alone"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,6 +119,9 @@ def validate(
     consistent = simulation.confirms(predicted, low, high)
     baseline = direct_detection(optics)
     error = predicted if simulation.equals(predicted) else max(simulation.exact, simulation.floor)
+    warnings = detector_warnings(optics)
+    if drifts(optics):
+        warnings.append(_STEADY)
     return Validation(
         predicted=predicted,
         simulated_exact=simulation.exact,
@@ -131,6 +138,6 @@ def validate(
         gain_db=gain_db(baseline.error, error),
         seed=seed,
         light_saved_db=baseline.light_needed_db(error),
-        warnings=(*detector_warnings(optics), *[_STEADY] * (optics.drift is not None)),
+        warnings=tuple(warnings),
         seconds=time.perf_counter() - started,
     )

@@ -1,14 +1,16 @@
 """A bench for calibrations, click by click. It shares no code with the simulator or the fit."""
 
 import math
+from dataclasses import replace
 
 import numba
 import numpy as np
 
 from ppmrx import load_config
 from ppmrx.calibration.measurement import measure
+from ppmrx.calibration.result import analyse
 from ppmrx.config.phase import DriftConfig
-from ppmrx.workflows.calibrate import analyse
+from ppmrx.controller.description import describe_link
 
 WRONG_GUESSES = {
     "signal.photons": 7,
@@ -58,10 +60,12 @@ class ClickingBench:
     """A link that can only probe. `spoil` changes the light, and `distort` the counts."""
 
     faults = clock = 0
-    emulated, cannot_probe = False, ""
 
     def __init__(self, truth, seed=0, spoil=None, distort=None, gap=0, most_counts=None):
-        self.instruments, self.exchange_windows, self.most_counts = {}, gap, most_counts
+        self.exchange_windows, self.most_counts = gap, most_counts
+        self.description = replace(
+            describe_link(truth), exchange_windows=gap, most_counts=most_counts
+        )
         self.truth, self.random = truth, np.random.default_rng(seed)
         self._spoil, self._distort = spoil, distort
         self._drift = truth.drift or DriftConfig()

@@ -10,6 +10,7 @@ from ppmrx import load_config
 from ppmrx.calibration import core_timing
 from ppmrx.config.cycles import core_cycles, timeline_warnings
 from ppmrx.controller.link import Probe
+from ppmrx.fpga.clocks import EmulatedClock
 from ppmrx.fpga.emulator.bench import Bench
 from ppmrx.fpga.emulator.board import as_emulated, blank_circuit
 from ppmrx.fpga.host import Host
@@ -24,7 +25,7 @@ RIG = {
     "fpga": {"table_words": 1000, "fifo_words": 256},
 }
 IDEAL = {"detector": {"dead_time": None, "afterpulsing": 0, "afterpulse_time": None}}
-DARK, BRIGHT = Probe(False, 0.0, 1), Probe(False, 2.0, 1)
+DARK, BRIGHT = 0.0, 2.0
 
 
 def connect(truth, guesses):
@@ -33,7 +34,11 @@ def connect(truth, guesses):
     bench = Bench(blank_circuit(image.build), image, true, seed=0)
     guessed, host = load_config(true, guesses), Host(Wire(bench), 1, 10**6)
     host.configure(image.settings)
-    return CoreLink(host, host.read(0)[0], image, guessed, 0), guessed, bench
+    return (
+        CoreLink(host, host.read(0)[0], image, guessed, EmulatedClock(true.fpga, host)),
+        guessed,
+        bench,
+    )
 
 
 def measured(monkeypatch, truth, guesses=IDEAL):
@@ -54,13 +59,16 @@ def test_the_light_counts_as_the_simulators_does(truth):
     assert chi2_contingency(table).pvalue > 1e-3
 
 
-def test_the_light_drifts_once_in_each_count_window():
+def test_the_light_drifts_in_exchanges_too_and_the_clock_knows_how_long():
     link, _, bench = connect(
         {"drift": {"phase_walk": 0, "phase_ramp": 0.01, "bias_walk": 1e-3}}, {}
     )
-    link.probe(DARK._replace(windows=100))
-    assert bench.truth["phase"] == pytest.approx(2 + 0.01 * link.clock) == 3
-    assert 0 < abs(bench.truth["null"]) < 0.04
+    before = bench.truth["phase"][0]
+    for _ in range(10):
+        link.probe(Probe(False, DARK, 100))
+    assert bench.truth["phase"][0] - before == pytest.approx(0.01 * link.clock, rel=0.01)
+    assert link.clock / 10 - 100 == pytest.approx(link.description.exchange_windows, rel=0.3)
+    assert 0 < abs(bench.truth["null"]) < 0.2
 
 
 def test_delays_and_memory_are_measured_and_written(monkeypatch):

@@ -4,6 +4,7 @@ import pytest
 
 import ppmrx
 from ppmrx import load_config
+from ppmrx.calibration.measurement import measure
 from ppmrx.workflows.emulate import emulate
 from tests.calibration.clicking_bench import WRONG_GUESSES, ClickingBench, calibrated, pulls
 from tests.drivers.benches import bench_config
@@ -84,3 +85,32 @@ def test_a_phase_that_cannot_be_held_is_a_poor_fit_that_says_why(truth, told, op
     result = calibrated(truth, told, windows=4000, **options)
     assert not result.good
     assert problem in result.problems[0]
+
+
+def test_probes_that_outpace_a_symbols_windows_give_the_drift_of_a_symbols_window():
+    class Quick(ClickingBench):
+        """Four of its probes' windows take as long as one of a symbol's."""
+
+        def __init__(self, truth):
+            super().__init__(truth)
+            self._probed = ClickingBench(truth)
+
+        def probe(self, probe):
+            counts = self._probed.probe(probe)
+            self.clock = self._probed.clock / 4
+            return counts
+
+    truth = drifting(phase_walk=3e-3, phase_ramp=0.01)
+    result = calibrated(truth, GUESSES, bench=Quick(truth))
+    assert result.good
+    assert result.values["phase_ramp"] == pytest.approx(0.04, rel=0.02)
+    assert result.values["phase_walk"] == pytest.approx(6e-3, rel=0.4)
+    assert abs(pulls(result, truth)["visibility"]) < 3
+
+
+def test_a_longer_blanking_makes_a_window_drift_further():
+    truth = drifting(phase_walk=3e-3, phase_ramp=0.01)
+    fit = measure(truth, ClickingBench(truth), 4000).fit()
+    longer = fit.for_windows(4).estimates
+    for name, factor in {"phase_walk": 2, "phase_ramp": 4, "bias_walk": 2, "v_pi": 1}.items():
+        assert longer[name] == pytest.approx(tuple(factor * x for x in fit.estimates[name]))

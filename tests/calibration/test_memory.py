@@ -1,12 +1,11 @@
-import math
-
 import numpy as np
 import pytest
 
 from ppmrx import load_config
+from ppmrx.calibration.drift_filter import filter_rows
 from ppmrx.calibration.measurement import measure
 from ppmrx.calibration.model import CountModel
-from ppmrx.workflows.calibrate import analyse
+from ppmrx.calibration.result import analyse
 from tests.calibration.clicking_bench import WRONG_GUESSES, ClickingBench, calibrated, pulls
 from tests.drivers.benches import bench_config
 
@@ -36,9 +35,9 @@ BACK_TO_BACK = {"pace": "continuous", "blanking": 0.2}
 )
 def test_the_moments_are_those_of_a_count_click_by_click(values, most_counts):
     truth, rate, windows = bench_config(**values), 3.0, 100_000
-    counts = ClickingBench(truth, most_counts=most_counts).count(np.full(windows, rate))
-    model = CountModel(truth, most_counts)
-    rows = np.array([[0, 0, 0, math.nan, 0, windows, 0]], dtype=float)
+    bench = ClickingBench(truth, most_counts=most_counts)
+    counts, model = bench.count(np.full(windows, rate)), CountModel(truth, bench.description)
+    rows = filter_rows(volts=0, pulse=False, windows=windows)
     expected = model.predict(model.given._replace(dark_counts=rate), rows)
     assert counts.sum() == pytest.approx(expected.total[0], abs=4 * expected.noise[0] ** 0.5)
     assert counts.var() * windows == pytest.approx(expected.scatter[0], rel=0.02)
@@ -73,7 +72,7 @@ def test_a_dead_time_too_small_to_see_is_not_written_but_is_in_the_uncertainties
     assert (result.good, result.config.detector.dead_time) == (True, None)
     assert any(note.startswith("No dead time was seen") for note in result.notes)
     assert abs(pulls(result, truth)["photons"]) < 2.5
-    as_if_ideal = fit.peak.estimates()["full_scale"].deviation
+    as_if_ideal = fit.best.estimates()["full_scale"].deviation
     assert fit.estimates["full_scale"].deviation > 1.2 * as_if_ideal
 
 

@@ -3,15 +3,17 @@
 import numpy as np
 import pytest
 
-from ppmrx import InputError
+from ppmrx import InputError, load_config
 from ppmrx.analysis.latency import LatencyMeter
-from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.timing import TimingConfig
-from ppmrx.controller import stepping
-from ppmrx.controller.levels import BiasedLevels
-from ppmrx.controller.link import STAGES
-from tests.helpers import random_table
+from ppmrx.controller import pacing
+from ppmrx.controller.link import STAGES, Probe
+from ppmrx.controller.stepping import SteppedLink
+from ppmrx.controller.symbols import RandomSymbols
+from ppmrx.policies.policy import compile
+from tests.drivers.benches import SHIPPED
 
+SYMBOLS = RandomSymbols(4, 0)
 GATE_US = 1000
 
 
@@ -20,7 +22,7 @@ class TimedBench:
 
     def __init__(self, delays):
         self.transmitter = self.modulator = self.counter = self
-        self.names = {}
+        self.names, self.emulated = {}, False
         self.delays, self.now, self.starts, self.levels_set, self.gates = delays, 0, [], [], []
 
     def perf_counter_ns(self):
@@ -48,22 +50,59 @@ class TimedBench:
 
 
 @pytest.fixture
-def step(monkeypatch):
-    def run(delays=(), slices=1, **keys):
-        bench, timing = TimedBench(dict(delays)), TimingConfig(**keys)
-        monkeypatch.setattr(stepping, "perf_counter_ns", bench.perf_counter_ns)
-        monkeypatch.setattr(stepping, "sleep", bench.sleep)
-        table = random_table(np.random.default_rng(0), order=4, slices=slices)
-        link = stepping.SteppedLink(bench, timing, 0)
-        link.load(
-            table, BiasedLevels([0] * 5, ModulatorConfig(v_pi=1, full_scale=1, v_min=0, v_max=1))
-        )
-        records = link.records(range(3))
-        meter = LatencyMeter(timing, slices, GATE_US / 1e6)
+def connect(monkeypatch):
+    def connected(delays=(), slices=1, clock=pacing.RealClock, **timing):
+        bench = TimedBench(dict(delays))
+        monkeypatch.setattr(pacing, "perf_counter_ns", bench.perf_counter_ns)
+        monkeypatch.setattr(pacing, "sleep", bench.sleep)
+        keys = {"receiver.slices": slices, "receiver.kind": "direct", "bench.timing": timing}
+        config = load_config(SHIPPED, keys)
+        link = SteppedLink(bench, config, clock())
+        link.load(compile(config))
+        return bench, link
+
+    return connected
+
+
+@pytest.fixture
+def step(connect):
+    def run(delays=(), slices=1, **timing):
+        bench, link = connect(delays, slices, **timing)
+        records = link.records(SYMBOLS, range(3))
+        meter = LatencyMeter(link.description.timing, slices, GATE_US / 1e6)
         meter.add([0, 1, 2], np.array([record.microseconds for record in records]))
         return bench, meter
 
     return run
+
+
+@pytest.mark.parametrize("clock", [pacing.RealClock, pacing.EmulatedClock])
+def test_probes_keep_the_pace_of_symbols_and_count_for_as_long(connect, clock):
+    bench, link = connect(slot_period="20 ms", clock=clock)
+    for _ in range(2):
+        list(link.records(SYMBOLS, range(10)))
+        for _ in range(10):
+            link.probe(Probe(False, 4.0, 4))
+    assert np.diff(bench.gates) == pytest.approx([20_000] * 159, abs=110)
+    assert link.clock == pytest.approx(160, abs=1)
+
+
+def test_real_light_ages_in_a_pause_and_emulated_light_does_not(connect):
+    for clock, windows in ((pacing.RealClock, 50), (pacing.EmulatedClock, 0)):
+        bench, link = connect(slot_period="20 ms", clock=clock)
+        link.probe(Probe(False, 4.0, 4))
+        before = link.clock
+        bench.sleep(1.0)
+        assert link.clock - before == pytest.approx(windows)
+
+
+def test_with_no_period_a_quick_probe_counts_for_the_time_that_it_takes(connect):
+    _, link = connect(settling="2 ms")
+    link.probe(Probe(False, 4.0, 40))
+    probing = link.clock
+    list(link.records(SYMBOLS, range(10)))
+    assert probing == pytest.approx(42.11 / 3.11, rel=0.02)
+    assert link.clock - probing == pytest.approx(40, rel=0.02)
 
 
 @pytest.mark.parametrize("slices", [1, 2])

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ppmrx.config import load_config
+from ppmrx.controller.symbols import RandomSymbols
+from ppmrx.fpga.clocks import EmulatedClock
 from ppmrx.fpga.description import INPUTS, OUTPUTS
 from ppmrx.fpga.emulator.board import Board, as_emulated, blank_circuit
 from ppmrx.fpga.host import Host
@@ -18,6 +20,8 @@ DRIFTING = ROOT / "configs" / "drifting-fpga.yaml"
 MODULATOR = {"v_pi": 2, "full_scale": 2.5, "v_min": -1, "v_max": 2, "dac_bits": 8}
 SHIFTER = {"v_pi": 2, "v_min": -3, "v_max": 3, "v_park": 1, "dac_bits": 10}
 PARK, PHASE_PARK = 85, 682
+SYMBOLS = RandomSymbols(4, seed=0)
+"""The core takes only their seed."""
 PINS = [*INPUTS, *OUTPUTS][1:]
 
 
@@ -98,10 +102,12 @@ class Rig:
             self.host.configure(image.settings)
             self.host.load(image.words)
 
-    def link(self, seed=0, timeout=60, **changes):
+    def link(self, timeout=60, **changes):
         image = replace(self.image, settings=self.image.settings._replace(**changes))
         optics = load_config(core_config(), {"fpga.timeout": timeout})
-        return CoreLink(self.host, self.host.read(0)[0], image, optics, seed)
+        return CoreLink(
+            self.host, self.host.read(0)[0], image, optics, EmulatedClock(optics.fpga, self.host)
+        )
 
     def start(self, captures=0):
         self.host.read(0, [(Command.START, captures)])

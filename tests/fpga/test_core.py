@@ -7,8 +7,9 @@ from scipy.stats import chisquare
 pytest.importorskip("amaranth")
 
 from ppmrx import Controller, InstrumentError
+from ppmrx.controller.symbols import RandomSymbols
 from ppmrx.fpga.protocol import Flag, table_checksum
-from tests.fpga.rig import PARK, Rig, random_core, sync_generator
+from tests.fpga.rig import PARK, SYMBOLS, Rig, random_core, sync_generator
 from tests.helpers import Replay
 
 LATENCY = 2
@@ -49,7 +50,7 @@ def test_codes_and_decisions_equal_the_python_controllers(
         rig.image, table, codes = random_core(random, order, slices, resolution, **timing)
         rig.host.load(rig.image.words)
         trace = rig.watch()
-        records = list(rig.link().records(range(symbols)))
+        records = list(rig.link().records(SYMBOLS, range(symbols)))
         rig.board.wired.pop()
 
         replay = Replay(trace.counts())
@@ -89,7 +90,7 @@ def test_a_pulse_counts_once_at_most_wherever_it_falls(random, length):
     rig.board.wired.append(detector)
     for delay in range(13):  # noqa: B007 (the detector reads it)
         began.clear()
-        (record,) = rig.link().records(range(1))
+        (record,) = rig.link().records(SYMBOLS, range(1))
         counted.append(tuple(record.outcomes))
     nowhere, first, second = (0, 0), (1, 0), (0, 1)
     assert counted == [nowhere] * 3 + [first] * 3 + [nowhere] * 3 + [second] * 3 + [nowhere]
@@ -154,7 +155,7 @@ def test_an_overflow_is_counted_and_every_record_stays_whole(random, lead):
     rig = Rig(image)
     rig.add_noise(random)
     trace, link = rig.watch(), rig.link()
-    records = list(link.records(range(60)))
+    records = list(link.records(SYMBOLS, range(60)))
 
     decided = trace["decision"][trace["decision_valid"] == 1]
     sent = 1 - trace["transmit"][trace["symbol_start"] == 1]
@@ -174,7 +175,7 @@ def test_which_symbols_are_captured_does_not_depend_on_what_happens_in_them(rand
         rig = Rig(image)
         rig.add_noise(random, density)
         trace = rig.watch()
-        records = list(rig.link(seed).records(range(30)))
+        records = list(rig.link().records(RandomSymbols(4, seed), range(30)))
         outcomes = np.reshape(trace.counts(), (-1, 64)).tolist()
         captured.append([outcomes.index(list(record.outcomes)) for record in records])
     assert captured[0] == captured[1] == sorted(captured[0])
@@ -195,7 +196,10 @@ def test_the_transmitter_sends_all_pairs_of_symbols_equally_often(random, order)
 
 def test_the_seed_and_the_first_index_choose_the_symbols(rig):
     def sent(seed, first):
-        return [record.sent for record in rig.link(seed).records(range(first, first + 16))]
+        return [
+            record.sent
+            for record in rig.link().records(RandomSymbols(4, seed), range(first, first + 16))
+        ]
 
     assert sent(1, 0) == sent(1, 0)
     assert sent(2, 0) != sent(1, 0) != sent(1, 16)
@@ -206,7 +210,7 @@ def test_symbols_follow_an_external_sync(rig, spare):
     period = rig.image.symbol_cycles + spare
     rig.board.wired.append(sync_generator(period))
     trace = rig.watch()
-    assert len(list(rig.link(external_sync=1).records(range(5)))) == 5
+    assert len(list(rig.link(external_sync=1).records(SYMBOLS, range(5)))) == 5
     starts = trace.spans("symbol_start")[:, 0]
     assert np.diff(starts).tolist() == [period] * 4
     assert trace["symbol_sync"][starts - 4].all()
@@ -214,8 +218,8 @@ def test_symbols_follow_an_external_sync(rig, spare):
 
 def test_a_sync_that_is_too_early_or_absent_is_a_fault(rig):
     with pytest.raises(InstrumentError, match="no symbol sync came"):
-        list(rig.link(external_sync=1, timeout=0.01).records(range(5)))
+        list(rig.link(external_sync=1, timeout=0.01).records(SYMBOLS, range(5)))
     rig.host.stop()
     rig.board.wired.append(sync_generator(rig.image.symbol_cycles - 1))
     with pytest.raises(InstrumentError, match="sync came before"):
-        list(rig.link(external_sync=1).records(range(5)))
+        list(rig.link(external_sync=1).records(SYMBOLS, range(5)))

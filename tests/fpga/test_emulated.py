@@ -11,7 +11,7 @@ pytest.importorskip("amaranth")
 import ppmrx
 from ppmrx.config import dump_config
 from ppmrx.drivers.serial_transport import SerialTransport
-from ppmrx.fpga.connection import open_link
+from ppmrx.fpga.connection import open_core
 from ppmrx.fpga.emulator.board import Board
 from ppmrx.fpga.host import Host
 from ppmrx.fpga.protocol import Flag
@@ -133,7 +133,7 @@ def test_a_core_built_for_another_config_is_refused(served, tmp_path, change):
 
 def test_a_second_copy_is_kept_away(served, tmp_path):
     with (
-        open_link(served, ppmrx.compile(served), 0),
+        open_core(served),
         pytest.raises(ppmrx.InstrumentError, match="in use by another copy"),
     ):
         ppmrx.run(served, symbols=1, output=tmp_path / "run")

@@ -11,7 +11,7 @@ from ppmrx import InstrumentError
 from ppmrx.fpga.emulator.board import core_circuit
 from ppmrx.fpga.host import Host
 from ppmrx.fpga.protocol import FIRST_SETTING, FRAME_BYTES, Command, Flag, frame, sealed
-from tests.fpga.rig import PARK, Breadboard, Rig, random_core
+from tests.fpga.rig import PARK, SYMBOLS, Breadboard, Rig, random_core
 
 
 @pytest.fixture
@@ -127,7 +127,7 @@ def test_a_core_of_another_version_is_named():
 )
 def test_a_run_that_the_core_ends_early_is_a_fault(rig, accident, message):
     link = rig.link(watchdog=25_000)
-    records = link.records(range(10_000))
+    records = link.records(SYMBOLS, range(10_000))
     next(records)
     accident(rig)
     with pytest.raises(InstrumentError, match=message):

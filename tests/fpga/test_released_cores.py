@@ -13,7 +13,7 @@ from ppmrx.fpga.emulator.circuit import Circuit
 from ppmrx.fpga.emulator.netlist import Netlist
 from ppmrx.sim.emulators.servers import serve_serial
 from ppmrx.workflows.links import open_link
-from tests.fpga.rig import PARK, PHASE_PARK, SHIFTER, Breadboard
+from tests.fpga.rig import PARK, PHASE_PARK, SHIFTER, SYMBOLS, Breadboard
 from tests.helpers import DATA
 
 
@@ -75,9 +75,10 @@ def test_calibrate_says_so_too(version_1):
 
 def test_a_version_2_core_probes_and_plays_blocks_under_a_correction(version_2):
     config, board = version_2
-    with open_link(config, ppmrx.compile(config), 0) as link:
+    with open_link(config) as link:
+        link.load(ppmrx.compile(config))
         assert sum(link.probe(Probe(True, 2.0, 25, phase_volts=-3.0))) == 25
         link.correct(Correction(3.0, 2))
-        assert len(list(link.records(range(4), 9))) == 4
+        assert len(list(link.records(SYMBOLS, range(4), 9))) == 4
         assert (link.totals["symbols"], board["phase_dac"]) == (9, 1023)
     assert (board["dac"], board["phase_dac"]) == (PARK, PHASE_PARK)

@@ -16,7 +16,7 @@ from ppmrx.fpga.emulator.board import as_emulated, core_circuit
 from ppmrx.fpga.gateware.core import to_verilog
 from ppmrx.fpga.protocol import Flag, Histogrammed, ProbePlan
 from ppmrx.workflows.export import export
-from tests.fpga.rig import MODULATOR, PINS, SHIFTER, Rig, random_core, sync_generator
+from tests.fpga.rig import MODULATOR, PINS, SHIFTER, SYMBOLS, Rig, random_core, sync_generator
 from tests.helpers import IMPERFECT, config
 
 pytestmark = pytest.mark.skipif(
@@ -102,7 +102,7 @@ def test_the_verilog_and_the_emulated_core_agree_on_every_pin_in_every_cycle(tmp
     assert rig.link().tally(ProbePlan(1, 2, 1, 0, Histogrammed.GAPS), 5, 20).any()
     link = rig.link(external_sync=1, watchdog=4000, park=7, lead=9)
     link.correct(Correction(3.0, -5))
-    assert len(list(link.records(range(12)))) == 12
+    assert len(list(link.records(SYMBOLS, range(12)))) == 12
     assert link.totals["dropped"] > 0
     rig.start(0)
     rig.board.advance(4000)

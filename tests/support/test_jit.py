@@ -54,3 +54,18 @@ def test_a_full_disk_neither_stops_a_job_nor_revives_old_code(start, monkeypatch
     monkeypatch.setattr(IndexDataCacheFile, "_save_data", full)
     assert [start(10), start()] == [(30, False), (30, False)]
     assert caplog.text.count("NUMBA_CACHE_DIR") == 1
+
+
+def test_a_change_to_a_shared_function_renews_its_callers(start, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(globals(), "SOURCE", SOURCE.replace("x * FACTOR", "times(x)"))
+
+    def with_factor(factor):
+        text = f"from ppmrx.support.jit import shared\n@shared\ndef times(x): return x * {factor}"
+        (tmp_path / "common.py").write_text(text)
+        sys.modules.pop("common", None)
+
+    with_factor(2)
+    assert [start("0; from common import times"), start()] == [(6, False), (6, True)]
+    with_factor(10)
+    assert start() == (30, False)

@@ -6,9 +6,12 @@ import random
 import numpy as np
 
 import ppmrx
+from ppmrx.controller.description import LinkDescription
 from ppmrx.controller.link import Correction, SymbolRecord
+from ppmrx.controller.symbols import RandomSymbols
 from ppmrx.tracking.layout import lay_out
-from ppmrx.tracking.tracker import Tracker, TrackingStep
+from ppmrx.tracking.steps import TrackingStep
+from ppmrx.tracking.tracker import Tracker
 from tests.helpers import ROOT
 
 WINDOWS = 4
@@ -33,6 +36,13 @@ class DriftingLink:
         self.held, self.errors = Correction(), []
         self._random, self._gauss = np.random.default_rng(seed), random.Random(seed).gauss
         vars(self).update(truth)
+        self.description = LinkDescription(
+            gate=None,
+            pause=0,
+            drops_records=self.exchange_windows > 0,
+            exchange_windows=self.exchange_windows,
+            cannot_probe=self.cannot_probe,
+        )
 
     def _pass(self, windows):
         self.clock += windows
@@ -59,7 +69,7 @@ class DriftingLink:
     def correct(self, correction):
         self.held = correction
 
-    def records(self, indices, block):
+    def records(self, symbols, indices, block):
         """Note the true errors at a random moment of the block."""
         windows, part = block * WINDOWS, self._random.random()
         self._pass(self.exchange_windows + part * windows)
@@ -77,8 +87,8 @@ class DriftingLink:
 def track(link, symbols, changes=(), at=None, steps=None):
     """Return the tracker's steps. `at` maps a block's number to a change of the truth after it."""
     steps, at = [] if steps is None else steps, dict(at or {})
-    tracker = Tracker(link, lay_out(config(changes), [2120, 2750, 3000]), WINDOWS)
-    for step in tracker.play(range(symbols)):
+    tracker = Tracker(link, lay_out(config(changes), [2120, 2750, 3000]))
+    for step in tracker.play(RandomSymbols(WINDOWS, 0), range(symbols)):
         if isinstance(step, TrackingStep):
             steps.append(step)
         elif at and (change := at.pop(len(link.errors), None)):

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 import ppmrx
+from ppmrx.controller.description import LinkDescription
 from ppmrx.controller.link import SymbolRecord
 from ppmrx.records import batches, folder
 from tests.helpers import IMPERFECT, ROOT, config
@@ -181,10 +182,11 @@ def test_a_folder_that_could_not_be_made_whole_is_not_in_the_way(tmp_path, monke
 @pytest.mark.parametrize(("dropped", "cause"), [(95, "overflowed"), (0, "not emptied")])
 def test_a_cores_own_totals_are_kept_summed_and_shown(cli, tmp_path, monkeypatch, dropped, cause):
     @contextmanager
-    def core(config, policy, seed, first):
-        symbol = SymbolRecord(0, policy.lookup("0000").decision, bytes(4))
-        link = SimpleNamespace(instruments={"fpga": "core"}, totals={}, emulated=False)
-        link.records = lambda indices: (symbol for _ in indices)
+    def core(config, seed, first):
+        symbol = SymbolRecord(0, ppmrx.compile(SMALL).lookup("0000").decision, bytes(4))
+        description = LinkDescription(None, 0, instruments={"fpga": "core"}, drops_records=True)
+        link = SimpleNamespace(description=description, totals={}, load=lambda policy: None)
+        link.records = lambda symbols, indices: (symbol for _ in indices)
         yield link
         link.totals = {"symbols": 100, "errors": 70, "dropped": dropped}
 

@@ -129,9 +129,7 @@ DIODE = {"dead_time": "50 ns", "slot_length": "100 ns", "kind": "nulling", "blan
 )
 def test_a_planted_bug_is_caught(monkeypatch, values, target, name, bug):
     monkeypatch.setattr(target, name, bug)
-    monkeypatch.setattr(
-        direct, "_baseline", direct.DirectDetection
-    )  # Leaves out the cache.
+    monkeypatch.setattr(direct, "_baseline", direct.DirectDetection)  # Leaves out the cache.
     assert not ppmrx.validate(config(order=3, **values), symbols=200_000).consistent
 
 

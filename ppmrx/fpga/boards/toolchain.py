@@ -92,7 +92,9 @@ class Project:
         if done.returncode:
             said = "\n  ".join((done.stdout + done.stderr).splitlines()[-5:])
             full = "DP16KD" in said
-            hint = "; lower fpga.table_words or fpga.fifo_words, or take a larger chip" * full
+            hint = (
+                "; lower fpga.table_words or fpga.fifo_words, or take a larger chip" if full else ""
+            )
             raise InputError(f"{tool} could not build the design{hint}:\n  {said}")
 
 

@@ -1,7 +1,8 @@
 """The board on a simulated bench: DACs, modulator, transmitter, delays and a detector.
 
 The light has to follow the pins in every cycle, so all of it is in one compiled loop. It is the
-model of `sim.light.LiveLight`, and like that it takes its rates from QuTiP.
+model of `sim.light.LiveLight`, with the same detector, and like that it takes its rates from QuTiP.
+It drifts with the core's clock: in guards and in exchanges with the host, as in count windows.
 """
 
 import math
@@ -20,6 +21,7 @@ from ppmrx.fpga.emulator.circuit import Circuit
 from ppmrx.fpga.image import Image
 from ppmrx.fpga.protocol import BITS_PER_BYTE, EMULATED_CYCLES_PER_BIT
 from ppmrx.sim.apparatus import code_volts
+from ppmrx.sim.detector import count_clicks
 from ppmrx.sim.optics import Optics
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats
@@ -72,8 +74,9 @@ def _timing(image: Image, config: Config) -> dict[str, Any]:
         "transmit_delay": settings.lead if transmit_delay is None else transmit_delay,
         "following": -math.expm1(-1 / (emulator.settling * clock)) if emulator.settling else 1.0,
         "window": settings.window,
+        "drift_period": settings.window + settings.blanking,
         "between_gates": settings.window + settings.blanking + settings.guard,
-        "sync_period": image.symbol_cycles * settings.external_sync,
+        "sync_period": image.symbol_cycles if settings.external_sync else 0,
         "ideal": not config.detector.has_memory,
         "gated": config.detector.gated,
         "dead_time": (config.detector.dead_time or 0.0) * clock,
@@ -97,9 +100,9 @@ def _optics(image: Image, config: Config) -> dict[str, Any]:
         math.pi * code_volts(shifter, code) / shifter.v_pi if shifter else 0.0 for code in (0, 1)
     ]
     return {
-        # A rate is undisplaced + oscillator * beta^2 - beat * beta * cos(phase).
+        # A rate is undisplaced + displaced * beta^2 - beat * beta * cos(phase).
         "undisplaced": dark[:, 0],
-        "oscillator": lit[0, 0] - dark[0, 0],
+        "displaced": lit[0, 0] - dark[0, 0],
         "beat": lit[:, 1],
         "linear": modulator.transfer == "linear",
         "v_pi": modulator.v_pi,
@@ -136,7 +139,7 @@ _VARIABLES = {
     "owed": 0,  # Pulses of an ideal detector that are still to come in this gate.
     "ready": 0.0,
     "afterpulse": math.inf,
-    "exposure": 1.0,  # Mean counts of light until the next photon.
+    "until_drift": 0,
 }
 
 
@@ -157,6 +160,9 @@ def _play(
         for _ in range(EMULATED_CYCLES_PER_BIT):
             is_open = state[t.gate_pin] != 0
             _take_outputs(t, state, history)
+            if t.until_drift == 0:
+                _drift(t, random)
+            t.until_drift -= 1
             if is_open and not t.was_open:
                 _open_gate(t, history, random)
             t.was_open = is_open
@@ -167,13 +173,19 @@ def _play(
                 t.owed -= click
             else:
                 rate = _rate(t, pulse) if is_open or not t.gated else 0.0
-                click = _detect(t, rate, afterpulses, random) and not state[t.detector_pin]
+                clicks, t.ready, t.afterpulse = count_clicks(
+                    t.ready, t.afterpulse, rate, 0.0, 1.0, t.dead_time, afterpulses, random
+                )
+                click = clicks > 0 and not state[t.detector_pin]
             state[t.detector_pin] = click
             state[t.symbol_sync_pin] = t.sync_period > 0 and t.cycle % t.sync_period == 0
             tick(state.ctypes.data)
             t.cycle += 1
         line.append(np.uint8(state[t.uart_tx_pin]))
-        in_byte = in_byte - 1 if in_byte > 1 else BITS_PER_BYTE * (not line[-1])
+        if in_byte > 1:
+            in_byte -= 1
+        else:
+            in_byte = 0 if line[-1] else BITS_PER_BYTE  # A low bit starts a byte.
         silent = 0 if in_byte or sending else silent + 1
     return np.array(line)
 
@@ -192,13 +204,19 @@ def _take_outputs(t: Any, state: NDArray[np.uint64], history: Floats) -> None:
 
 
 @jit
+def _drift(t: Any, random: np.random.Generator) -> None:
+    """Move the phase and the null by as much as they drift in one count window."""
+    t.phase += t.phase_ramp + (t.phase_walk * random.standard_normal() if t.phase_walk else 0.0)
+    t.null += t.bias_ramp + (t.bias_walk * random.standard_normal() if t.bias_walk else 0.0)
+    t.until_drift, t.beta_volts = t.drift_period, math.nan
+
+
+@jit
 def _open_gate(t: Any, history: Floats, random: np.random.Generator) -> None:
-    """Drift for one count window. An ideal detector draws the window's count at once.
+    """Draw the window's jitter. An ideal detector draws the window's count at once.
 
     It then gives its pulses one after another, so that none is lost by merging with another.
     """
-    t.phase += t.phase_ramp + (t.phase_walk * random.standard_normal() if t.phase_walk else 0.0)
-    t.null += t.bias_ramp + (t.bias_walk * random.standard_normal() if t.bias_walk else 0.0)
     t.jitter = t.phase_jitter * random.standard_normal() if t.phase_jitter else 0.0
     t.opened, t.was_open, t.beta_volts = t.cycle, True, math.nan
     if t.between_symbols:
@@ -228,27 +246,5 @@ def _rate(t: Any, pulse: int) -> float:
         drive = (t.volts - t.null) / t.v_pi
         t.beta = t.full_scale * (drive if t.linear else math.sin(math.pi / 2 * drive))
         t.in_phase, t.beta_volts = t.beta * math.cos(t.phase + t.shift + t.jitter), t.volts
-    rate: float = t.undisplaced[pulse] + t.oscillator * t.beta**2 - t.beat[pulse] * t.in_phase
+    rate: float = t.undisplaced[pulse] + t.displaced * t.beta**2 - t.beat[pulse] * t.in_phase
     return max(rate, 0.0)
-
-
-@jit
-def _detect(t: Any, rate: float, afterpulses: Floats, random: np.random.Generator) -> bool:
-    """Let a cycle pass, in continuous time, and return whether the detector clicked in it."""
-    clicked = False
-    while t.ready < 1:
-        offered = rate * (1 - t.ready)
-        photon = t.ready + t.exposure / rate if offered > t.exposure else math.inf
-        click = min(photon, t.afterpulse)
-        if click >= 1:
-            t.exposure -= offered
-            break
-        clicked, t.exposure = True, random.standard_exponential()
-        t.ready, t.afterpulse = click + t.dead_time, math.inf
-        draw = random.random()
-        for term in range(len(afterpulses)):
-            if 0 <= draw < afterpulses[term, 0]:
-                t.afterpulse = t.ready + afterpulses[term, 1] * random.standard_exponential()
-            draw -= afterpulses[term, 0]
-    t.ready, t.afterpulse = max(t.ready - 1, 0.0), t.afterpulse - 1
-    return clicked

@@ -85,7 +85,9 @@ def _choices_by_slot(space: StateSpace, order: int, progress: Progress) -> Itera
     states = len(space.ratios)
     # A block is at least sqrt(order) long, so that checkpoints stay few too.
     block = min(order, max(_CHOICES_IN_MEMORY // states, int(order**0.5)))
-    lengths = [order % block] * (order % block > 0) + [block] * (order // block)
+    lengths = [block] * (order // block)
+    if order % block:
+        lengths.insert(0, order % block)
     choices = np.empty((block, states), dtype=np.int32)
     total, done = 2 * order - block, 0
 

@@ -58,8 +58,11 @@ def solve(
                 found[-1] = search.round(found[-1:], few)
             progress(len(found), total)
         best, done = search.round(found, few), len(seeds) + 1
-        for rounds, rows in ((_SEARCH_ROUNDS, few), (_LAST_ROUNDS, every)):
-            for step in range(1, rounds + 1 if rows is few or len(every) > len(few) else 0):
+        stages = [(_SEARCH_ROUNDS, few)]
+        if len(every) > len(few):
+            stages.append((_LAST_ROUNDS, every))
+        for rounds, rows in stages:
+            for step in range(1, rounds + 1):
                 before, best = best.error, search.round([best], rows)
                 progress(done + step, total)
                 if best.error >= before * (1 - _WORTHWHILE):

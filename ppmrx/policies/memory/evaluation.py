@@ -193,8 +193,9 @@ def _errors(
                 if not slot_ends:
                     _pulled(blanking[1, u], lost[child], closed)
                 _pull(gate[1, u, z], certain if slot_ends and not taken else closed, lost[node])
-            for state in range(states if window % slices == 0 else 0):
-                errors[window // slices] += entering[node, state] * lost[node, state]
+            if window % slices == 0:
+                for state in range(states):
+                    errors[window // slices] += entering[node, state] * lost[node, state]
     return errors
 
 
@@ -204,8 +205,9 @@ def _rescale(vector: Floats) -> float:
     total = 0.0
     for value in vector:
         total += value
-    for i in range(len(vector) if total > 0 else 0):
-        vector[i] /= total
+    if total > 0:
+        for i in range(len(vector)):
+            vector[i] /= total
     return np.log(total)  # type: ignore[no-any-return]
 
 

@@ -132,8 +132,9 @@ def _evolve(hazard: Floats, chances: Floats, time: float, terms: int) -> Floats:
                     result[2, n, i, j] += term[n, i, j] * span**2 / (power + 2)
                     flow = term[n, i, j] * hazard[j] * span / (power + 1)
                     term[n, i, j] = -flow
-                    for k in range(phases if n + 1 < terms else 0):
-                        term[n + 1, i, k] += flow * chances[k]
+                    if n + 1 < terms:
+                        for k in range(phases):
+                            term[n + 1, i, k] += flow * chances[k]
     for _ in range(doublings):
         for n in range(terms):
             for i in range(phases):
@@ -182,7 +183,8 @@ def _cells(
     for cell in range(first - 1, -1, -1):
         end = min(cell // steps + 1, terms)
         for part in range(3):
-            _add_product(out[0, cell + 1], each[part], out[part, cell], (part > 0) * (end - 2), end)
+            fewest = end - 2 if part > 0 else 0
+            _add_product(out[0, cell + 1], each[part], out[part, cell], fewest, end)
     return out
 
 
@@ -278,7 +280,9 @@ def _add_count(
     phases = len(chances)
     # The n-th click in cell m, by the phase at the start; the last row is for waking up.
     clicked = np.zeros((2, phases + 1, 2 * steps))
-    for offset in range(2 * steps if n > 0 else 0):
+    for offset in range(2 * steps):
+        if n == 0:
+            break  # There is no n-th click.
         cell = (n - 1) * steps + offset
         for i in range(phases):
             for j in range(phases):

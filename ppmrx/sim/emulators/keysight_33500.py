@@ -122,7 +122,9 @@ class Keysight33500(ScpiInstrument):
         volts = state.open_circuit_volts(swing)
         if state.feed == f"CH{3 - channel}":
             volts += self._channels[3 - channel].open_circuit_volts(swing)
-        return volts * _divider(self._cables[channel].load) * (state.on and state.mode == "NORM")
+        if not state.on or state.mode != "NORM":
+            return 0.0
+        return volts * _divider(self._cables[channel].load)
 
     def _query(self, name: str) -> Action:
         def answer(channel: int) -> str:

@@ -44,7 +44,7 @@ class TDC1(Instrument):
             case "LEVEL?", None:
                 return _reply(f"{self._level:.3f}")
             case "TIME?", None:
-                return _reply(self._milliseconds - 65536 * (self._milliseconds > 32767))
+                return _reply((self._milliseconds + 2**15) % 2**16 - 2**15)
             case "COUNTS?", None if self._mode != _MODES["TIMESTAMP"] and self._has_clock:
                 return self._count()
             case "*RST", None:

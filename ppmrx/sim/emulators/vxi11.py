@@ -72,7 +72,10 @@ class Vxi11Stream(MessageStream):
         if stop_at and stop_at in data:
             data, reason = data[: data.index(stop_at) + 1], _REASON_CHARACTER
         self._unread = self._unread[len(data) :]
-        reason |= _REASON_COUNT * (len(data) == size) | _REASON_END * (not self._unread)
+        if len(data) == size:
+            reason |= _REASON_COUNT
+        if not self._unread:
+            reason |= _REASON_END
         self._reply(call, 0, reason, len(data), data=data)
 
     def _reply(self, call: int, *words: int, data: bytes = b"") -> None:

@@ -12,8 +12,10 @@ from pathlib import Path
 from ppmrx.analysis.tally import RunResult
 from ppmrx.config import ConfigSource
 from ppmrx.config.checks import checked_seed, checked_whole
+from ppmrx.controller.description import describe_link
 from ppmrx.controller.levels import dac_codes
 from ppmrx.controller.link import Link, SymbolRecord
+from ppmrx.controller.symbols import RandomSymbols
 from ppmrx.policies.policy_file import PolicySource
 from ppmrx.records.folder import RunFolder, open_run
 from ppmrx.support.interrupts import Interrupts
@@ -21,7 +23,8 @@ from ppmrx.support.locking import locked
 from ppmrx.support.text import printable
 from ppmrx.support.typedefs import Progress, StrPath
 from ppmrx.tracking.layout import lay_out
-from ppmrx.tracking.tracker import Tracker, TrackingStep
+from ppmrx.tracking.steps import TrackingStep
+from ppmrx.tracking.tracker import Tracker
 from ppmrx.workflows.links import open_link
 from ppmrx.workflows.run.plan import plan_new, plan_resumed
 from ppmrx.workflows.run.recorder import Recorder
@@ -90,7 +93,8 @@ class _Session:
         self._layout = None
         if run.tracks:
             self._layout = lay_out(run.config, dac_codes(run.policy, run.config.modulator).tolist())
-        self.recorder = Recorder(run)
+        self._description = describe_link(run.config)
+        self.recorder = Recorder(run, self._description)
         self._link: Link | None = None
         self._logged: set[str] = set()
 
@@ -102,16 +106,17 @@ class _Session:
             return
         with Interrupts() as interrupts, ExitStack() as files, ExitStack() as hardware:
             with interrupts.allowed():
-                opened = open_link(run.config, run.policy, run.seed, indices.start)
-                link = hardware.enter_context(opened)
+                link = hardware.enter_context(open_link(run.config, run.seed, indices.start))
+                link.load(run.policy)
+                sent = RandomSymbols(run.policy.table.order, run.seed)
                 items: Iterator[SymbolRecord | TrackingStep]
                 if self._layout:
-                    items = Tracker(link, self._layout, run.policy.table.windows).play(indices)
+                    items = Tracker(link, self._layout).play(sent, indices)
                 else:
-                    items = link.records(indices)
-            emulated = link.emulated or run.emulated
+                    items = link.records(sent, indices)
+            emulated = link.description.emulated or run.emulated
             self._link = link
-            self._run = replace(run, instruments=link.instruments, emulated=emulated)
+            self._run = replace(run, instruments=link.description.instruments, emulated=emulated)
             # Only now, so that a bench that is switched off leaves no folder in the way.
             if self._new:
                 lock.enter_context(locked(run.path))
@@ -134,7 +139,7 @@ class _Session:
             piece: list[SymbolRecord | TrackingStep] = []
             try:
                 with interrupts.allowed():
-                    piece.extend(islice(items, size if self._run.simulated else 1))
+                    piece.extend(islice(items, size if self._description.simulated else 1))
             finally:
                 self.recorder.write(piece)
             if not piece:

@@ -8,6 +8,7 @@ import numpy as np
 from ppmrx.analysis.prediction import differences
 from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.config.phase import tracked_share
+from ppmrx.controller.description import describe_link
 from ppmrx.controller.levels import dac_codes
 from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy, compile
@@ -59,8 +60,7 @@ def plan_resumed(
 def _check_bench(config: Config) -> None:
     if tracked_share(config.tracking, config.phase_shifter):
         check_trackable(config)
-    stepped = config.bench and not config.fpga
-    if stepped and config.detector.has_memory and config.pace == "continuous":
+    if describe_link(config).timing and config.detector.has_memory and config.pace == "continuous":
         raise InputError(
             "receiver.pace is continuous, but this computer steps the bench, so its count windows "
             "are far apart and the detector's memory acts otherwise than predicted; "
@@ -71,7 +71,7 @@ def _check_bench(config: Config) -> None:
 def _playable(config: ConfigSource, policy: PolicySource) -> tuple[Config, Policy]:
     played = as_policy(policy)
     loaded = played.config if config is None else load_config(config)
-    if loaded.modulator or loaded.bench or loaded.fpga:
+    if loaded.modulator or not describe_link(loaded).simulated:
         dac_codes(played, loaded.modulator)
     return config_and_policy(loaded, played)
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 
 from ppmrx.analysis.tally import RunTally
+from ppmrx.controller.description import LinkDescription
 from ppmrx.controller.link import SymbolRecord
 from ppmrx.errors import InputError
 from ppmrx.records.batches import Batch, batch_size
@@ -15,7 +16,7 @@ from ppmrx.records.rows import RowWriter
 from ppmrx.records.steps import step_line
 from ppmrx.records.symbols import symbol_line
 from ppmrx.support.text import printable
-from ppmrx.tracking.tracker import TrackingStep
+from ppmrx.tracking.steps import TrackingStep
 
 _log = logging.getLogger(__name__)
 
@@ -23,9 +24,9 @@ _log = logging.getLogger(__name__)
 class Recorder:
     """Keeps a run's files and its tally in step. Symbols are scored in batches, for speed."""
 
-    def __init__(self, run: RunFolder) -> None:
-        self._run, self._tally = run, RunTally(run)
-        if self._tally.lock and not run.simulated:
+    def __init__(self, run: RunFolder, link: LinkDescription) -> None:
+        self._run, self._link, self._tally = run, link, RunTally(run)
+        if self._tally.lock and not link.simulated:
             self._tally.lock.residuals.prepare()
         self._batch_size = batch_size(run.policy.table)
         self._earlier: Playback | None = None
@@ -81,7 +82,7 @@ class Recorder:
         return self._tally
 
     def _write_steps(self, steps: list[TrackingStep]) -> None:
-        now = None if self._run.simulated else time.time()
+        now = None if self._link.simulated else time.time()
         self._steps.append([step_line(0, step._replace(time=now)) for step in steps])
         for step in steps:
             self._tally.add(step)

@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path
 
 from ppmrx.errors import InputError
-from ppmrx.policies.policy import Policy
+from ppmrx.policies.receiver import Receiver
 from ppmrx.sim.sampling import SAMPLER_VERSION, ErrorCount
 from ppmrx.support.files import check_writable, explained
 from ppmrx.support.tables import TableReader, open_table
@@ -19,13 +19,13 @@ _HEADER = ",".join(_COLUMNS).encode() + b"\n"
 _ROW = re.compile(r"(1,([0-9a-f]{64}),(\d{1,18}),(\d{1,18}),\d{1,20}),(\d{1,10})", re.ASCII)
 
 
-def optics_digest(policy: Policy) -> bytes:
+def optics_digest(policy: Receiver) -> bytes:
     """Return a hash of the optics. Defaults are left out, so that a new key changes no hash."""
     optics = policy.config.model_dump(mode="json", exclude_defaults=True)
     return hashlib.sha256(json.dumps(optics, sort_keys=True).encode()).digest()
 
 
-def point_key(policy: Policy, seed: int) -> str:
+def point_key(policy: Receiver, seed: int) -> str:
     """Return a hash of all that a point's counts depend on: optics, table, seed and sampler."""
     table = policy.table
     digest = hashlib.sha256(f"{SAMPLER_VERSION} {seed} ".encode() + optics_digest(policy))

@@ -6,7 +6,7 @@ pytest.importorskip("amaranth")
 
 import ppmrx
 from ppmrx import InputError, InstrumentError
-from ppmrx.fpga.connection import _for_this_core
+from ppmrx.fpga.compatibility import check_build, check_plays_symbols
 from ppmrx.fpga.image import empty_image
 from ppmrx.fpga.protocol import Flag, Status
 from tests.fpga.rig import core_config
@@ -16,7 +16,10 @@ ON_A_BOARD = Status(0, 2, 8, 1000, 256, 10**8, Flag.TWOS_COMPLEMENT, *[0] * 6, 1
 
 def connect(**changes):
     config = ppmrx.load_config(core_config(dac_format="twos_complement"), changes)
-    return _for_this_core(empty_image(config), ON_A_BOARD, config, ppmrx.compile(config))
+    image = empty_image(config, ON_A_BOARD.dac_delay)
+    check_build(image, ON_A_BOARD)
+    check_plays_symbols(config, ON_A_BOARD, image.settings)
+    return image
 
 
 def test_the_blanking_allows_for_the_dac_that_the_core_reports():

@@ -1,0 +1,41 @@
+"""The symbols that a link is given to send."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+
+_CHUNK = 1024
+"""Symbols drawn at once, since a call to NumPy costs as much as hundreds of draws."""
+
+
+class SymbolSource(Protocol):
+    """A run's symbols, which can be entered at any index so that a run can be resumed."""
+
+    @property
+    def seed(self) -> int:
+        """The seed from which a link with a generator of its own draws instead."""
+
+    def at(self, indices: range, /) -> Iterator[int]:
+        """Yield the slot of the pulse for each of these indices."""
+
+
+class RandomSymbols:
+    """Equally likely symbols of an order. The seed and the index alone fix each one."""
+
+    def __init__(self, order: int, seed: int) -> None:
+        self.seed, self._order = seed, order
+        self._first: int | None = None
+        self._chunk: list[int] = []
+
+    def at(self, indices: range, /) -> Iterator[int]:
+        """Yield the slot of the pulse for each of these indices."""
+        for first in range(indices.start - indices.start % _CHUNK, indices.stop, _CHUNK):
+            if first != self._first:
+                self._first, self._chunk = first, self._draw(first)
+            yield from self._chunk[max(indices.start - first, 0) : indices.stop - first]
+
+    def _draw(self, first: int) -> list[int]:
+        # NumPy promises that a raw stream never changes, and it can be entered anywhere.
+        stream = np.random.PCG64([self.seed, 0]).advance(first)
+        return [raw * self._order >> 64 for raw in stream.random_raw(_CHUNK).tolist()]
