@@ -4,6 +4,7 @@ python3 dev.py ppmrx validate      any ppmrx command
 python3 dev.py test [ARGS]         the tests; ARGS go to pytest
 python3 dev.py lint                ruff, mypy and import-linter
 python3 dev.py benchmark [NAMES]   the benchmarks
+python3 dev.py install             only install what test and lint need
 """
 
 import hashlib
@@ -17,24 +18,33 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-EXTRAS = {"ppmrx": "", "test": "[test]", "lint": "[test,lint]", "benchmark": "[synthesis]"}
+EXTRAS = {
+    "ppmrx": [],
+    "test": ["test"],
+    "lint": ["test", "lint"],
+    "benchmark": ["synthesis"],
+    "install": ["test", "lint"],
+}
 
 
-def install(extras: str) -> None:
+def install(extras: list[str]) -> None:
     """Install the project with these extras, unless that was done for this pyproject.toml."""
-    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()
-    stamp = ENVIRONMENT / f"installed-{digest[:16]}"
-    if stamp.exists():
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamps = [ENVIRONMENT / f"installed-{part}-{digest[:16]}" for part in ("ppmrx", *extras)]
+    if all(stamp.exists() for stamp in stamps):
         return
-    print(f"Installing ppmrx{extras} into {ENVIRONMENT} ...", file=sys.stderr, flush=True)
+    wanted = f"[{','.join(extras)}]" if extras else ""
+    print(f"Installing ppmrx{wanted} into {ENVIRONMENT} ...", file=sys.stderr, flush=True)
     if not any(PROGRAMS.glob("pip*")):
         venv.create(ENVIRONMENT, with_pip=True)
-    pip = [str(PROGRAMS / "python"), "-m", "pip", "install", "--editable", f".{extras}"]
+    # Most modules of the libraries are never imported, and compiling them all takes minutes.
+    pip = [str(PROGRAMS / "python"), "-m", "pip", "install", "--no-compile", "-e", f".{wanted}"]
     done = subprocess.run(pip, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     if done.returncode != 0:
         sys.stderr.buffer.write(done.stdout)
         sys.exit("The installation failed; pip's message is above.")
-    stamp.touch()
+    for stamp in stamps:
+        stamp.touch()
 
 
 def commands(task: str, arguments: list[str]) -> list[list[str]]:
@@ -44,6 +54,7 @@ def commands(task: str, arguments: list[str]) -> list[list[str]]:
         "test": [["pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments]],
         "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
         "benchmark": [["python", "-m", "benchmarks", *arguments]],
+        "install": [],
     }[task]
 
 

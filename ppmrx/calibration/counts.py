@@ -47,7 +47,7 @@ class Counts:
 
     @property
     def point(self) -> Integers:
-        """The released name of `target`."""
+        """Another name for `target`, which programs of earlier releases use."""
         return self.target
 
     @property

@@ -84,6 +84,7 @@ def _rough_edge(link: Link, step: Step, shift: int, cycles: int) -> int:
     running = np.cumsum([0, *clicks, *clicks])
     half_sums = running[BINS // 2 :][:BINS] - running[:BINS]
     bright_less_dark = 2 * half_sums.max() - clicks.sum()
+    # Twice the usual bar, since this is the best of a thousand places, and must then be timed.
     if bright_less_dark < 2 * _SIGNIFICANT_Z * math.sqrt(clicks.sum() + 1):
         raise NoDelayError("do not follow")
     edge = (int(half_sums.argmax()) + _BEFORE_EDGE) % BINS - _BEFORE_EDGE

@@ -3,7 +3,9 @@
 With s the signal's amplitude and b the displacement, both in square-root counts per window, a
 detector with no memory would count
 
-    rate = s² + b² - 2 V s b cos(phase + turn * phase_volts) + background + dark_counts
+    rate = s² + b² - 2 V c s b cos(phase + radians_per_volt * phase_volts) + background + darks
+    s    = alpha in the pulse, and alpha * leak in an empty slot
+    c    = exp(-jitter / 2), the coherence that the phase's jitter leaves
     b    = full_scale * sin(pi/2 * (volts - v_null - bias) / v_pi),  or the linear curve.
 
 `moments.py` turns a rate into the mean and the variance of a real detector's count.
@@ -69,7 +71,7 @@ class Parameters(NamedTuple):
         log_delay: Of the first kind of afterpulse, in gates.
         gating: 1 for a gated detector, else 0.
         jitter: The variance of the phase's jitter, in rad².
-        turn: Radians for each volt on the phase shifter; 0 if the phase is not steered.
+        radians_per_volt: Of the phase shifter; 0 if the phase is not steered.
         phase_ramp: In radians.
         log_phase_walk: The logarithm of its standard deviation in radians.
         bias_ramp: In volts.
@@ -88,7 +90,7 @@ class Parameters(NamedTuple):
     log_delay: float = 0.0
     gating: float = 0.0
     jitter: float = 0.0
-    turn: float = 0.0
+    radians_per_volt: float = 0.0
     phase_ramp: float = 0.0
     log_phase_walk: float = STILL
     bias_ramp: float = 0.0
@@ -170,7 +172,7 @@ def run_filter(
     phase_step, bias_step = math.exp(2 * values.log_phase_walk), math.exp(2 * values.log_bias_walk)
     expected, betas = np.empty((_PREDICTED, len(rows))), np.empty(len(_NODES))
     # A phase that is not steered is taken to stand at 0, so the middle node is enough.
-    steered = values.turn != 0
+    steered = values.radians_per_volt != 0
     phase_nodes = range(3) if steered else range(1, 2)
     for index in range(len(rows)):
         time, volts, pulse, phase_volts, dark_fringe, duration, windows, total = rows[index]
@@ -182,7 +184,7 @@ def run_filter(
         phase_variance = min(state[PHASE_VARIANCE] + phase_step * elapsed, _LOST) + _TINY_VARIANCE
         bias_variance = state[BIAS_VARIANCE] + bias_step * elapsed + _TINY_VARIANCE * values.v_pi**2
         if not math.isnan(dark_fringe):
-            phase, phase_variance = -values.turn * dark_fringe, _JUST_FOUND
+            phase, phase_variance = -values.radians_per_volt * dark_fringe, _JUST_FOUND
         phase_spread, bias_spread = math.sqrt(phase_variance), math.sqrt(bias_variance)
 
         # Within a dwell the drift acts as jitter: these are the variances of a walk and of a ramp
@@ -198,7 +200,9 @@ def run_filter(
         # each hidden angle, in that angle's standard deviations.
         mean = mean_square = variance = summed_variance = tilt = by_phase = by_bias = 0.0
         for phase_node in phase_nodes:
-            cosine = math.cos(phase + _NODES[phase_node] * phase_spread + values.turn * phase_volts)
+            cosine = math.cos(
+                phase + _NODES[phase_node] * phase_spread + values.radians_per_volt * phase_volts
+            )
             cosine_variance = (1 - coherence**2) * (1 + coherence**2 * (1 - 2 * cosine**2)) / 2
             phase_weight = _NODE_WEIGHTS[phase_node] if steered else 1.0
             for bias_node in range(3):

@@ -57,8 +57,11 @@ def in_config_units(fit: Fit, error_inflation: float) -> Values:
         measured["dead_time"] = (seconds, None if _outlasts_the_gate(fit) else spread)
     if "afterpulsing" in found:
         measured["afterpulsing"] = found["afterpulsing"]
-    if turn := found.get("turn"):
-        measured["shifter_v_pi"] = (math.pi / turn.value, math.pi * turn.deviation / turn.value**2)
+    if slope := found.get("radians_per_volt"):
+        measured["shifter_v_pi"] = (
+            math.pi / slope.value,
+            math.pi * slope.deviation / slope.value**2,
+        )
     return measured | {name: found[name] for name in WANDER if name in found}
 
 
@@ -141,18 +144,18 @@ def _of_the_detector(fit: Fit) -> Iterator[str]:
 
 
 def _of_the_drift(fit: Fit) -> Iterator[str]:
-    shifter, turn = fit.model.config.phase_shifter, fit.estimates.get("turn")
+    shifter, slope = fit.model.config.phase_shifter, fit.estimates.get("radians_per_volt")
     if "bias_walk" in fit.unseen:
         at_most = fit.unseen["bias_walk"].bound
         yield f"No drift of the bias was seen: it wanders under {at_most:.2g} V in a count window."
     else:
         yield "The bias drifts. v_null is its value at the end of the scan."
-    if shifter and turn:
+    if shifter and slope:
         yield (
             "The signs of the phase shifter's v_pi and of full_scale are conventions: counts are "
             "the same with either, and so is a locked run."
         )
-        if (fringes := abs(turn.value) * (shifter.v_max - shifter.v_min) / math.tau) < 1:
+        if (fringes := abs(slope.value) * (shifter.v_max - shifter.v_min) / math.tau) < 1:
             yield f"The phase shifter's limits hold {fringes:.2f} fringes. A run needs a whole one."
 
 

@@ -5,6 +5,7 @@ The fit is a backward elimination:
 1. Fit the fullest model: the optics, the detector's memory, and the drift.
 2. Drop what the counts do not need, by likelihood-ratio tests: a drift of the bias, then a leak
    that they cannot measure, then afterpulses and a dead time that the config does not state.
+   Where a phase shifter follows a drifting phase, the bias is left free to drift in any case.
 3. A simpler model's own deviations are too small, since what was dropped may still be there. So
    add, in quadrature, what each dropped or held value could do to the others.
 """
@@ -87,7 +88,7 @@ def unknowns(model: CountModel, counts: Counts) -> list[str]:
     """Return all that such a scan could show."""
     names = [*_OPTICS, *model.priors, "bias_ramp"]
     if counts.steered:
-        names += ["turn", "phase_ramp"]
+        names += ["radians_per_volt", "phase_ramp"]
     if model.curve.transfer == "linear":
         names.remove("v_pi")  # A straight curve has only full_scale / v_pi.
         if not counts.steered:
@@ -159,8 +160,8 @@ def fit_counts(model: CountModel, counts: Counts, start: Parameters) -> Fit:
 def _drop_unseen_drift(fullest: Fit) -> tuple[FitResult, dict[str, Estimate], float]:
     """Return the fit to go on with, the bias's drift if it is unseen, and what that leaves open.
 
-    The last is an error of `v_null`, in volts. A drift that nearly passed the test counts in full,
-    and one with no evidence at all not at all.
+    The last is an error of `v_null`, in volts. It counts in full for a drift that gained half
+    of what it needs, and falls to nothing for one that gained nothing.
     """
     drifting, steady = fullest.best, _without(fullest.best, "bias_ramp", "log_bias_walk")
     gain = steady.residuals.extended_deviance() - drifting.residuals.extended_deviance()

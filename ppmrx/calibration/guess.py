@@ -56,9 +56,10 @@ def guess_curve(model: CountModel, counts: Counts) -> Parameters:
     guesses = [curve for detector in detectors for curve in _curves(model, counts, detector)]
 
     def deviance(values: Parameters) -> float:
-        # Each guess has its own weights, and must pay for wide ones.
+        # Each guess has its own weights, and must pay for wide ones. The guesses differ in their
+        # dead times, which show in the weights of the scatters.
         residuals = Residuals(model, counts, values)
-        return residuals.chi_square(values) + 2 * float(np.log(residuals.scatter_noise).sum())
+        return residuals.chi_square(values) + 2 * float(np.log(residuals.scatter_deviation).sum())
 
     return nearest_null(model, min(guesses, key=deviance))
 
@@ -67,9 +68,10 @@ def nearest_null(model: CountModel, values: Parameters) -> Parameters:
     """A Mach-Zehnder has a null every 2 V-pi. Name the one nearest to the config's."""
     if model.curve.transfer == "linear":
         return values
-    turns = round((model.curve.v_null - values.v_null) / (2 * values.v_pi))
+    periods = round((model.curve.v_null - values.v_null) / (2 * values.v_pi))
     return values._replace(
-        v_null=values.v_null + 2 * turns * values.v_pi, full_scale=values.full_scale * (-1) ** turns
+        v_null=values.v_null + 2 * periods * values.v_pi,
+        full_scale=values.full_scale * (-1) ** periods,
     )
 
 
@@ -110,7 +112,7 @@ def _curves(model: CountModel, counts: Counts, detector: Parameters) -> Iterator
 def _rates_and_weights(
     model: CountModel, counts: Counts, detector: Parameters
 ) -> tuple[Floats, Floats]:
-    """Return each scan point's counts a window without the memory, and 1 over their deviation."""
+    """Return each scan point's counts a window without memory, and a weight: 4 / deviation."""
     mean, error = counts.total / counts.windows, np.sqrt(counts.total + 1) / counts.windows
     # A count that has saturated says only that the light is at least so bright.
     mean = np.minimum(mean, np.maximum(model.ceiling(detector) - error, mean / 2))
@@ -190,8 +192,10 @@ def dark_fringe(values: Parameters, volts: Floats, ages: Floats, totals: Floats)
     It fits totals = level - h cos(angle - dark), which is linear in h cos(dark) and h sin(dark).
     Of the dark fringes it gives the one nearest to the middle of these volts.
     """
-    angle = values.turn * volts - values.phase_ramp * ages
+    angle = values.radians_per_volt * volts - values.phase_ramp * ages
     terms = np.column_stack([-np.cos(angle), -np.sin(angle), np.ones(len(angle))])
     cosine, sine, _ = np.linalg.lstsq(terms, totals, rcond=None)[0]
-    centre = values.turn * float(volts.mean())
-    return (centre + math.remainder(math.atan2(sine, cosine) - centre, math.tau)) / values.turn
+    centre = values.radians_per_volt * float(volts.mean())
+    return (
+        centre + math.remainder(math.atan2(sine, cosine) - centre, math.tau)
+    ) / values.radians_per_volt

@@ -42,8 +42,8 @@ class Residuals:
         counts: The scan.
         values: Those that give the weights.
         expected: The prediction from them.
-        noise: The standard deviation of each scan point's total.
-        scatter_noise: The same of its scatter.
+        deviation: The standard deviation of each scan point's total.
+        scatter_deviation: The same of its scatter.
     """
 
     def __init__(self, model: CountModel, counts: Counts, values: Parameters) -> None:
@@ -51,17 +51,19 @@ class Residuals:
         self.expected = expected = model.predict(values, counts.rows)
         target_windows = np.bincount(counts.target, counts.windows)[counts.target]
         floor = _FEWEST_COUNTS * counts.windows / target_windows
-        self.noise = np.sqrt(np.maximum(expected.noise, floor))
+        self.deviation = np.sqrt(np.maximum(expected.noise, floor))
         # The deviance sees the same floor, as counts that are added to both of its sides.
         self._offset = (floor - expected.total).clip(min=NEVER_ZERO)
-        self._dispersion = self.noise**2 / (expected.total + self._offset)
+        self._dispersion = self.deviation**2 / (expected.total + self._offset)
 
         # A sample variance scatters by 2 v² for each degree of freedom. Counts that come in
-        # bunches have heavier tails, whose term is that of a negative binomial.
+        # bunches, with the Fano factor F, have heavier tails. A negative binomial would add about
+        # 2 v (F - 1). Twice that is taken, to be safe: a weight that is too low costs only a little
+        # precision.
         freedom = (counts.windows - 1).clip(min=1)
         variance, mean = expected.scatter.clip(min=0) / freedom, expected.total / counts.windows
         bunching = (variance - mean).clip(min=0) * variance / (mean + NEVER_ZERO)
-        self.scatter_noise = np.sqrt(
+        self.scatter_deviation = np.sqrt(
             freedom * (2 * (variance + _DIMMEST_SCATTER) ** 2 + 4 * bunching)
         )
 
@@ -78,7 +80,7 @@ class Residuals:
         expected = self.expected
         if values is not self.values:
             expected = self.model.predict(values, self.counts.rows)
-        others = self._vector(values, expected)[len(self.noise) :]
+        others = self._vector(values, expected)[len(self.deviation) :]
         return self._deviance(expected) + float(others @ others)
 
     def extended_deviance(self) -> float:
@@ -115,7 +117,11 @@ class Residuals:
             math.asinh((getattr(given, name) - getattr(values, name)) / width)
             for name, width in self.model.priors.items()
         ]
-        parts = (surplus / self.noise, (counts.scatter - scatter) / self.scatter_noise, priors)
+        parts = (
+            surplus / self.deviation,
+            (counts.scatter - scatter) / self.scatter_deviation,
+            priors,
+        )
         return np.concatenate(parts)
 
     def _deviance(self, expected: Prediction) -> float:
@@ -133,7 +139,7 @@ class Residuals:
             "v_null": values.v_pi / 10,
             "bias_ramp": values.v_pi / elapsed,
             "phase_ramp": 1 / elapsed,
-            "turn": abs(values.turn) / 10,
+            "radians_per_volt": abs(values.radians_per_volt) / 10,
             "dead_time": values.dead_time + 0.1,
         }
         return scales.get(name, 1)

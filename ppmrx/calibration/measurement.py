@@ -21,6 +21,7 @@ _AFFORDABLE_SECONDS, _MOST_WINDOWS = 20, 10**7
 _BRIGHTEST_TIMED = 2.0
 """In square-root counts per window: the brightest level at which clicks are timed."""
 _MIN_DAC_BITS = 4
+"""Fewer than 16 levels cannot place a null and test the curve's shape too."""
 
 
 @dataclass(frozen=True)

@@ -111,7 +111,7 @@ class CountModel:
         """Return what is expected of one window at each of these volts, if nothing drifts."""
         still = values._replace(phase_ramp=0.0, log_phase_walk=self.given.log_phase_walk)
         # A shifter of one radian a volt sets the phase.
-        return self.predict(still._replace(turn=1.0), filter_rows(volts, pulse, phase))
+        return self.predict(still._replace(radians_per_volt=1.0), filter_rows(volts, pulse, phase))
 
     def light(self, values: Parameters, means: Floats) -> Floats:
         """Return the counts in a window, were there no memory, that give these mean counts."""

@@ -15,7 +15,7 @@ If clicks come at the rate g(t) in the gate, their number N has
 where * is convolution, and so a product of transforms. These are inverted at t = 1 by Euler
 summation (Abate and Whitt, 1995).
 
-Each function returns the shape (rates, 3), for `RATES[1:]`. The columns are a window's mean, its
+The moments have the shape (rates, 3), for `RATES[1:]`. The columns are a window's mean, its
 variance, and its share of the variance of a long sum. The last two differ where neighbouring
 windows share the detector's memory.
 """

@@ -123,7 +123,11 @@ class Scan:
         self.log.forget()
 
     def _find_fringe(self, model: CountModel, shifter: DacConfig, windows: int) -> bool:
-        """Sweep the phase shifter, and fit its turn and the phase. Tell if it has a fringe."""
+        """Sweep the phase shifter, and fit its turn and the phase. Tell if it has a fringe.
+
+        A sweep's levels are random, so that a ramp cannot pass for a fringe. A target number here
+        stands for a place in the sweeps, and only pools their counts for the verdict.
+        """
         values, log, most = self.values, self.log, windows // guess.SWEEP_LEVELS
         needed = _COUNTS_TO_SEE_A_PHASE * (1 + values.dead_time) / (values.alpha**2 + 1e-9)
         dwell = max(math.ceil(needed), self._exchange // _DWELLS_IN_AN_EXCHANGE)
@@ -139,20 +143,21 @@ class Scan:
             return False
         # Counts are even in the phase, so they cannot show which way the shifter turns it.
         sign = math.copysign(1, model.config.value("phase_shifter.v_pi"))
-        values = values._replace(turn=sign * fringe[0], phase_ramp=sign * fringe[1])
+        values = values._replace(radians_per_volt=sign * fringe[0], phase_ramp=sign * fringe[1])
         first = slice(guess.SWEEP_LEVELS)
         ages = sweeps.time[0] - sweeps.time[first]
         log.anchor(guess.dark_fringe(values, sweeps.phase_volts[first], ages, sweeps.total[first]))
         sweeps = log.counts()
         start = guess.join_sweeps(model, sweeps, values._replace(visibility=_FIRST_VISIBILITY))
-        self._fit(model, sweeps, start, ["visibility", "turn", "phase_ramp"])
+        self._fit(model, sweeps, start, ["visibility", "radians_per_volt", "phase_ramp"])
         return True
 
     def _longest_dwell(self, counts: Counts) -> int:
         """Return the most windows in which the drift that was seen so far does no harm.
 
         With the information I in a window, n windows resolve 1 / sqrt(n I), while a walk w moves
-        by w sqrt(n). Their ratio is n w sqrt(I). A ramp is treated like a walk.
+        by w sqrt(n). Their ratio is n w sqrt(I). A ramp is added to w as a rough allowance only:
+        it is known well, so the model accounts for its blur.
         """
         expected, found = self._latest.best.residuals.expected, self._latest.estimates
         longest = float(self.log.budget)
@@ -178,14 +183,16 @@ class Scan:
                 self._search(model, shifter, state[BIAS]),
                 shifter.dac_volts(),
             )
-            state[PHASE], state[TIME] = -values.turn * dark_fringe, log.link.clock
+            state[PHASE], state[TIME] = -values.radians_per_volt * dark_fringe, log.link.clock
         left = max(windows - (log.spent - spent_before), rounds * len(aimed))
         for index, dwell in self._route(len(aimed), rounds, left):
             pulse, volts, aim = aimed[index]
             if shifter:
                 ahead = log.link.clock + gap + dwell / 2 - state[TIME]
                 phase = state[PHASE] + values.phase_ramp * ahead
-                phase_volts = self._any_level_like(phase_levels, (aim - phase) / values.turn)
+                phase_volts = self._any_level_like(
+                    phase_levels, (aim - phase) / values.radians_per_volt
+                )
             probe = Probe(pulse, _nearest(levels, volts + state[BIAS]), dwell, phase_volts)
             log.count(probe, numbers[index], aim, dark_fringe)
             state, dark_fringe = model.predict(values, log.counts(-1).rows, state).state, math.nan
@@ -194,7 +201,7 @@ class Scan:
         """Return the shifter's volts for the dark fringe now, from scan points that no fit uses."""
         values, log, first = self.values, self.log, len(self.log)
         volts = _nearest(model.curve.dac_volts(), targets.reading_level(model, values) + bias)
-        width = min(math.tau / abs(values.turn), shifter.v_max - shifter.v_min)
+        width = min(math.tau / abs(values.radians_per_volt), shifter.v_max - shifter.v_min)
         spread = width * (self._random.permutation(_SEARCH_LEVELS) + 0.5) / _SEARCH_LEVELS
         for wanted in (shifter.v_min + shifter.v_max - width) / 2 + spread:
             log.count(
@@ -207,7 +214,7 @@ class Scan:
 
     def _any_level_like(self, levels: Floats, volts: float) -> float:
         """Return any level with the same phase as these volts. Spread out, they measure V-pi."""
-        fringe = math.tau / abs(self.values.turn)
+        fringe = math.tau / abs(self.values.radians_per_volt)
         lowest = levels[0] + (volts - levels[0]) % fringe
         if lowest > levels[-1]:
             # The limits hold less than a fringe, so take the one that is nearer in phase.

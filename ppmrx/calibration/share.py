@@ -26,9 +26,9 @@ _TOLERATED = 2
 
 # How the tracker behaves, roughly.
 _BIAS_SIDE = 0.2
-"""Of v_pi: how far from the null it probes."""
+"""Of v_pi: how far from the null it probes at most."""
 _PARTS = {"phase": 2 / 3, "bias": 1 / 4}
-"""The part of its probes that measures each, when it holds both."""
+"""The part of its probes that measures each, when it holds both. The rest goes to the floors."""
 _EXCHANGES_IN_A_BLOCK = 10
 """On a slow link it corrects about once in this many round trips."""
 
@@ -56,13 +56,15 @@ def need(fit: Fit, exchange_windows: float, trusted: bool) -> Need:
     """
     config, share = fit.model.config, 0.0
     symbol = config.signal.order * config.receiver.slices
+    # That is the least age. The tracker's blocks are longer only while the drift allows it, or
+    # while they earn too few probes, which the first term of the equation covers.
     age = max(symbol, _EXCHANGES_IN_A_BLOCK * exchange_windows) / 2
     for name, relative_aim in _AIMS.items():
         walk = fit.estimates.get(f"{name}_walk")
         if walk is None or (name == "bias" and ("bias_walk" in fit.unseen or not trusted)):
             continue
         information, pulse_size = _phase_reading(fit) if name == "phase" else _bias_reading(fit)
-        if "turn" in fit.estimates:
+        if "radians_per_volt" in fit.estimates:
             information *= _PARTS[name]
         aim = relative_aim * pulse_size
         least_error = math.sqrt(

@@ -10,7 +10,7 @@ from ppmrx.calibration.guess import COARSE_LEVELS
 from ppmrx.calibration.model import CountModel
 
 SIDE_PHASE = 0.7
-"""Radians from the dark fringe at which the phase is read, as the tracker reads it."""
+"""Radians from the dark fringe at which the phase is read: the tracker's widest reach."""
 
 _NEAR_A_NULL = (0, 0, 0, -0.1, 0.1, -0.3, 0.3)
 """In square-root counts per window: the floor, and the walls that place it."""

@@ -23,16 +23,16 @@ from ppmrx.calibration.solver import FitResult
 from ppmrx.support.typedefs import Floats
 
 POOR_P_VALUE = 1e-4
-"""So one sound bench in 10,000 fails the general test."""
+"""With the score tests, about two sound benches in 10,000 are then called poor."""
 SHARPEST_WINDOWS = 200_000
 """They give the photons to under 1 %. A smaller fault hardly moves an error rate."""
 
 _SEEN_Z = 5
 """Standard deviations by which the signal and the interference must stand out from nothing."""
 _CONTRADICTS_Z = 4.5
-"""Chance gives it once in 150,000, so that these few tests together stay under `POOR_P_VALUE`."""
+"""Chance gives it once in 150,000, so that these few tests add little to `POOR_P_VALUE`."""
 _WANDER_P_VALUE = 1e-6
-"""The least of 24 p-values is held against it, which stays under `POOR_P_VALUE` too."""
+"""The least of 24 p-values is held against it, which adds little to `POOR_P_VALUE` too."""
 _INFLATION_P_VALUE = 1e-3
 """A chi-square inflates the uncertainties only by what it exceeds this quantile of chance."""
 _SMOOTH_TEST_FACTOR = 10
@@ -62,7 +62,8 @@ class Verdict:
 
     Attributes:
         residuals: Of each target, standard normal if the model is right; NaN if not probed.
-        p_value: Chance of residuals at least this large if it is.
+        p_value: Chance of residuals at least this large if it is: the lesser of the general test's,
+            and ten times that of the test for a smooth error.
         problems: Why the fit is poor. There are none if it is good.
         error_inflation: The factor on each uncertainty, for a departure that is real but small.
     """
@@ -92,6 +93,7 @@ def judge(fit: Fit) -> Verdict:
         )
     problems += [*_contradicted(fit, chi_square_scale), *_wrong_scatter(fit.best.residuals)]
     # A departure that shows may have moved the values by as much again, where it does not show.
+    # A chi-square of x can move one value by sqrt(x) deviations, so it is not shared out.
     by_chance = chdtri([freedom, len(smooth)], _INFLATION_P_VALUE)
     excess = max(chi_square - by_chance[0], smooth.sum() - by_chance[1], 0)
     return Verdict(scores, p_value, tuple(problems), math.sqrt(1 + excess))
@@ -162,7 +164,7 @@ def _smooth_errors(best: FitResult) -> Floats:
     residuals = best.residuals
     counts, curve = residuals.counts, residuals.model.curve
     shapes = _cosines((counts.volts - curve.v_min) / (curve.v_max - curve.v_min))
-    shapes *= (residuals.expected.total / residuals.noise)[:, None]
+    shapes *= (residuals.expected.total / residuals.deviation)[:, None]
     on = counts.pulse[:, None]
     return _explained(best, np.hstack([np.where(on, shapes, 0), np.where(on, 0, shapes)]))
 
@@ -211,11 +213,11 @@ def _contradicted(fit: Fit, chi_square_scale: float) -> Iterator[str]:
 
 def _wrong_scatter(residuals: Residuals) -> Iterator[str]:
     """Compare the variance within dwells with the model's, summed over the scan."""
-    points, expected = len(residuals.noise), float(residuals.expected.scatter.sum())
-    noise = residuals.scatter_noise
-    surplus = residuals.vector()[points : 2 * points] * noise
+    points, expected = len(residuals.deviation), float(residuals.expected.scatter.sum())
+    each = residuals.scatter_deviation
+    surplus = residuals.vector()[points : 2 * points] * each
     # Jitter has heavier tails than the weights allow for.
-    deviation = math.sqrt(max(noise @ noise, surplus @ surplus))
+    deviation = math.sqrt(max(each @ each, surplus @ surplus))
     if abs(surplus.sum()) > max(_SCATTER_ALLOWED * expected, _CONTRADICTS_Z * deviation):
         ratio = 1 + surplus.sum() / max(expected, 1e-9)
         cause = "more phase jitter than is given, or afterpulses"

@@ -21,9 +21,13 @@ from ppmrx.calibration.likelihood import Residuals
 from ppmrx.calibration.model import CountModel
 from ppmrx.calibration.solver import Estimate
 
-_NUISANCE_PARAMETERS = {"phase": ("phase_ramp", "turn"), "bias": ("bias_ramp", "v_null")}
+_NUISANCE_PARAMETERS = {
+    "phase": ("phase_ramp", "radians_per_volt"),
+    "bias": ("bias_ramp", "v_null"),
+}
 _APPROXIMATION = 0.09
-"""With a few counts in a dwell the likelihood is approximate: a fast walk reads this much low."""
+"""With a few counts in a dwell the likelihood is approximate: a fast walk reads this much low.
+A slow one does not, so this goes into the uncertainty, and is not corrected for."""
 _STEP = 0.6
 """Between the values of ln w that are tried. The curve is smooth enough for a spline between."""
 _NEGLIGIBLE = 9

@@ -7,6 +7,10 @@ from ppmrx.config import Config
 from ppmrx.controller.levels import Levels
 from ppmrx.drivers.roles import Counter, Modulator, Transmitter
 
+_QUICKEST_INSTRUMENTS = 500_000
+"""No instrument on a cable sets a level and counts in half a millisecond. A plug-in that does is
+taken for a model of a bench, whose light moves with its gates, unless it is given a period."""
+
 
 class Pacer:
     """Stands between the controller and the instruments, as its modulator and its counter.
@@ -15,6 +19,7 @@ class Pacer:
     the grid: later ones never rush to catch up, and are not blamed for it.
 
     Attributes:
+        period: Of a count window; 0 for as fast as possible.
         windows: Gates opened so far, in symbols and in probes.
     """
 
@@ -30,7 +35,7 @@ class Pacer:
         timing, self._slices = config.bench.timing, config.receiver.slices
         self._set_pulse, self._set_level = transmitter.set_pulse, modulator.set_level
         self._count, self._levels = counter.count, levels
-        self._period = round((timing.slot_period or 0) / self._slices * 1e9)
+        self.period = round((timing.slot_period or 0) / self._slices * 1e9)
         self._settling = round(timing.settling * 1e9)
         # The modulator is set in each window, and the transmitter twice in a symbol.
         self._levels_in_a_window = 1 + 2 / (config.signal.order * self._slices)
@@ -40,15 +45,15 @@ class Pacer:
 
     @property
     def window_time(self) -> float:
-        """From one of a symbol's windows to the next; 0 until something has been counted.
+        """From one of a symbol's windows to the next.
 
         It is the period, unless the instruments need longer. Probes show that too, although
         they set a level only once.
         """
         if not self._counts_timed:
-            return 0.0
+            return self.period
         level, count = self._level_time / self._levels_timed, self._count_time / self._counts_timed
-        return max(self._period, self._levels_in_a_window * level + self._settling + count)
+        return max(self.period, self._levels_in_a_window * level + self._settling + count)
 
     def resume(self) -> None:
         """Go on after a pause, which is not a late window."""
@@ -56,7 +61,7 @@ class Pacer:
 
     def wait_until_due(self) -> int:
         """Wait for the next window, and return the time."""
-        return _wait_until(self._due) if self._period else perf_counter_ns()
+        return _wait_until(self._due) if self.period else perf_counter_ns()
 
     def start_symbol(self, sent: int) -> list[int]:
         """Return the list that will get the microseconds of each of STAGES, window by window."""
@@ -65,7 +70,7 @@ class Pacer:
 
     def start_window(self, window: int) -> None:
         """Wait for a symbol's window, and send its light."""
-        self._started = _wait_until(self._due) if self._period else perf_counter_ns()
+        self._started = _wait_until(self._due) if self.period else perf_counter_ns()
         self._set_pulse(window // self._slices == self._sent)
 
     def set_level(self, code: int, /) -> None:
@@ -106,7 +111,7 @@ class Pacer:
         """Return the counts and the time at which they came, and move on to the next window."""
         self.windows += 1
         counts = self._count()
-        ended, due = perf_counter_ns(), self._due + self._period
+        ended, due = perf_counter_ns(), self._due + self.period
         self._counts_timed += 1
         self._count_time += ended - opened
         self._due = due if due > ended else ended
@@ -124,14 +129,16 @@ class RealClock:
     """For real light, which drifts while the host records, fits or waits."""
 
     def __init__(self) -> None:
-        self._windows, self._read_at = 0.0, perf_counter_ns()
+        self._windows, self._read_at, self._gates = 0.0, perf_counter_ns(), 0
 
     def read(self, pacer: Pacer) -> float:
         """Add the time since the last reading, so that a new `window_time` moves no earlier one."""
         now, window_time = perf_counter_ns(), pacer.window_time
-        if window_time:
+        if pacer.period or window_time >= _QUICKEST_INSTRUMENTS:
             self._windows += (now - self._read_at) / window_time
-        self._read_at = now
+        else:
+            self._windows += pacer.windows - self._gates
+        self._read_at, self._gates = now, pacer.windows
         return self._windows
 
 

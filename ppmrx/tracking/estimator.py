@@ -54,7 +54,7 @@ class DriftEstimator:
 
     Attributes:
         ramp: The estimate of v, in radians a window.
-        walk: That of q, in rad² a window.
+        walk_variance: That of q, in rad² a window.
         variance: Of the angle, just after the last measurement.
     """
 
@@ -86,7 +86,7 @@ class DriftEstimator:
             self.variance,
             self._covariance,
             self._ramp_variance,
-            self.walk,
+            self.walk_variance,
         ) = _update(self._bank, float(time - self._time), angle, variance)
         self._time = time
 
@@ -97,9 +97,12 @@ class DriftEstimator:
         self._angle, self.variance = self._angle + angle, self.variance + variance
 
     def at(self, time: float) -> tuple[float, float]:
-        """Return the angle expected at a later time, and its variance."""
+        """Return the angle expected at a later time, and its variance.
+
+        The term s t³/3 is left out: within a block it is far below the others.
+        """
         wait = time - self._time
-        growth = self.walk + 2 * self._covariance + wait * self._ramp_variance
+        growth = self.walk_variance + 2 * self._covariance + wait * self._ramp_variance
         return self._angle + wait * self.ramp, self.variance + wait * growth
 
     def hold_time(self, variance: float) -> float:
@@ -110,7 +113,7 @@ class DriftEstimator:
         The two rates 1 / T are added.
         """
         ramp = math.sqrt(self.ramp**2 + _RAMP_Z**2 * self._ramp_variance)
-        return variance / (_MEAN_AGE * self.walk + ramp * math.sqrt(variance) / 2)
+        return variance / (_MEAN_AGE * self.walk_variance + ramp * math.sqrt(variance) / 2)
 
 
 @jit

@@ -10,7 +10,8 @@ the guess. The mean counts of those three are related by
 A *scan* takes all three, and so finds d anywhere on the fringe: this is three-step phase-shifting
 interferometry. Once d is small, a *pair* of left and right is enough: this is a dither lock. Both
 sides count alike only when they straddle the dark point, whatever the power, the background, the
-dead time or the true v_pi. So the lock point rests on symmetry alone.
+dead time or the true v_pi. So the lock point rests on symmetry alone. Only near a limit, where one
+side is played a turn away, does the length of that turn matter.
 """
 
 import math
@@ -22,7 +23,7 @@ from ppmrx.tracking.contrast import CLEAR_Z, Contrast, Counted, RateCusum
 from ppmrx.tracking.estimator import DriftEstimator
 
 _SCAN_WIDTH = 2.25
-"""A scan reaches this many times as far as a pair: for the phase, a quarter of a turn."""
+"""A scan reaches this many times as far as a pair: for the phase, up to a quarter of a turn."""
 _FRINGE_CERTAIN, _FRINGE_LIKELY = 30.0, 9.0
 """Chi-squares of a scan against flat light, with two degrees of freedom. Chance gives the first
 once in 3 million scans, and it is believed. It gives the second once in 90: the next scan is aimed
@@ -191,7 +192,8 @@ class Fringe:
 
         slope = 2 * windows * contrast.height * math.sin(aside)
         if contrast.fano < 1:
-            # A dead time flattens the fringe's flanks as much as it narrows the counts' spread.
+            # A dead time lowers the slope by the Fano factor. The measured height has already
+            # fallen by its square root, so the other root is left.
             slope *= math.sqrt(contrast.fano)
         measured = centre * self.step + (left.total - right.total) / slope
         noise = contrast.pair_variance(pair, windows, aside) / slope**2

@@ -20,7 +20,8 @@ _BIAS_REACH = 0.2 * math.pi
 """Radians, so a fifth of v_pi. Up to there the modulator's curve is nearly a parabola."""
 _BRIGHTEST_BIAS_PROBE = 1.2
 """The bias's reach times `full_scale`, over the pulse's amplitude. So probes stay no brighter than
-the table's own windows, however strong the local oscillator is."""
+the table's own windows, however strong the local oscillator is. A pulse under one photon counts as
+one, or the probes would see next to nothing."""
 _LEAST_ROOM = 0.6
 """Of the bias's reach, on each side of the null: the narrowest pair, and a little to drift in."""
 _UNIT_COUNTS = 10
@@ -126,7 +127,8 @@ def _unit(config: Config, modulator: ModulatorConfig) -> int:
     """Return the windows n in which the weaker fringe stands out from its floor.
 
     With h counts of fringe and b of noise in a window, the squared z-score of a bright probe
-    against a dark one is n h² / (h + 2 b).
+    against a dark one is n h² / (h + 2 b). The phase's fringe is taken at half its ideal height,
+    since the visibility and the modulator's reach may lower it.
     """
     detector = config.detector
     height = _counts(config, min(config.signal.photons, modulator.full_scale**2 / 2))

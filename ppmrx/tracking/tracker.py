@@ -203,13 +203,13 @@ class Tracker:
         estimator, now = fringe.estimator, self._link.clock
         forecast, forecast_variance = estimator.at(now)
         jump = fringe.distance(angle, forecast)
-        # A scan's own error is up to about 0.7 of the reach, since the fringe is no exact cosine.
+        # A scan's shape error is a quarter of the reach, and this allows it nearly three times.
         explicable = math.sqrt(fringe.reach**2 / 2 + tuning.JUMP_Z**2 * forecast_variance)
         if wrapped:
             estimator.shift(angle - forecast, variance)
         elif self._state == "locked" and abs(jump) < min(explicable, tuning.KICK):
             # A false alarm. Keep the estimate, on the scan's turn; but if the two differ by more
-            # than the scan's noise, admit that much error, so that the next pairs count for more.
+            # than two such scans would, admit that error, so that the next pairs count for more.
             whole_turns = angle - forecast - jump
             estimator.shift(whole_turns, jump**2 if jump**2 > 2 * variance else 0.0)
         else:

@@ -14,7 +14,8 @@ UNITS_IN_AN_EXCHANGE = 4
 HARMLESS_ERROR = 0.02
 """An rms error that costs a receiver under a percent. Blocks are not shortened to get below it."""
 LEAST_EARNED = 0.5
-"""Units of probes that the shortest block earns. More corrections would carry no new counts."""
+"""Units of probes that the shortest block earns. The phase then gets a pair in every second or
+third block, and between them a correction only follows the ramp."""
 BLOCK_RANGE = 10
 """The longest block over the shortest. It bounds the symbols sent before a jump is noticed."""
 
@@ -22,7 +23,8 @@ BLOCK_RANGE = 10
 LEAST_CREDIT = 0.6
 """Units that a fringe saves up before it probes, so that each side gets two windows or more."""
 BIAS_COST = 2.5
-"""The bias spoils empty and pulsed slots, so an error there costs more than one of the phase."""
+"""The bias spoils empty and pulsed slots, so an error there costs more than one of the phase.
+The factor is a rough one for all tables; the bounds below matter more."""
 LEAST_BIAS_PART, MOST_BIAS_PART = 0.12, 0.5
 """Of the probes. Even a steady bias must be watched, and the phase is never given less than it."""
 STALE_VARIANCE, SAVED_CREDIT = 1.5, 4
@@ -59,7 +61,8 @@ _PHASE_INTERVAL = 36
 _BIAS_PROBE_CYCLE = 16
 """Units of all probes from one pair of the bias to the next: its saved credit, at a usual part."""
 _SLOWEST_PHASE_WALK, _SLOWEST_BIAS_WALK = 1e-5, 4e-5
-"""In rad² an interval, for a unit of one window. Slower walks leave a harmless error anyway."""
+"""In rad² an interval, for a unit of one window. Slower walks leave a harmless error anyway. They
+are divided by the unit: where probes are long, the grid reaches further down."""
 _BIAS_PRIOR_EXPONENT = 0.2
 """A bias is slow as a rule, so slow walks start out likelier. A phase may be anything."""
 

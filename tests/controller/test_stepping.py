@@ -96,6 +96,14 @@ def test_real_light_ages_in_a_pause_and_emulated_light_does_not(connect):
         assert link.clock - before == pytest.approx(windows)
 
 
+def test_a_plug_in_that_is_faster_than_any_instrument_is_timed_by_its_gates(connect, monkeypatch):
+    monkeypatch.setitem(globals(), "GATE_US", 1)
+    bench, link = connect()
+    link.probe(Probe(False, 4.0, 40))
+    bench.sleep(1.0)
+    assert link.clock == 40
+
+
 def test_with_no_period_a_quick_probe_counts_for_the_time_that_it_takes(connect):
     _, link = connect(settling="2 ms")
     link.probe(Probe(False, 4.0, 40))
