@@ -117,3 +117,16 @@ def test_a_closed_pipe_is_quiet_and_not_a_verdict(tmp_path):
         process.stdout.close()
         assert process.stderr.read() == b""
     assert process.returncode == 141
+
+
+@pytest.mark.parametrize("command", [[], ["show"], ["run"], ["calibrate"]])
+def test_help_shows_no_value_after_a_flag(cli, command):
+    shown = cli(*command, "--help").out
+    assert "Show this message" in shown
+    assert not re.search("<bool>|BOOLEAN", shown)
+
+
+@pytest.mark.parametrize("flag", ["--photons", "--orders", "--symbols"])
+def test_a_sweep_refuses_a_thousands_separator(cli, tmp_path, flag):
+    finished = cli("sweep", flag, "1,024", "-o", tmp_path)
+    assert (finished.status, "1,024" in finished.err) == (2, True)

@@ -6,6 +6,7 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from rich.progress import Progress
 
 import ppmrx
@@ -147,3 +148,93 @@ def test_a_figure_shows_in_a_notebook_whatever_the_style():
     figure = ppmrx.plot_policy(ppmrx.compile({"signal": {"order": 2}}))
     with matplotlib.rc_context(HOSTILE):
         assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "report run -o out/x.pdf",
+        "report run -o out/x.PNG",
+        "compile -o out/x.json",
+        "compile -o out/x.yaml",
+        "init out/x.json",
+        "show run/policy.ppmrx --plot out/x.jpg",
+        "calibrate lab.yaml -o out/x.csv",
+        "detector tags.npy --unit ps -o out/x.png",
+        "emulate bench.yaml -o out/x.toml",
+        "sweep --photons 1 -o out/x.csv",
+        "run --symbols 5 -o out/x.csv",
+        "export core/policy.ppmrx --config core/config.yaml -o out/x.bit",
+    ],
+)
+def test_the_ending_of_another_format_is_refused(refusal, command):
+    assert Path(command.split()[-1]).name in refusal(command)
+
+
+def test_an_ending_that_promises_nothing_is_free(cli):
+    assert cli("compile", "-o", "out/n1.5/policy.bin").status == 0
+
+
+def test_numbers_that_only_look_like_soft_output_are_the_users(refusal):
+    dbm = np.random.default_rng(0).uniform(-60, -20, (40, 4))
+    np.save("out/power.npy", dbm)
+    header = "symbol,slot_0,slot_1,slot_2,slot_3"
+    np.savetxt("out/power.csv", np.c_[:40, dbm], delimiter=",", header=header, comments="")
+    for name in ("power.npy", "power.csv"):
+        assert "exists and is not" in refusal(f"report run --likelihoods out/{name}")
+
+
+def test_soft_output_replaces_that_of_another_run_or_of_an_earlier_release(monkeypatch):
+    monkeypatch.setattr("ppmrx.workflows.report.job.page", lambda *parts: "")
+    ppmrx.run({"signal": {"order": 2}}, symbols=5, output="other")
+    for name in ("soft.npy", "soft.csv"):
+        ppmrx.report("other", likelihoods=name)
+        ppmrx.report("run", likelihoods=name)
+    soft = np.load("soft.npy", mmap_mode="r")
+    assert soft.shape == (40, 4)
+    # As an earlier release wrote them, before the run was resumed.
+    np.save("old.npy", soft[:30])
+    Path("old.csv").write_bytes(b"".join(Path("soft.csv").read_bytes().splitlines(True)[:31]))
+    for suffix in (".npy", ".csv"):
+        ppmrx.report("run", likelihoods=f"old{suffix}")
+        assert Path(f"old{suffix}").read_bytes() == Path(f"soft{suffix}").read_bytes()
+
+
+def plot_of_a_sweeps_size(path):
+    Figure(figsize=(5.5, 5.1)).savefig(path, dpi=200)
+    return Path(path).read_bytes()
+
+
+def test_a_users_plot_is_neither_replaced_nor_removed_by_a_sweep(cli, refusal):
+    mine = plot_of_a_sweeps_size("out/sweep.png")
+    assert cli("sweep", "--photons", 1, "--format", "svg", "-o", "out").status == 0
+    assert "exists and is not" in refusal("sweep --photons 1 -o out")
+    assert Path("out/sweep.png").read_bytes() == mine
+
+
+def test_an_annotated_output_is_the_users(cli, refusal):
+    command = "sweep --photons 1 --format svg -o out"
+    assert cli(*command.split()).status == 0
+    edits = {
+        "sweep.svg": (b"</svg>", b"<text>Fig. 2</text></svg>"),
+        "sweep.csv": (b"nodes", b"nodes,remark"),
+        "sweep-config.yaml": (b"signal:", b"signal:  # for the paper"),
+    }
+    for name, edit in edits.items():
+        path = Path("out", name)
+        written = path.read_bytes()
+        path.write_bytes(written.replace(*edit))
+        assert f"{path} exists and is not" in refusal(command)
+        path.write_bytes(written)
+
+
+def test_a_first_release_sweep_resumes_and_keeps_what_cannot_be_proved(cli):
+    shutil.copytree(DATA / "sweep-v1", "old")
+    plot, table = plot_of_a_sweeps_size("old/sweep.png"), "kind,order,photons,error_probability,\n"
+    Path("old/sweep.csv").write_text(table)
+    for _ in range(2):
+        assert cli("sweep", "old/sweep-config.yaml", "-o", "old").status == 0
+    assert Path("old/counts.csv").read_bytes() == (DATA / "sweep-v1/counts.csv").read_bytes()
+    assert Path("old/sweep-earlier-1.png").read_bytes() == plot
+    assert Path("old/sweep-earlier-1.csv").read_text() == table
+    assert not list(Path("old").glob("*-2.*"))

@@ -1,6 +1,8 @@
 """Soft output for an outer decoder: the likelihood of each symbol's outcomes, slot by slot."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import BinaryIO
 
 import numpy as np
 
@@ -9,6 +11,9 @@ from ppmrx.policies.receiver import Receiver, hidden_chain
 from ppmrx.records.batches import Batch
 from ppmrx.support.outputs import Output
 from ppmrx.support.typedefs import Floats
+
+_NPY_HEADER_BYTES = 128
+"""As NumPy's own: a multiple of 64, with room for any shape and the mark."""
 
 
 def log_likelihoods(model: Receiver, batch: Batch) -> Floats:
@@ -43,10 +48,9 @@ def write_likelihoods(
     order, as_text, impossible = model.table.order, output.path.suffix.lower() == ".csv", 0
     with output.open() as file:
         if as_text:
-            file.write(",".join(["symbol", *(f"slot_{m}" for m in range(order))]).encode() + b"\n")
+            file.write(_csv_header(order))
         else:
-            header = {"descr": "<f8", "fortran_order": False, "shape": (symbols, order)}
-            np.lib.format.write_array_header_1_0(file, header)
+            file.write(_npy_header((symbols, order), output.kind.mark))
         for batch in batches:
             rows = log_likelihoods(model, batch)
             impossible += int(np.isneginf(rows).all(axis=1).sum())
@@ -56,3 +60,50 @@ def write_likelihoods(
             else:
                 file.write(rows.astype("<f8").tobytes())
     return impossible
+
+
+def holds_likelihoods(file: BinaryIO, order: int, expected: Callable[[], Iterable[Floats]]) -> bool:
+    """Tell whether a csv or npy file holds the first rows of `expected`, and nothing else.
+
+    That proves a file with no mark to be soft output of the same run.
+    """
+    try:
+        rows = _stored_rows(file, order)
+        compared = 0
+        for due in expected():
+            found = np.array(list(islice(rows, len(due))))
+            if len(found) == 0:
+                break
+            if found.shape[1:] != (order,) or not np.allclose(
+                found, due[: len(found)], 1e-9, 1e-12
+            ):
+                return False
+            compared += len(found)
+        return compared > 0 and next(rows, None) is None
+    except ValueError:
+        return False
+
+
+def _stored_rows(file: BinaryIO, order: int) -> Iterator[Floats]:
+    """Return a file's rows of log-likelihoods. Raises ValueError if it has another layout."""
+    header = _csv_header(order)
+    if file.read(len(header)) == header:
+        return (np.array(line.split(b",")[1:], float) for line in file)
+    file.seek(0)
+    np.lib.format.read_magic(file)
+    shape, by_column, dtype = np.lib.format.read_array_header_1_0(file)
+    if shape[1:] != (order,) or by_column or dtype != "<f8":
+        raise ValueError("not an array of log-likelihoods")
+    return (np.frombuffer(row, "<f8") for row in iter(lambda: file.read(8 * order), b""))
+
+
+def _csv_header(order: int) -> bytes:
+    return ",".join(["symbol", *(f"slot_{m}" for m in range(order))]).encode() + b"\n"
+
+
+def _npy_header(shape: tuple[int, int], mark: str) -> bytes:
+    """Return the header of version 1.0. It is a Python literal, so a comment may follow it."""
+    magic = np.lib.format.magic(1, 0)
+    literal = f"{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}, }} {mark}"
+    length = _NPY_HEADER_BYTES - len(magic) - 2
+    return magic + length.to_bytes(2, "little") + literal.ljust(length - 1).encode() + b"\n"

@@ -8,7 +8,7 @@ import sys
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 from ppmrx.cli import (
     calibrate,
@@ -28,7 +28,23 @@ from ppmrx.cli.surroundings import ignore_matplotlib_settings
 from ppmrx.errors import InputError, InstrumentError
 
 
+def _with_bare_flags(parameters: list[Any]) -> list[Any]:
+    """Keep Typer's help from showing `<bool>` after a flag, which takes no value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
+
 class _Commands(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
     def invoke(self, ctx: Any) -> None:
         """Keep a failure of standard output from exiting 1, which would read as a verdict."""
         try:
@@ -60,7 +76,7 @@ for module in (
     detector,
     export,
 ):
-    app.command(module.__name__.rpartition(".")[2])(module.command)
+    app.command(module.__name__.rpartition(".")[2], cls=_Command)(module.command)
 
 
 def _print_version(wanted: bool) -> None:

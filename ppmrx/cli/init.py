@@ -17,7 +17,10 @@ def command(
 ) -> None:
     """Write a commented starter config, or another example."""
     from ppmrx.config.examples import STARTER, write_example
+    from ppmrx.support.output_kinds import CONFIG_SUFFIXES
+    from ppmrx.support.suffixes import check_suffix
 
+    check_suffix(path, "a config", CONFIG_SUFFIXES)
     write_example(example, path)
     advice = f"Edit it, then run: ppmrx validate {path}"
     if example != STARTER:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -71,7 +72,7 @@ def command(
                 f"--vary takes section.key=values, once a key, got {quoted(assignment)}"
             )
         axes[f"vary.{key}"] = values
-    flags: dict[str, object] = {k: v.split(",") for k, v in axes.items() if v is not None}
+    flags: dict[str, object] = {k: _values(v) for k, v in axes.items() if v is not None}
     plain = {"symbols": symbols, "errors": errors, "plot": plot}
     flags |= {key: value for key, value in plain.items() if value is not None}
     from ppmrx import load_config
@@ -109,6 +110,16 @@ def command(
         raise InputError("\n".join([lacking, *result.failures]))
     if result.consistent is False:
         raise typer.Exit(ExitStatus.DISAGREES)
+
+
+def _values(axis: str) -> list[str]:
+    """Split an axis at its commas. A leading zero, as in `1,000`, shows a number cut in two."""
+    if re.search(r"\d,0\d", axis):
+        raise InputError(
+            f"{quoted(axis)} could be one number or several; commas part the values of an axis, "
+            "so use a decimal point and no thousands separator"
+        )
+    return axis.split(",")
 
 
 @contextmanager

@@ -45,6 +45,8 @@ class RunFolder:
         instruments: The name of the instrument in each role; empty for a simulation.
         totals: What an FPGA core counted by itself; else empty.
         emulated: Whether an emulator made any of it; None if its format does not tell.
+        rows: By file name, the rows that each growing file had when run.json was written.
+            It is empty if an earlier release wrote that.
     """
 
     path: Path
@@ -54,6 +56,7 @@ class RunFolder:
     instruments: Mapping[str, str] = field(default_factory=dict)
     totals: Mapping[str, int] = field(default_factory=dict)
     emulated: bool | None = False
+    rows: Mapping[str, int] = field(default_factory=lambda: {SYMBOLS: 0})
 
     @property
     def tracks(self) -> bool:
@@ -91,6 +94,7 @@ class RunFolder:
             "instruments": dict(self.instruments),
             "emulated": self.emulated,
             "totals": dict(self.totals),
+            "rows": dict(self.rows),
             "sha256": {name: _digest(self.path / name) for name in (CONFIG, POLICY)},
         }
         write_atomically(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
@@ -117,8 +121,13 @@ def open_run(folder: StrPath) -> RunFolder:
     if manifest["version"] == 1:
         # That format has no mark. `ppmrx emulate` kept the config's emulator section, if any.
         emulated = bool(manifest["instruments"]) and (True if config.emulator else None)
+    if manifest["totals"] and config.fpga is None:
+        raise InputError(f"{path / MANIFEST} has the totals of an FPGA, but {CONFIG} has no FPGA")
     recorded = (manifest["seed"], manifest["instruments"], manifest["totals"])
-    return RunFolder(path, config, policy, *recorded, emulated)
+    run = RunFolder(path, config, policy, *recorded, emulated, manifest.get("rows") or {})
+    if run.tracks and not (path / TRACKING).is_file():
+        raise InputError(f"{path} is not a whole run folder: it held a lock, but has no {TRACKING}")
+    return run
 
 
 def check_unused(path: Path) -> None:
@@ -165,6 +174,10 @@ def _is_names(value: object) -> bool:
     return isinstance(value, dict) and all(isinstance(name, str) for name in value.values())
 
 
+def _is_rows(value: object) -> bool:
+    return value is None or (isinstance(value, dict) and all(map(_is_count, value.values())))
+
+
 def _is_totals(value: object) -> bool:
     return value == {} or (
         isinstance(value, dict)
@@ -179,5 +192,6 @@ _MANIFEST_KEYS: dict[str, Callable[[object], bool]] = {
     "instruments": _is_names,
     "emulated": lambda value: value is None or type(value) is bool,
     "totals": _is_totals,
+    "rows": _is_rows,
     "sha256": _is_names,
 }

@@ -3,37 +3,85 @@
 from collections.abc import Iterator
 
 from ppmrx.records.batches import Batch, batches
-from ppmrx.records.folder import RunFolder
+from ppmrx.records.cross_checks import BlockCheck, SeedCheck, TotalsCheck
+from ppmrx.records.folder import MANIFEST, SYMBOLS, TRACKING, RunFolder
 from ppmrx.tracking.steps import TrackingStep
 
 
 class Playback:
-    """One pass over a run folder.
+    """One pass over a run folder, which holds its files against each other.
 
     Attributes:
         symbols: The reader of symbols.csv.
         steps: That of tracking.csv; None if the run does not track.
+        seed: The check of the sent symbols; None if a core drew them.
+        totals: The check of a core's totals; None if there are none.
     """
 
     def __init__(self, run: RunFolder) -> None:
-        self._table, self.symbols, self.steps = run.policy.table, run.reader(), run.step_reader()
+        self._run, self.symbols, self.steps = run, run.reader(), run.step_reader()
+        self.seed = SeedCheck(run) if run.config.fpga is None else None
+        self.totals = TotalsCheck(run) if run.totals else None
+        self._blocks = BlockCheck(run)
+        self._next_step: TrackingStep | None = None
 
     def __iter__(self) -> Iterator[TrackingStep | Batch]:
-        """Yield each batch of symbols after the steps that came before its last one."""
-        steps = iter(self.steps or ())
-        step, recorded = None, 0
-        for batch in batches(self._table, self.symbols):
+        """Yield each batch of symbols after the steps that came before its last one.
+
+        Raises:
+            InputError: If a row is damaged, or the steps do not account for the symbols.
+        """
+        # The steps are opened second, so in a live run they reach at least as far as the symbols.
+        steps, recorded = iter(self.steps or ()), 0
+        for batch in batches(self._run.policy.table, self.symbols):
             recorded += len(batch.records)
-            while (step := step or next(steps, None)) and step.symbol < recorded:
-                yield step
-                step = None
+            yield from self._steps_before(recorded, steps)
+            if self.steps:
+                self._blocks.check_holds(recorded)
+            for check in filter(None, (self.seed, self.totals)):
+                check.add(batch)
             yield batch
         # Steps are written first, so after a crash some may belong to symbols that are not there.
-        while (step := step or next(steps, None)) and step.symbol <= recorded:
-            yield step
-            step = None
+        yield from self._steps_before(recorded + 1, steps)
 
     def warnings(self) -> list[str]:
-        """After the pass, say what was left out."""
-        cut = [file for file in (self.symbols, self.steps) if file and file.cut_short]
-        return [f"{file.path.name} ends in part of a row, which is left out" for file in cut]
+        """After the pass, say what is missing, does not fit, or was left out."""
+        warnings = [self.missing_rows()]
+        if self.seed:
+            warnings.append(self.seed.problem)
+        if self.totals:
+            all_read = self.steps and not self._next_step
+            warnings.append(self.totals.problem(self._blocks.held if all_read else None))
+        for file in (self.symbols, self.steps):
+            if file and file.cut_short:
+                warnings.append(f"{file.path.name} ends in part of a row, which is left out")
+        return list(filter(None, warnings))
+
+    def missing_rows(self) -> str:
+        """After the pass, say if a file is shorter than the others show that it was."""
+        noted, symbols = self._run.rows, self.symbols.rows
+        if symbols < noted.get(SYMBOLS, 0):
+            return (
+                f"{SYMBOLS} has {symbols:,} symbols, but {MANIFEST} says that "
+                f"{noted[SYMBOLS]:,} were recorded: its end is lost"
+            )
+        if self._next_step and not noted:
+            return (
+                f"{SYMBOLS} has {symbols:,} symbols, but {TRACKING} goes on to later ones: "
+                f"the run was killed, or the end of {SYMBOLS} is lost"
+            )
+        if self.steps and self.steps.rows < noted.get(TRACKING, 0):
+            return (
+                f"{TRACKING} has {self.steps.rows:,} rows for these symbols, but {MANIFEST} says "
+                f"that {noted[TRACKING]:,} were recorded, so the figures of the lock are incomplete"
+            )
+        return ""
+
+    def _steps_before(self, symbol: int, steps: Iterator[TrackingStep]) -> Iterator[TrackingStep]:
+        while step := self._next_step or next(steps, None):
+            if step.symbol >= symbol:
+                self._next_step = step
+                return
+            self._next_step = None
+            self._blocks.add(step)
+            yield step

@@ -8,12 +8,14 @@ from typing import Generic, TypeVar
 
 from ppmrx.errors import InputError
 from ppmrx.support.files import check_writable, explained, replacing
+from ppmrx.support.table_layout import NUMBER, THOUSANDS
 from ppmrx.support.tables import TableReader, open_table
 from ppmrx.support.text import printable, quoted
 
 Row = TypeVar("Row")
 
 MAX_NOTE_CHARACTERS = 400
+_MOST_DIGITS = 20
 _NO_SEPARATORS = str.maketrans({'"': "'", ";": ",", "\n": " "})
 
 
@@ -149,10 +151,15 @@ def text_cell(text: str) -> str:
 
 def whole(cell: str, column: str, stop: int = 2**63) -> int:
     """Read a whole number from 0 to before `stop`, perhaps saved as `2.0` or `2E+00`."""
-    with suppress(ValueError):
-        value = int(cell) if cell.isdecimal() else float(cell.replace(",", "."))
-        if 0 <= value < stop and value == int(value):
-            return int(value)
+    value: float = -1
+    if cell.isdecimal() and len(cell) < _MOST_DIGITS:
+        value = int(cell)
+    elif THOUSANDS.fullmatch(cell):
+        raise wrong(column, "a whole number with no thousands separator", cell)
+    elif NUMBER.fullmatch(cell):
+        value = float(cell.replace(",", "."))
+    if 0 <= value < stop and value == int(value):
+        return int(value)
     raise wrong(column, f"from 0 to {stop - 1}", cell)
 
 

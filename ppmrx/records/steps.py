@@ -42,14 +42,17 @@ def _parse(index: int, cells: list[str], file: TableReader) -> TrackingStep:
             raise wrong(column, f"from {least} to {_MOST_VOLTS}", row[column])
         return value if row[column] else None
 
+    windows, counts = whole(row["windows"], "windows"), list(map(int, row["counts"].split()))
+    if row["event"] in ("probe", "search") and sum(counts) != windows:
+        raise wrong("counts", f"of {windows:,} windows in all", row["counts"])
     return TrackingStep(
         row["event"],
         whole(row["symbol"], "symbol"),
-        whole(row["windows"], "windows"),
+        windows,
         number("phase_volts"),
         number("volts"),
         bool(whole(row["pulse"], "pulse", 2)) if row["pulse"] else None,
-        list(map(int, row["counts"].split())),
+        counts,
         number("phase_residual", 0),
         number("bias_residual", 0),
         printable(row["note"][:MAX_NOTE_CHARACTERS]),

@@ -10,7 +10,9 @@ from typing import NamedTuple, TypeAlias
 from ppmrx.support.text import quoted
 
 SPACES = " "
-NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([eE][+-]?\d++)?", re.ASCII)
+THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,'\s]\d{3})+([.,]\d+)?")
+"""What could be a number with thousands separators."""
 
 # The comma is last, since with any other separator it may be a decimal comma.
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")

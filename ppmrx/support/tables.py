@@ -6,6 +6,7 @@ import math
 import os
 import re
 import warnings
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
@@ -20,6 +21,7 @@ from ppmrx.support.files import explained
 from ppmrx.support.table_layout import (
     NUMBER,
     SPACES,
+    THOUSANDS,
     is_filler,
     named_layout,
     numeric_layout,
@@ -31,7 +33,8 @@ from ppmrx.support.typedefs import StrPath
 MAX_LINE = 2**19
 _SAMPLE_LINES = 200
 _BLOCK_CHARACTERS = 2**20
-_GROUPED = re.compile(r"[+-]?\d{1,3}([.,'\s]\d{3})+([.,]\d+)?")
+# A mark that cannot be a thousands separator: after 0 or four digits, or not before three.
+_SURELY_DECIMAL = re.compile(r"(?<!\d)0[.,]\d|\d{4}[.,]\d|\d[.,](\d\d?|\d{4,}+)(?!\d)")
 _END = "\uffff"  # No character. Only a quoted cell that runs past the last line takes it in.
 
 
@@ -66,6 +69,8 @@ class TableReader:
 
     def __init__(self, path: StrPath, file: io.BufferedReader, required: Collection[str]) -> None:
         self._path, self._decimal_mark = path, ""
+        self._mark_is_sure = False
+        self._ambiguity: InputError | None = None
         self.line = self._bytes_read = 0
         with self._reading():
             self.size = os.fstat(file.fileno()).st_size
@@ -119,6 +124,7 @@ class TableReader:
             lines = self._counted(chain(self._unread, self._raw_lines()))
             for cells in self._cells(lines, optional, growing):
                 yield [cells[place] for place in places]
+        self._refuse_ambiguity()
 
     def blocks(self, names: Sequence[str]) -> Iterator[list[NDArray[Any]]]:
         """Yield these columns as arrays of numbers, many rows at a time. It is much the faster.
@@ -133,12 +139,17 @@ class TableReader:
                 self.offset, text = self._bytes_read, ""
                 if len(block[0]):
                     yield block
+        self._refuse_ambiguity()
 
     def number(self, cell: str, column: str) -> float:
-        """Read a finite number. A file may have decimal points or decimal commas, but not both."""
+        """Read a finite number. A file may have decimal points or decimal commas, but not both.
+
+        One such as `1,250` is refused after the last row, unless another has shown by then that
+        its mark is a decimal one.
+        """
         text = cell.replace("−", "-").removesuffix("%").rstrip()
         if not NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
-            hint = " (use no thousands separator)" if _GROUPED.fullmatch(text) else ""
+            hint = " (use no thousands separator)" if THOUSANDS.fullmatch(text) else ""
             raise self.error(f"{column} must be a number, got {quoted(cell or None)}{hint}")
         mark = "," if "," in text else "." if "." in text else self._decimal_mark
         if self._decimal_mark not in ("", mark):
@@ -147,11 +158,30 @@ class TableReader:
                 " as their decimal mark; use one mark, and no thousands separator"
             )
         self._decimal_mark = mark
+        if self._may_group(mark) and mark in text:
+            if not THOUSANDS.fullmatch(text):
+                self._mark_is_sure = True
+            elif self._ambiguity is None:
+                self._ambiguity = self.error(
+                    f"{column} is {quoted(cell)}, and no number in the file shows whether "
+                    f"{quoted(mark)} is a decimal mark or a thousands separator; write it as "
+                    f"{text.replace(mark, '')} or as {text}0"
+                )
         return value / 100 if cell.endswith("%") else value
 
     def error(self, problem: str) -> InputError:
         """Return an error that names the file and the last line read."""
         return InputError(f"{self._path}, line {self.line}: {problem}")
+
+    def _may_group(self, mark: str) -> bool:
+        """Tell whether a mark could still turn out to be this file's thousands separator."""
+        # Where cells are parted by semicolons, thousands are often parted by points.
+        european = self.layout.separator == ";" and len(self.columns) > 1
+        return not self._mark_is_sure and (mark == "," or (mark == "." and european))
+
+    def _refuse_ambiguity(self) -> None:
+        if self._ambiguity and not self._mark_is_sure:
+            raise self._ambiguity
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -186,11 +216,13 @@ class TableReader:
         return raw.lstrip("\ufeff")
 
     def _places(self, names: Sequence[str], optional: Collection[str]) -> list[int]:
+        counts = Counter(self.columns)
         for name in names:
-            count = self.columns.count(name)
+            count = counts[name]
             if count > 1 or (count == 0 and name not in optional):
                 raise self.error(f"the header must name the column {name} once, not {count} times")
-        return [self.columns.index(name) if name in self.columns else -1 for name in names]
+        places = {name: place for place, name in enumerate(self.columns)}
+        return [places.get(name, -1) for name in names]
 
     def _cells(
         self, lines: Iterator[str], optional: Collection[str] = (), growing: bool = False
@@ -235,8 +267,9 @@ class TableReader:
         cells = split(last, separator)
         if len(cells) < len(self.columns):
             return None
+        wanted = set(places)
         types = [
-            "U1" if place not in places else "i8" if _is_integer(cell) else "f8"
+            "U1" if place not in wanted else "i8" if _is_integer(cell) else "f8"
             for place, cell in enumerate(cells)
         ]
         try:
@@ -257,6 +290,10 @@ class TableReader:
         if any(map(np.any, surplus)) or not all(np.isfinite(column).all() for column in block):
             return None
         if any(column.dtype.kind == "f" for column in block):
+            if self._may_group(mark):
+                if not _SURELY_DECIMAL.search(text):
+                    return None
+                self._mark_is_sure = True
             self._decimal_mark = mark or self._decimal_mark
         self.line += len(lines)
         self._bytes_read += len(text.encode(self._encoding, self._errors))

@@ -1,19 +1,16 @@
 import hashlib
 import io
-import itertools
 import shutil
 from pathlib import Path
 
-import matplotlib
-import numpy as np
 import pytest
-from matplotlib.figure import Figure
+from PIL import Image
 
 from ppmrx import InputError
 from ppmrx.plots.figures import new_figure
 from ppmrx.plots.saving import save_figure
 from ppmrx.support import output_kinds as kinds
-from ppmrx.support.outputs import Outputs
+from ppmrx.support.outputs import Outputs, holds
 
 DATA = Path(__file__).parents[1] / "data"
 NOTE = kinds.starting("a note", "note")
@@ -21,7 +18,7 @@ FORMATS = ["png", "pdf", "svg"]
 RELEASED = {
     "policy-v1.ppmrx": kinds.POLICY,
     "calibrated-v1.yaml": kinds.config_from("calibrate"),
-    "sweep-v1/sweep-config.yaml": kinds.config_from("sweep"),
+    "sweep-v1/sweep-config.yaml": None,
     "export-v1/ppmrx_core.json": kinds.CORE_DESCRIPTION,
     "export-v1/ppmrx_table.mem": kinds.MEMORY_IMAGE,
     "run-v1/symbols.csv": None,
@@ -36,12 +33,15 @@ def recognised(kind, content):
 def test_a_released_file_is_of_its_own_kind_and_no_other(name):
     others = [kinds.PAGE, kinds.LIKELIHOODS, kinds.SWEEP_TABLE, kinds.config_from("emulate")]
     for kind in filter(None, [*RELEASED.values(), *others]):
-        assert recognised(kind, (DATA / name).read_bytes()) == (kind is RELEASED[name])
+        assert holds(DATA / name, kind.recognises) == (kind is RELEASED[name])
 
 
-def test_a_sweep_config_with_a_remark_is_the_users():
-    content = (DATA / "sweep-v1/sweep-config.yaml").read_bytes() + b"# for the paper\n"
-    assert not recognised(kinds.config_from("sweep"), content)
+def test_a_memory_image_is_known_by_the_checksum_in_its_description(tmp_path):
+    image = shutil.copytree(DATA / "export-v1", tmp_path / "core") / "ppmrx_table.mem"
+    Outputs().claim(image, kinds.MEMORY_IMAGE)
+    image.write_text("1" + image.read_text())
+    with pytest.raises(InputError, match="is not a memory image"):
+        Outputs().claim(image, kinds.MEMORY_IMAGE)
 
 
 @pytest.mark.parametrize("file_format", FORMATS)
@@ -53,39 +53,22 @@ def test_a_figure_is_known_by_its_mark(tmp_path, file_format):
         Outputs().claim(path, kinds.figure_of("strategy"))
 
 
-@pytest.mark.parametrize("file_format", FORMATS)
-def test_a_released_figure_is_told_from_the_users(file_format):
-    def saved(size, **options):
-        buffer = io.BytesIO()
-        with matplotlib.rc_context({"pdf.fonttype": 42}):
-            Figure(figsize=size).savefig(buffer, format=file_format, **options)
-        return buffer.getvalue()
-
-    no_date = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}[file_format]
-    sizes = {"calibration": (7, 5.5), "sweep": (9.5, 5.1), "strategy": (7.9, 2 + 0.27 * 16)}
-    released = {subject: saved(size, dpi=200, metadata=no_date) for subject, size in sizes.items()}
-    for subject, other in itertools.product(sizes, repeat=2):
-        assert recognised(kinds.figure_of(subject), released[other]) == (subject == other)
-    assert not recognised(kinds.figure_of("calibration"), saved((7, 5.5)))
-    assert not recognised(kinds.figure_of("calibration"), saved((6, 4), dpi=200, metadata=no_date))
+def test_a_sealed_png_is_still_a_sound_one(tmp_path):
+    save_figure(new_figure(1, 1), Outputs().claim(tmp_path / "a.png", kinds.figure_of("sweep")))
+    with Image.open(tmp_path / "a.png") as picture:
+        assert picture.info["Software"].startswith("ppmrx sweep figure")
+        picture.verify()
 
 
-@pytest.mark.parametrize(
-    ("array", "ours"),
-    [
-        ([[-0.5, -np.inf], [0.0, 0.0]], True),
-        (np.zeros((0, 4)), True),
-        (np.zeros((3, 4)), False),
-        ([[-0.5, 0.5]], False),
-        ([[-0.5, np.nan]], False),
-        ([-1.0, -2.0], False),
-        ([[-1, -2]], False),
-    ],
-)
-def test_only_an_array_of_log_probabilities_passes_for_likelihoods(array, ours):
-    buffer = io.BytesIO()
-    np.save(buffer, array)
-    assert recognised(kinds.LIKELIHOODS, buffer.getvalue()) == ours
+@pytest.mark.parametrize("kind", [kinds.config_from("calibrate"), kinds.SWEEP_TABLE])
+def test_other_line_endings_are_no_edit_but_a_new_line_is(tmp_path, kind):
+    path = tmp_path / f"a{kind.suffixes[0]}"
+    Outputs().claim(path, kind).write(f"{kind.mark}\na: 1\n")
+    path.write_bytes(path.read_text().replace("\n", "\r\n").encode("utf-8-sig"))
+    Outputs().claim(path, kind).write(f"{kind.mark}\na: 2\n")
+    path.write_text(path.read_text() + "b: 3\n")
+    with pytest.raises(InputError, match="was changed since"):
+        Outputs().claim(path, kind)
 
 
 def test_a_file_with_no_mark_is_known_by_its_digest():

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from ppmrx import InputError
 from ppmrx.policies.menu import read_menu
@@ -152,3 +154,88 @@ def test_doubtful_numbers_are_refused_with_their_line(saved, monkeypatch, conten
     monkeypatch.setattr(tables, "_BLOCK_CHARACTERS", 500)
     with pytest.raises(InputError, match=cause):
         last_column(saved(content))
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["ch;t\n1;999\n1;1,000\n1;2,500\n", "ch;t\n1;999\n1;1.000\n", "ch|t\n1|999\n1|1,000\n"],
+)
+def test_a_mark_that_could_part_thousands_is_refused_unless_another_number_tells(
+    saved, monkeypatch, content
+):
+    monkeypatch.setattr(tables, "_BLOCK_CHARACTERS", 1)
+    with pytest.raises(InputError, match=r"line 3: .*thousands separator; write it as 1000 or"):
+        last_column(saved(content))
+    told = content + content.splitlines()[2].replace("000", "25")
+    assert last_column(saved(told))[1][[1, -1]].tolist() == [1, 1.25]
+
+
+def test_a_menu_with_an_ambiguous_setting_is_refused(saved):
+    with pytest.raises(InputError, match=r"line 2: setting is '1,000'"):
+        read_menu(saved("setting;q0_0;q0_1;q1_0;q1_1\n1,000;1;0;0;1\n"))
+
+
+def read_in_every_way(path):
+    """Return the rows that each way of reading gives, or its refusal."""
+
+    def named(table):
+        return [table.number(cell, "t") for [cell] in table.rows(["t"], growing=True)]
+
+    def in_blocks(table):
+        return [value for block in table.blocks(table.columns) for value in block[-1].tolist()]
+
+    found = []
+    for required, read in ((["t"], named), ([], in_blocks)):
+        try:
+            with open_table(path, required) as table:
+                found.append(read(table))
+        except InputError as error:
+            found.append(str(error))
+    return found
+
+
+CHARACTERS = st.sampled_from(
+    [*",;|\t \"'#.-+e%=\n\r\0\x0b\x1a\x85\xa0\u2028\ufeff\uffff²٣−", "\r\n", "t", "ch,t\n", "t\n"]
+)
+PIECES = CHARACTERS | st.sampled_from(
+    ["0", "1", "250", "1,000", "1;2\n", "1,2\n", "1e999", "nan", "#N/A", "(ps)", "9" * 30]
+)
+TEXTS = st.lists(PIECES, max_size=25).map("".join)
+TAILS = st.just(b"") | st.binary(max_size=6)
+ENCODINGS = st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+
+
+def test_any_file_gives_finite_numbers_or_a_refusal_that_names_it(saved):
+    @settings(max_examples=250, derandomize=True, deadline=None)
+    @given(st.sampled_from(["", "t\n1\n", "ch,t\n1,2\n", "ch;t\n1;2,5\n"]), TEXTS, ENCODINGS, TAILS)
+    def check(head, text, encoding, tail):
+        path = saved((head + text).encode(encoding, "replace") + tail)
+        for found in read_in_every_way(path):
+            assert path.name in found if isinstance(found, str) else np.isfinite(found).all()
+
+    check()
+
+
+def test_numbers_come_back_as_they_were_written(saved):
+    numbers = st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=8)
+    dialects = st.sampled_from([",.", ";.", ";,", "\t.", "\t,", "|.", " ."])
+
+    @settings(max_examples=150, derandomize=True, deadline=None)
+    @given(numbers, dialects, st.sampled_from(["\n", "\r\n", "\r"]), ENCODINGS)
+    def check(values, dialect, ending, encoding):
+        separator, mark = dialect
+        values = [0.5, *values]
+        lines = ["ch t", *(f"1 {value!r}" for value in values), ""]
+        text = ending.join(lines).replace(" ", separator).replace(".", mark)
+        assert read_in_every_way(saved(text.encode(encoding))) == [values, values]
+
+    check()
+
+
+@pytest.mark.parametrize("piece", ["1", "1,", "1;", "1 ", " ", '"', '="', "#", "-", "1.", ",000"])
+def test_a_very_long_line_takes_no_quadratic_work(saved, piece):
+    # Such work would stall the suite, so no clock is needed.
+    line = piece * (40_000 // len(piece))
+    for text in (f"t\n1\n{line}x\n", f"{line}1\n{line}1\n"):
+        named, _ = read_in_every_way(saved(text))
+        assert isinstance(named, str) or named == [1]

@@ -33,3 +33,12 @@ def test_another_table_of_that_name_is_left_alone(tmp_path):
     with pytest.raises(InputError, match="the header must name"):
         CountsFile(path)
     assert path.read_text() == "angle,counts\n0,17"
+
+
+@pytest.mark.parametrize("ending", ["\n", ""])
+def test_a_thousands_separator_is_named_and_its_row_is_kept(tmp_path, ending):
+    path, text = tmp_path / "counts.csv", STORED.replace(",10000,", ',"10,000",').rstrip() + ending
+    path.write_text(text)
+    with pytest.raises(InputError, match="line 4: symbols must have no thousands separator"):
+        CountsFile(path)
+    assert path.read_text() == text

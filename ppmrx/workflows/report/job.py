@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from io import BufferedReader
 from itertools import islice
 
 from ppmrx.analysis.error_map import ErrorMap
 from ppmrx.analysis.information import InformationSample
-from ppmrx.analysis.likelihoods import write_likelihoods
+from ppmrx.analysis.likelihoods import holds_likelihoods, log_likelihoods, write_likelihoods
 from ppmrx.analysis.tally import RunResult, RunTally
 from ppmrx.policies.comparison import summarise
 from ppmrx.policies.receiver import Receiver
@@ -15,7 +16,7 @@ from ppmrx.records.folder import RunFolder, open_run
 from ppmrx.records.playback import Playback
 from ppmrx.support import output_kinds
 from ppmrx.support.outputs import Output, Outputs
-from ppmrx.support.typedefs import Progress, StrPath
+from ppmrx.support.typedefs import Floats, Progress, StrPath
 from ppmrx.workflows.report.page import page
 
 PAGE = "report.html"
@@ -43,7 +44,7 @@ def report(
     """
     folder, outputs = open_run(run), Outputs()
     page_file = outputs.claim(folder.path / PAGE if output is None else output, output_kinds.PAGE)
-    soft_file = outputs.claim(likelihoods, output_kinds.LIKELIHOODS)
+    soft_file = outputs.claim(likelihoods, _soft_output_of(folder))
 
     playback, tally = Playback(folder), RunTally(folder)
     errors, sample = ErrorMap(folder.policy.table.order), InformationSample(tally.model)
@@ -76,6 +77,27 @@ def report(
     )
     page_file.write(page(folder, result, tally, errors, baselines))
     return result
+
+
+def _soft_output_of(folder: RunFolder) -> output_kinds.OutputKind:
+    """Earlier releases left no proof in soft output, so theirs is known by this run's numbers."""
+    kind, table = output_kinds.LIKELIHOODS, folder.policy.table
+
+    def expected() -> Iterator[Floats]:
+        tally = RunTally(folder)
+        for part in Playback(folder) if folder.tracks else ():
+            tally.add(part)
+        model = _decoder_model(tally)
+        for batch in batches(table, folder.reader()):
+            yield log_likelihoods(model, batch)
+
+    def recognises(file: BufferedReader) -> bool:
+        if kind.recognises(file):
+            return True
+        file.seek(0)
+        return holds_likelihoods(file, table.order, expected)
+
+    return replace(kind, recognises=recognises)
 
 
 def _decoder_model(tally: RunTally) -> Receiver:

@@ -17,6 +17,7 @@ from ppmrx.plots import report as plots
 from ppmrx.plots.saving import render
 from ppmrx.policies.comparison import Summary
 from ppmrx.records.folder import RunFolder
+from ppmrx.support.checksums import SEAL
 from ppmrx.support.text import printable
 
 
@@ -35,6 +36,7 @@ def page(
     figures = _figures(result, tally, errors, baselines)
     return environment.from_string(template).render(
         name=run.path.resolve().name,
+        seal=SEAL,
         config=run.config,
         config_text=dump_config(run.config),
         result=result,

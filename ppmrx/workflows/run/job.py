@@ -16,6 +16,7 @@ from ppmrx.controller.description import describe_link
 from ppmrx.controller.levels import dac_codes
 from ppmrx.controller.link import Link, SymbolRecord
 from ppmrx.controller.symbols import RandomSymbols
+from ppmrx.errors import InputError
 from ppmrx.policies.policy_file import PolicySource
 from ppmrx.records.folder import RunFolder, open_run
 from ppmrx.support.interrupts import Interrupts
@@ -75,7 +76,7 @@ def run(
             open_run(path)  # Leaves no lock file in a folder that is not a run's.
             lock.enter_context(locked(path))
             session = _Session(plan_resumed(path, config, policy, seed), watch, new=False)
-            session.recorder.read_back(symbols)
+            session.read_back(symbols)
         else:
             plan = plan_new(path, config, policy, seed or 0, progress)
             session = _Session(plan, watch, new=True)
@@ -97,6 +98,12 @@ class _Session:
         self.recorder = Recorder(run, self._description)
         self._link: Link | None = None
         self._logged: set[str] = set()
+
+    def read_back(self, symbols: int) -> None:
+        """Take over what the folder holds, to go on to this many symbols."""
+        totals = Counter(self._run.totals)
+        totals.update(self.recorder.read_back(symbols))
+        self._run = replace(self._run, totals=totals)
 
     def record_up_to(self, symbols: int, lock: ExitStack) -> None:
         """Connect, record and park. A new folder's lock is added to `lock`."""
@@ -121,9 +128,9 @@ class _Session:
             if self._new:
                 lock.enter_context(locked(run.path))
                 self._run.create()
-            elif emulated != run.emulated:
-                self._run.write_manifest()
             self.recorder.open(files)
+            self._write_manifest()
+            files.callback(self._note_rows)
             files.callback(self._update)
             self._update()
             self._record(items, interrupts)
@@ -162,4 +169,14 @@ class _Session:
         if self._watch:
             self._watch(result)
         if self._link and self._link.totals:
-            self._with_totals().write_manifest()
+            self._write_manifest()
+
+    def _write_manifest(self) -> None:
+        replace(self._with_totals(), rows=self.recorder.rows()).write_manifest()
+
+    def _note_rows(self) -> None:
+        # The record is whole without this, and a full disk must not hide why the run has ended.
+        try:
+            self._write_manifest()
+        except InputError as error:
+            _log.warning("%s", printable(str(error)))

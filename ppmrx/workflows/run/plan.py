@@ -15,6 +15,7 @@ from ppmrx.policies.policy import Policy, compile
 from ppmrx.policies.policy_file import PolicySource, as_policy
 from ppmrx.records.folder import MANIFEST, RunFolder, check_unused, open_run
 from ppmrx.support.files import check_writable
+from ppmrx.support.suffixes import check_folder_name
 from ppmrx.support.typedefs import Progress
 from ppmrx.tracking.layout import check_trackable
 from ppmrx.workflows.inputs import config_and_policy
@@ -30,6 +31,7 @@ def plan_new(
     """Return a run that is not yet on the disk."""
     check_unused(path)
     check_writable(path / MANIFEST)
+    check_folder_name(path)
     if config is not None:
         config = load_config(config)
         _check_bench(config)

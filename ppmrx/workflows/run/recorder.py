@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 
 from ppmrx.analysis.tally import RunTally
@@ -32,8 +32,12 @@ class Recorder:
         self._earlier: Playback | None = None
         self._unscored: list[SymbolRecord] = []
 
-    def read_back(self, symbols: int) -> None:
-        """Score what the folder holds already, and see that it can grow to this many symbols."""
+    def read_back(self, symbols: int) -> Mapping[str, int]:
+        """Score what the folder holds already, and see that it can grow to this many symbols.
+
+        Returns:
+            The `symbols` and `errors` that a killed run recorded after it last stored its totals.
+        """
         self._earlier = earlier = Playback(self._run)
         for part in earlier:
             self._tally.add(part)
@@ -45,6 +49,11 @@ class Recorder:
         for reader in (earlier.symbols, earlier.steps):
             if reader and self._tally.symbols < symbols:
                 reader.check_appendable()
+        if earlier.seed and earlier.seed.problem:
+            raise InputError(f"cannot resume {self._run.path}: {earlier.seed.problem}")
+        for warning in earlier.warnings():
+            _log.warning("%s", warning)
+        return earlier.totals.later if earlier.totals else {}
 
     def open(self, files: ExitStack) -> None:
         """Start appending to the folder, until `files` is closed."""
@@ -58,6 +67,13 @@ class Recorder:
         self._symbols = files.enter_context(closing(symbols))
         if self._run.tracks:
             self._steps = files.enter_context(closing(RowWriter(path / TRACKING, steps, "steps")))
+
+    def rows(self) -> dict[str, int]:
+        """Return the rows in each open file, by its name."""
+        rows = {SYMBOLS: self._symbols.rows}
+        if self._run.tracks:
+            rows[TRACKING] = self._steps.rows
+        return rows
 
     def write(self, items: Sequence[SymbolRecord | TrackingStep]) -> None:
         """Append what a link or its tracker yielded."""

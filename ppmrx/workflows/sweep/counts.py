@@ -10,6 +10,7 @@ from ppmrx.errors import InputError
 from ppmrx.policies.receiver import Receiver
 from ppmrx.sim.sampling import SAMPLER_VERSION, ErrorCount
 from ppmrx.support.files import check_writable, explained
+from ppmrx.support.table_layout import THOUSANDS
 from ppmrx.support.tables import TableReader, open_table
 
 FORMAT_VERSION = 1
@@ -77,6 +78,9 @@ class CountsFile:
         for cells in table.rows(_COLUMNS, optional=_COLUMNS[1:], growing=True):
             if re.fullmatch(r"[0-9]{1,9}", cells[0]) and int(cells[0]) > FORMAT_VERSION:
                 raise table.error(f"format version {cells[0]} needs a newer ppmrx")
+            for name, cell in zip(_COLUMNS, cells, strict=True):
+                if THOUSANDS.fullmatch(cell):
+                    raise table.error(f"{name} must have no thousands separator, got {cell!r}")
             row = _ROW.fullmatch(",".join(cells))
             if not row or zlib.crc32(row[1].encode()) != int(row[5]) or int(row[4]) > int(row[3]):
                 if not table.terminated:

@@ -1,7 +1,5 @@
 """Error rates over a grid of configs, predicted and, given a budget, counted."""
 
-import csv
-import io
 import logging
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -12,26 +10,23 @@ from typing import Any, TypeAlias
 
 from matplotlib.figure import Figure
 
-from ppmrx.config import Config, ConfigSource, load_config
+from ppmrx.config import ConfigSource, load_config
 from ppmrx.config.checks import checked_confidence, checked_seed, checked_workers
 from ppmrx.config.sweep import SweepConfig
 from ppmrx.errors import InputError
 from ppmrx.plots.curves import draw_curves
-from ppmrx.plots.saving import save_figure
 from ppmrx.policies.comparison import Summary, summarise
 from ppmrx.policies.compiler.kinds import dimmed, solved
 from ppmrx.sim.cluster import Cluster
 from ppmrx.sim.sampling import Threads, Workers
 from ppmrx.support.locking import locked
-from ppmrx.support.output_kinds import SWEEP_TABLE, config_from, figure_of
-from ppmrx.support.outputs import Outputs
 from ppmrx.support.statistics import DEFAULT_CONFIDENCE
 from ppmrx.support.text import printable
 from ppmrx.support.typedefs import Progress, StrPath
-from ppmrx.workflows.config_output import write_config
 from ppmrx.workflows.simulation import Simulation
 from ppmrx.workflows.sweep.counting import Counted, PointCounter
 from ppmrx.workflows.sweep.counts import CountsFile
+from ppmrx.workflows.sweep.files import SweepFiles
 from ppmrx.workflows.sweep.grid import Point, describe, expand
 
 Row: TypeAlias = dict[str, Any]
@@ -103,7 +98,7 @@ def sweep(
     if budget.symbols is None and (budget.errors or scheduler):
         raise InputError("a budget of errors, or a scheduler, needs sweep.symbols (--symbols)")
     grid = expand(loaded)
-    files = None if output is None else _Files(Path(output), figure_format)
+    files = None if output is None else SweepFiles(Path(output), figure_format)
     total = len(grid.points) * _STEPS_PER_POINT
     rows: list[Row] = []
 
@@ -140,26 +135,6 @@ def sweep(
     return SweepResult(rows, consistent, table, drawn, tuple(failures), grid.abscissa)
 
 
-class _Files:
-    """What a finished sweep writes, claimed before it starts."""
-
-    def __init__(self, folder: Path, figure_format: str) -> None:
-        # The config is not named as an input, since a sweep may be repeated from its own record.
-        outputs, kind, self.folder = Outputs(), figure_of("sweep"), folder
-        self.figure = outputs.claim(folder / f"sweep.{figure_format.lower()}", kind)
-        self.table = outputs.claim(folder / "sweep.csv", SWEEP_TABLE)
-        self._record = outputs.claim(folder / "sweep-config.yaml", config_from("sweep"))
-        others = {self.figure.path.with_suffix(end) for end in kind.suffixes} - {self.figure.path}
-        self._stale = [outputs.stale(path, kind) for path in others]
-
-    def write(self, config: Config, rows: list[Row], figure: Figure) -> None:
-        for old in filter(None, self._stale):
-            old.remove()
-        write_config(self._record, config)
-        self.table.write(_as_csv(rows))
-        save_figure(figure, self.figure)
-
-
 def _row(
     point: Point, counter: PointCounter | None, report: Callable[..., None], failures: list[str]
 ) -> Row:
@@ -189,11 +164,3 @@ def _workers(threads: int | None, scheduler: str | None) -> Workers:
     if threads is not None:
         raise InputError("give a number of workers or a scheduler, not both")
     return Cluster(scheduler)
-
-
-def _as_csv(rows: list[Row]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
