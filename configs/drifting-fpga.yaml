@@ -34,6 +34,7 @@ phase_shifter:
   dac_bits: 12
 fpga:
   clock: 100 MHz           # its cycles follow from the times above
+  pinout: spaced           # on a board, no output runs beside the detector's wire
   timeout: 20 s            # the emulated clock is a hundred times slower than the real one
 drift:                     # this and the next section are the emulator's truth; nothing else reads it
   phase: 2 rad

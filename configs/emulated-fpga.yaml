@@ -22,6 +22,7 @@ modulator:
   dac_bits: 12
 fpga:
   clock: 100 MHz
+  pinout: spaced       # on a board, no output runs beside the detector's wire
   window: 16           # this and the next two in clock cycles
   blanking: 4
   guard: 20

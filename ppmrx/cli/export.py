@@ -71,9 +71,9 @@ def command(
     if not loaded.receiver.blanking:
         print("\nreceiver.blanking is 0, so signal.photons must be the light inside the gate.")
     if result.load_command:
-        print(
-            printable(f"\nWire the board by wiring.md, and load it with:\n  {result.load_command}")
-        )
+        print("\nRead wiring.md before the first wire: 5 V destroys a pin.")
+        print("It also tells how to load the flash, and which loader and driver Windows needs.")
+        print(printable(f"Load the board with:\n  {result.load_command}"))
 
 
 @contextmanager

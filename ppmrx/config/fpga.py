@@ -12,11 +12,12 @@ MAX_CYCLES = 2**24 - 1
 MIN_BLANKING = 3
 MAX_LEAD = 1023
 MAX_TABLE_WORDS = 2**20
+MIN_BAUD_RATE = 9600
+MIN_CYCLES_PER_BIT = 8
+BAUD_TOLERANCE = 0.02
 
 DacFormat: TypeAlias = Literal["straight", "inverted", "twos_complement"]
-
-_MIN_CYCLES_PER_BIT = 8
-_BAUD_TOLERANCE = 0.02
+Pinout: TypeAlias = Literal["compact", "spaced"]
 
 
 def _port_name(value: object) -> str:
@@ -63,7 +64,8 @@ class FpgaConfig(Section):
         table_words: Size of the table's memory.
         fifo_words: Size of the FIFO, in 16-bit words.
         dac_format: How the DACs' ports spell a code.
-        pins: Where a board's signals go.
+        pinout: A board's default pins; `spaced` keeps outputs away from the inputs.
+        pins: The signals that go elsewhere.
         window: Clock cycles in a count window; None follows the optics.
         blanking: Clock cycles before each count window; None follows the optics.
         guard: Clock cycles after a symbol's last window; if left out, those of `signal.guard`.
@@ -78,10 +80,11 @@ class FpgaConfig(Section):
 
     address: Annotated[str, BeforeValidator(_port_name)] | None = None
     clock: Annotated[float, number(1e6, 1e9, HERTZ)] = 100e6
-    baud_rate: Annotated[int, whole(9600, 12_000_000)] = 1_000_000
+    baud_rate: Annotated[int, whole(MIN_BAUD_RATE, 12_000_000)] = 1_000_000
     table_words: Annotated[int, whole(16, MAX_TABLE_WORDS)] = 8192
     fifo_words: Annotated[int, whole(16, 2**15)] = 4096
     dac_format: Annotated[DacFormat, choice(*get_args(DacFormat))] = "straight"
+    pinout: Annotated[Pinout, choice(*get_args(Pinout))] = "compact"
     pins: PinsConfig | None = None
     window: Annotated[int, whole(1, MAX_CYCLES)] | None = None
     blanking: Annotated[int, whole(MIN_BLANKING, MAX_CYCLES)] | None = None
@@ -101,11 +104,11 @@ class FpgaConfig(Section):
 
     @model_validator(mode="after")
     def _clock_divides_to_baud_rate(self) -> Self:
-        cycles = max(self.cycles_per_bit, _MIN_CYCLES_PER_BIT)
-        if abs(self.clock / cycles / self.baud_rate - 1) > _BAUD_TOLERANCE:
+        cycles = max(self.cycles_per_bit, MIN_CYCLES_PER_BIT)
+        if abs(self.clock / cycles / self.baud_rate - 1) > BAUD_TOLERANCE:
             raise BadKeyError(
                 "baud_rate",
-                f"must be within 2 % of the clock over a whole number from {_MIN_CYCLES_PER_BIT} "
+                f"must be within 2 % of the clock over a whole number from {MIN_CYCLES_PER_BIT} "
                 f"up, such as {self.clock / cycles:.0f}, got {self.baud_rate}",
             )
         return self

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from ppmrx.analysis.prediction import model_of, optics_warnings
-from ppmrx.config import Config, ConfigSource
+from ppmrx.config import ConfigSource
 from ppmrx.config.fpga import FpgaConfig
 from ppmrx.controller.levels import dac_codes
 from ppmrx.fpga.boards.catalogue import Board, dac_delay, find_board
+from ppmrx.fpga.boards.loading import load_command, loading_warning
 from ppmrx.fpga.boards.pll import pll_dividers
-from ppmrx.fpga.boards.wiring import assign_pins, wiring_table
+from ppmrx.fpga.boards.serial_chip import check_baud_rate
+from ppmrx.fpga.boards.wiring import assign_pins, crosstalk_warnings, wiring_guide
 from ppmrx.fpga.description import MEMORY_FILE, MODULE, describe, memory_text
 from ppmrx.fpga.fit import fit_policy
 from ppmrx.fpga.image import Image, unsettled_dac
@@ -61,7 +62,7 @@ class Export:
         symbol_rate: Symbols per second, when they follow each other.
         park_volts: What the park code plays; it is the code nearest to `modulator.v_park`.
         error_probability: The table's, under the config's optics.
-        warnings: What a reader of that number must know.
+        warnings: What a reader of that number, or whoever wires the board, must know.
         bitstream: Its file. This and the next two are None without a board.
         highest_clock: The clock, in hertz, up to which it meets timing.
         load_command: Loads it into the board.
@@ -110,8 +111,9 @@ def export(
         stage: Called with a few words as each part of the work begins.
 
     Raises:
-        InputError: If the core cannot play, time or hold the policy, or the design misses its
-            clock. Nothing is written then.
+        InputError: If the core cannot play, time or hold the policy, the board cannot make the
+            clock or the baud rate, a tool fails, or the design misses its clock. Nothing is
+            written then.
     """
     tell, folder = stage or (lambda doing: None), Path(output)
     target = None if board is None else find_board(board)
@@ -134,7 +136,10 @@ def export(
     warnings += optics_warnings(played, on_core)
 
     contents: dict[str, str | bytes] = {}
-    built = _build(on_core, image, target, tell, contents) if target else {}
+    built: dict[str, Any] = {}
+    if target:
+        built, pin_warnings = _build(on_core.fpga, image, target, tell, contents)
+        warnings += [*pin_warnings, loading_warning(folder / _BITSTREAM)]
     description: dict[str, Any] = describe(image) | {
         "modulator": loaded.modulator.model_dump(mode="json"),
         "phase_shifter": loaded.phase_shifter and loaded.phase_shifter.model_dump(mode="json"),
@@ -142,7 +147,7 @@ def export(
         "board": {"name": board, **built} if target else None,
     }
     tell("writing the Verilog")
-    from ppmrx.fpga.gateware.core import to_verilog
+    from ppmrx.fpga.verilog import to_verilog
 
     contents |= {
         _CORE: f"// {_MARK}. {_DESCRIPTION} describes the ports.\n\n{to_verilog(image)}",
@@ -168,7 +173,7 @@ def export(
         warnings=tuple(filter(None, warnings)),
         bitstream=folder / _BITSTREAM if target else None,
         highest_clock=built.get("highest_clock"),
-        load_command=_load_command(target, folder / _BITSTREAM) if target else None,
+        load_command=load_command(target, folder / _BITSTREAM) if target else None,
     )
 
 
@@ -185,18 +190,19 @@ def _board_files(folder: Path) -> dict[str, OutputKind]:
 
 
 def _build(
-    config: Config,
+    fpga: FpgaConfig,
     image: Image,
     board: Board,
     stage: Callable[[str], object],
     contents: dict[str, str | bytes],
-) -> dict[str, Any]:
-    """Add a board's files to `contents`, and return what the description says of them."""
+) -> tuple[dict[str, Any], list[str]]:
+    """Add a board's files to `contents`. Return what the description says of them, and warnings."""
     from ppmrx.fpga.boards.toolchain import build_bitstream
 
-    assert config.fpga is not None
-    wiring = assign_pins(board, config.fpga.pins, image.build)
+    wiring = assign_pins(board, fpga.pins, image.build, fpga.pinout)
+    warnings = crosstalk_warnings(board, wiring, fpga)
     pll_dividers(board.new_platform().default_clk_frequency, image.build.clock)
+    check_baud_rate(board.serial_chip, image.build.clock, fpga.baud_rate)
     bitstream, route = build_bitstream(image, board, wiring, stage)
     used = ", ".join(f"{n:,} of {of:,} {name}" for name, (n, of) in route.resources.items())
     contents[_BITSTREAM] = bitstream
@@ -205,16 +211,11 @@ def _build(
         f"{route.highest_clock / 1e6:.1f} MHz with placement seed {route.seed}.\n"
         f"It uses {used}.\n\nnextpnr's report:\n\n{route.report}"
     )
-    contents[_WIRING] = (
-        f"<!-- {_MARK}. -->\n# Wiring\n\n{wiring_table(board, wiring, image.build)}\n"
-        f"To load the bitstream, in this folder:\n\n    {_load_command(board, Path(_BITSTREAM))}\n"
-    )
-    return {
+    guide = wiring_guide(board, wiring, image.build, _BITSTREAM, warnings)
+    contents[_WIRING] = f"<!-- {_MARK}. -->\n{guide}"
+    described = {
         "sha256": hashlib.sha256(bitstream).hexdigest(),
         "highest_clock": route.highest_clock,
         "pins": dict(wiring),
     }
-
-
-def _load_command(board: Board, bitstream: Path) -> str:
-    return shlex.join(["openFPGALoader", "-b", board.loader_name, str(bitstream)])
+    return described, warnings

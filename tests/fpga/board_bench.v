@@ -38,6 +38,7 @@ module bench;
   wire gate, wrt, clk;
   wire crystal_pin = crystal, detector_pin = detector, enable_pin = enable;
   wire [3:0] leds;
+  wire [1:0] esp32;
   wire low = 0, high = 1;
   integer count = 0;
 
@@ -45,12 +46,13 @@ module bench;
     .clk25_0__io(crystal_pin), .uart_0__rx__io(high), .symbol_sync_0__io(low),
     .detector_0__io(detector_pin), .enable_0__io(enable_pin), .gate_0__io(gate),
     .dac_0__io(data), .dac_write_0__io(wrt), .dac_clock_0__io(clk), .phase_dac_0__io(phase),
+    .L2_0__io(esp32[0]), .F1_0__io(esp32[1]),
     .led_0__io(leds[0]), .led_1__io(leds[1]), .led_2__io(leds[2]), .led_3__io(leds[3])
   );
   ad9767 dac(data, wrt, clk, level);
 
   always #20 crystal = !crystal;
-  always @(negedge top.pll.CLKOP) begin
+  always @(negedge top.clk) begin
     was_high = detector;
     detector = enable && $random % 6 == 0;
     count = count + (gate === 1 && detector && !was_high);
@@ -63,11 +65,12 @@ module bench;
 
   initial begin
     #100 $display("leds %b", leds);
-    #900 $display("leds %b", leds);
+    #1400 $display("leds %b", leds);
     enable = 1;
-    #12000 $display("leds %b", leds);
+    #13500 $display("leds %b", leds);
     enable = 0;
     #200 $display("parked %0d %0d", level, phase);
+    $display("floating %b", esp32);
     $finish;
   end
 endmodule

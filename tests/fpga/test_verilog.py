@@ -13,8 +13,8 @@ import ppmrx
 from ppmrx.controller.link import Correction, Probe
 from ppmrx.fpga.description import INPUTS, MEMORY_FILE, describe, memory_text
 from ppmrx.fpga.emulator.board import as_emulated, core_circuit
-from ppmrx.fpga.gateware.core import to_verilog
 from ppmrx.fpga.protocol import Flag, Histogrammed, ProbePlan
+from ppmrx.fpga.verilog import to_verilog
 from ppmrx.workflows.export import export
 from tests.fpga.rig import MODULATOR, PINS, SHIFTER, SYMBOLS, Rig, random_core, sync_generator
 from tests.helpers import IMPERFECT, config

@@ -1,23 +1,41 @@
-"""Dividers for the ECP5's PLL. Its limits are those that Project Trellis's ecppll works to."""
+"""Dividers for the ECP5's PLL.
+
+    phase detector = crystal / reference
+    VCO            = phase detector * feedback * primary
+    clock          = VCO / primary, or VCO / secondary
+
+The loop is closed through the primary output, which is therefore a whole multiple of the phase
+detector's frequency. Any other clock is taken from the secondary output.
+"""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ppmrx.errors import InputError
 from ppmrx.fpga.boards.catalogue import MAX_DAC_CLOCK
 
-_MIN_COMPARED = 3.125e6
-_MIN_OUTPUT = 10e6
-_MIDDLE_OF_OSCILLATOR = 600e6
-_MAX_FEEDBACK = 80
+# The limits of LiteX's ECP5PLL. ecppll goes down to 3.125 MHz, where the lock is not assured.
+_MIN_PHASE_DETECTOR = 10e6
+_MIN_VCO, _MAX_VCO = 400e6, 800e6
+_MIN_CLOCK = 10e6
 
 
 class Dividers(NamedTuple):
-    """The clock is the crystal's times `feedback / reference`; the oscillator `output` times it."""
+    """The PLL's dividers. `secondary` is None if the clock is the primary output."""
 
     reference: int
     feedback: int
-    output: int
+    primary: int
+    secondary: int | None = None
+
+    def vco(self, crystal: float) -> float:
+        """Return the frequency of the voltage-controlled oscillator, in the crystal's unit."""
+        return crystal * self.feedback * self.primary / self.reference
+
+    def clock(self, crystal: float) -> float:
+        """Return the frequency of the clock, in the crystal's unit."""
+        return self.vco(crystal) / (self.secondary or self.primary)
 
 
 def pll_dividers(crystal: float, clock: float) -> Dividers:
@@ -26,17 +44,37 @@ def pll_dividers(crystal: float, clock: float) -> Dividers:
     Raises:
         InputError: If there are none, or the DAC cannot follow that clock.
     """
-    choices = [
-        (crystal * feedback / reference, reference, feedback)
-        for reference in range(1, math.floor(crystal / _MIN_COMPARED) + 1)
-        for feedback in range(1, _MAX_FEEDBACK + 1)
-        if _MIN_OUTPUT <= crystal * feedback / reference <= MAX_DAC_CLOCK
-    ]
-    nearest, reference, feedback = min(choices, key=lambda choice: round(abs(choice[0] - clock)))
-    if not math.isclose(nearest, clock, rel_tol=1e-6):
+
+    def preference(dividers: Dividers) -> tuple[int, int, bool, float]:
+        """The nearest clock; then the fastest phase detector, one output, and a VCO mid-range."""
+        return (
+            round(abs(dividers.clock(crystal) - clock)),
+            dividers.reference,
+            dividers.secondary is not None,
+            abs(dividers.vco(crystal) - (_MIN_VCO + _MAX_VCO) / 2),
+        )
+
+    best = min(_within_limits(crystal), key=preference)
+    if not math.isclose(best.clock(crystal), clock, rel_tol=1e-6):
         raise InputError(
             f"fpga.clock is {clock / 1e6:g} MHz, but the nearest that this board makes from its "
             f"{crystal / 1e6:g} MHz, and that a DAC of {MAX_DAC_CLOCK / 1e6:g} MHz can follow, is "
-            f"{nearest / 1e6:.8g} MHz"
+            f"{best.clock(crystal) / 1e6:.8g} MHz"
         )
-    return Dividers(reference, feedback, round(_MIDDLE_OF_OSCILLATOR / clock))
+    return best
+
+
+def _within_limits(crystal: float) -> Iterator[Dividers]:
+    for reference in _whole_numbers(1, crystal / _MIN_PHASE_DETECTOR):
+        phase_detector = crystal / reference
+        for multiple in _whole_numbers(_MIN_VCO / phase_detector, _MAX_VCO / phase_detector):
+            vco = phase_detector * multiple
+            for divider in _whole_numbers(vco / MAX_DAC_CLOCK, vco / _MIN_CLOCK):
+                if multiple % divider == 0:
+                    yield Dividers(reference, multiple // divider, divider)
+                else:
+                    yield Dividers(reference, 1, multiple, divider)
+
+
+def _whole_numbers(lowest: float, highest: float) -> range:
+    return range(math.ceil(lowest), math.floor(highest) + 1)

@@ -1,13 +1,10 @@
 """From the top level to a bitstream, with YoWASP's builds of Yosys, nextpnr and ecppack."""
 
 import json
-import subprocess
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from ppmrx.errors import InputError
@@ -15,6 +12,7 @@ from ppmrx.fpga.boards.catalogue import Board
 from ppmrx.fpga.boards.top import Top
 from ppmrx.fpga.boards.wiring import Wiring
 from ppmrx.fpga.image import Image
+from ppmrx.fpga.tools import ToolError, run_tool, scratch_folder
 
 TOP = "ppmrx_top"
 SEEDS = (1, 2, 3)
@@ -52,7 +50,10 @@ class Project:
 
     def __init__(self, folder: Path, plan: Any) -> None:
         self._folder = folder
-        plan.extract(folder)
+        try:
+            plan.extract(folder)
+        except OSError as error:
+            raise ToolError(f"cannot write the design for the tools: {error}") from error
         commands = json.loads(plan.files[f"build_{TOP}.json"])["commands"]
         self._arguments = {tool: arguments for tool, *arguments in commands}
 
@@ -64,38 +65,38 @@ class Project:
         """Place and route it. A miss of the clock is no error here."""
         options = f"--seed {seed} --report report.json --timing-allow-fail"
         self._run("nextpnr-ecp5", *options.split())
-        report = json.loads((self._folder / "report.json").read_text())
-        (clock,) = report["fmax"].values()
-        used = {name: report["utilization"][cell] for name, cell in _RESOURCES.items()}
-        return Route(
-            seed=seed,
-            highest_clock=clock["achieved"] * 1e6,
-            resources={name: (cells["used"], cells["available"]) for name, cells in used.items()},
-            report=(self._folder / f"{TOP}.tim").read_text(),
-        )
+        try:
+            report = json.loads((self._folder / "report.json").read_bytes())
+            (clock,) = report["fmax"].values()
+            used = {name: report["utilization"][cell] for name, cell in _RESOURCES.items()}
+            return Route(
+                seed=seed,
+                highest_clock=clock["achieved"] * 1e6,
+                resources={name: (n["used"], n["available"]) for name, n in used.items()},
+                report=(self._folder / f"{TOP}.tim").read_text("utf-8", errors="replace"),
+            )
+        except (OSError, ValueError, LookupError) as error:
+            raise ToolError(f"nextpnr-ecp5 left no report that can be read: {error}") from error
 
     def pack(self) -> bytes:
         """Return the bitstream of the last route."""
         self._run("ecppack")
-        return (self._folder / f"{TOP}.bit").read_bytes()
+        try:
+            return (self._folder / f"{TOP}.bit").read_bytes()
+        except OSError as error:
+            raise ToolError(f"ecppack left no bitstream: {error}") from error
 
     def _run(self, tool: str, *more: str) -> None:
         module, function = _ENTRY_POINTS[tool]
         code = f"import sys, {module}; sys.exit({module}.{function}(sys.argv[1:]))"
-        done = subprocess.run(
-            [sys.executable, "-c", code, *self._arguments[tool], *more],
-            cwd=self._folder,
-            capture_output=True,
-            text=True,
-            check=False,
-        )
-        if done.returncode:
-            said = "\n  ".join((done.stdout + done.stderr).splitlines()[-5:])
-            full = "DP16KD" in said
-            hint = (
-                "; lower fpga.table_words or fpga.fifo_words, or take a larger chip" if full else ""
-            )
-            raise InputError(f"{tool} could not build the design{hint}:\n  {said}")
+        try:
+            run_tool(tool, ["-c", code, *self._arguments[tool], *more], self._folder)
+        except ToolError as error:
+            if _RESOURCES["block RAMs"] not in str(error):
+                raise
+            raise ToolError(
+                f"{error}\nLower fpga.table_words or fpga.fifo_words, or take a larger chip"
+            ) from error
 
 
 def build_plan(image: Image, board: Board, wiring: Wiring, **overrides: object) -> Any:
@@ -109,8 +110,8 @@ def build_plan(image: Image, board: Board, wiring: Wiring, **overrides: object) 
 @contextmanager
 def open_project(image: Image, board: Board, wiring: Wiring) -> Iterator[Project]:
     """Write the design to a temporary folder."""
-    with TemporaryDirectory(prefix="ppmrx-") as folder:
-        yield Project(Path(folder), build_plan(image, board, wiring))
+    with scratch_folder() as folder:
+        yield Project(folder, build_plan(image, board, wiring))
 
 
 def build_bitstream(
@@ -119,7 +120,7 @@ def build_bitstream(
     """Return a bitstream that meets timing, and its route. `stage` is told what is going on.
 
     Raises:
-        InputError: If the design does not fit, or no placement reaches the clock.
+        InputError: If a tool fails, the design does not fit, or no placement reaches the clock.
     """
     stage("synthesising (the first use of the tools takes minutes)")
     clock, reached = image.build.clock, []

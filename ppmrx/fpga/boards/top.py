@@ -44,8 +44,9 @@ class Top(Elaboratable):  # type: ignore[misc]
         _drive(m, io.Buffer("o", uart.tx), pins.uart_tx)
         for name in ("transmit", "gate", "symbol_start"):
             _drive(m, io.Buffer("o", ports[name]), getattr(pins, name))
-        for name in self._board.held_high:
-            _drive(m, io.Buffer("o", ports[name]), 1)
+        for ball in self._board.pulled_up:
+            m.submodules[ball] = undriven = io.Buffer("o", ports[ball])
+            m.d.comb += undriven.oe.eq(0)
 
         # Once started the DACs' clocks never stop, so a later reset still parks them.
         clocking = Signal(reset_less=True)
@@ -79,34 +80,46 @@ class Top(Elaboratable):  # type: ignore[misc]
             "i", platform.request(platform.default_clk, dir="-")
         )
         pll_locked = Signal()
+        if dividers.secondary is None:
+            primary, secondary = domain.clk, {}
+        else:
+            primary = Signal()
+            secondary = {
+                "a_FREQUENCY_PIN_CLKOS": f"{clock / 1e6:g}",
+                "p_CLKOS_DIV": dividers.secondary,
+                "p_CLKOS_CPHASE": dividers.secondary // 2 - 1,
+                "p_CLKOS_ENABLE": "ENABLED",
+                "o_CLKOS": domain.clk,
+            }
         m.submodules.pll = Instance(
             "EHXPLLL",
             a_FREQUENCY_PIN_CLKI=f"{crystal / 1e6:g}",
-            a_FREQUENCY_PIN_CLKOP=f"{clock / 1e6:g}",
+            a_FREQUENCY_PIN_CLKOP=f"{dividers.vco(crystal) / dividers.primary / 1e6:g}",
             a_ICP_CURRENT="12",
             a_LPF_RESISTOR="8",
             a_MFG_ENABLE_FILTEROPAMP="1",
             a_MFG_GMCREF_SEL="2",
             p_CLKI_DIV=dividers.reference,
             p_CLKFB_DIV=dividers.feedback,
-            p_CLKOP_DIV=dividers.output,
-            p_CLKOP_CPHASE=dividers.output // 2 - 1,
+            p_CLKOP_DIV=dividers.primary,
+            p_CLKOP_CPHASE=dividers.primary // 2 - 1,
             p_CLKOP_ENABLE="ENABLED",
             p_FEEDBK_PATH="CLKOP",
             i_RST=0,
             i_STDBY=0,
             i_CLKI=source.i,
-            i_CLKFB=domain.clk,
-            o_CLKOP=domain.clk,
+            i_CLKFB=primary,
+            o_CLKOP=primary,
             o_LOCK=pll_locked,
+            **secondary,
         )
         m.submodules.reset = FFSynchronizer(~pll_locked, domain.rst, init=1, stages=3)
         return domain.rst
 
     def _ports(self, platform: Any) -> dict[str, Any]:
         resources = [
-            Resource(ball, 0, Pins(ball, dir="o"), Attrs(IO_TYPE="LVCMOS33"))
-            for ball in self._board.held_high
+            Resource(ball, 0, Pins(ball, dir="o"), Attrs(IO_TYPE="LVCMOS33", PULLMODE="UP"))
+            for ball in self._board.pulled_up
         ]
         for signal, names in self._wiring.items():
             places = " ".join(self._board.headers[name] for name in reversed(names))

@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from amaranth.back import rtlil
 from numpy.typing import NDArray
 
 from ppmrx.fpga.description import MODULE
 from ppmrx.fpga.emulator.circuit import Circuit
 from ppmrx.fpga.emulator.netlist import Netlist
-from ppmrx.fpga.gateware.core import Core
 from ppmrx.fpga.image import Build, Image
 from ppmrx.fpga.protocol import BITS_PER_BYTE, EMULATED_CYCLES_PER_BIT, Settings
+from ppmrx.fpga.tools import read_rtlil
+from ppmrx.fpga.verilog import core_rtlil
 
 
 def as_emulated(image: Image) -> Image:
@@ -24,9 +24,7 @@ def as_emulated(image: Image) -> Image:
 
 def core_circuit(image: Image) -> Circuit:
     """Compile the real gateware."""
-    core = Core(image)
-    design = rtlil.convert(core, name=MODULE, ports=core.ports, emit_src=False)
-    return Circuit(Netlist(f"read_rtlil <<design\n{design}\ndesign", MODULE))
+    return Circuit(Netlist(read_rtlil(core_rtlil(image)), MODULE))
 
 
 @lru_cache(maxsize=4)
