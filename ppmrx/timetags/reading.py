@@ -15,9 +15,9 @@ from ppmrx.errors import InputError
 from ppmrx.support.files import explained
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import Progress, StrPath
-from ppmrx.timetags import ptu
-from ppmrx.timetags.columns import read_array, read_text
+from ppmrx.timetags.arrays import read_arrays
 from ppmrx.timetags.fit import MIN_GAPS
+from ppmrx.timetags.formats import open_tags
 from ppmrx.timetags.source import BLOCK, Numbers, Source
 from ppmrx.timetags.statistics import GapStatistics
 from ppmrx.timetags.units import checked_unit, shown_time
@@ -25,6 +25,8 @@ from ppmrx.timetags.units import checked_unit, shown_time
 _PROGRESS_STEPS = 1000
 _CHANNELS_SHOWN = 16
 _LARGEST_TAG = 1e30
+_UNITS = (1e-24, 1e6)
+"""Seconds. Far beyond any clock's, and so only a bound for the arithmetic."""
 
 
 def gap_statistics(
@@ -39,10 +41,10 @@ def gap_statistics(
     name = str(tags) if isinstance(tags, str | PathLike) else "the tags"
     with explained(name, "read"), ExitStack() as stack:
         if isinstance(tags, str | PathLike):
-            source = _open(Path(tags), wanted, stack)
+            source = open_tags(Path(tags), wanted, stack)
         else:
             array = _as_array(tags)
-            source = read_array(lambda: array, wanted, name)
+            source = read_arrays({"": lambda: array}, wanted, name)
         seconds = _unit(source.unit, given, name)
         times = _one_channel(source, None if source.chosen else wanted, name, progress)
         blocks = _overlapping(_in_order(times, name))
@@ -67,27 +69,6 @@ def _as_array(tags: ArrayLike) -> NDArray[Any]:
         raise InputError("the tags have rows of unequal lengths; give one channel's") from None
 
 
-def _open(path: Path, channel: str | None, stack: ExitStack) -> Source:
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path}: time tags must be in a regular file")
-    file = stack.enter_context(path.open("rb"))
-    start, suffix = file.peek(8), path.suffix.lower()
-    if not start:
-        raise InputError(f"{path}: the file is empty")
-    if start.startswith(ptu.MAGIC) or suffix == ".ptu":
-        return ptu.read_ptu(file, str(path))
-    if start.startswith(np.lib.format.MAGIC_PREFIX) or suffix == ".npy":
-        return read_array(lambda: _mapped(path), channel, str(path))
-    return read_text(path, channel)
-
-
-def _mapped(path: Path) -> NDArray[Any]:
-    try:
-        return np.asarray(np.lib.format.open_memmap(path, "r"))
-    except (ValueError, EOFError) as error:
-        raise InputError(f"{path}: cut short, or not an npy file of numbers: {error}") from None
-
-
 def _unit(stated: float | None, given: float | None, name: str) -> float:
     if stated and given and not math.isclose(stated, given, rel_tol=1e-6):
         raise InputError(
@@ -100,6 +81,8 @@ def _unit(stated: float | None, given: float | None, name: str) -> float:
             f"{name}: the unit of the times is unknown; give it with --unit, "
             "such as ps, ns, s or '78.125 ps'"
         )
+    if not _UNITS[0] <= seconds <= _UNITS[1]:
+        raise InputError(f"{name}: no clock counts in units of {seconds:g} s")
     return seconds
 
 
@@ -109,7 +92,10 @@ def _one_channel(
     seen: Counter[str] = Counter()
     for times, channels, done in source.blocks:
         if channels is None and wanted is not None:
-            raise InputError(f"{name}: the tags have no channels; leave --channel out")
+            raise InputError(
+                f"{name}: the tags have no channels; leave --channel out, "
+                "or name their column `channel`"
+            )
         if channels is not None:
             values, counts = np.unique(channels, return_counts=True)
             labels = [_label(value) for value in values.tolist()]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ppmrx import InputError
-from ppmrx.timetags import columns, ptu, reading
+from ppmrx.timetags import arrays, ptu, reading, text
 from ppmrx.timetags.clock import find_tick
 from ppmrx.timetags.units import unit_in
 from tests.tags import SYNC, clicks, picoseconds, write_ptu
@@ -15,7 +15,7 @@ EVENTS = sorted(zip(picoseconds(BOTH).tolist(), [1] * 3000 + [2] * 2000, strict=
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
-    for module in (columns, ptu, reading):
+    for module in (arrays, ptu, reading, text):
         monkeypatch.setattr(module, "BLOCK", 1024)
 
 
