@@ -1,6 +1,6 @@
 """The whole config, and the rules that span its sections."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
@@ -51,6 +51,9 @@ _NOT_MODELLED: dict[Measurement, tuple[str, ...]] = {
 }
 _SLICEABLE_KINDS = ("displacement", "direct")
 _NEEDS_A_CLOCK = "needs a time to compare with: signal.slot_length, or bench.counter.gate"
+_NEEDS_A_SLOT = (
+    "needs a time in signal.slot_length or bench.counter.gate; or give the mean per slot"
+)
 _KEYS_TAKING_RATES = (("detector", "dark_counts"), ("signal", "background"))
 
 
@@ -144,12 +147,21 @@ class Config(Section):
     def _in_slots(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
         if not isinstance(given, Mapping):
             return handler(given)
-        converted, typed = dict(given), []
-        for section, key, value in _rates_and_times_in_slots(given):
-            converted[section] = {**converted[section], key: float(value)}
-            typed.append((section, key, given[section][key]))
-        config = handler(converted)
-        config._typed = tuple(typed)
+        rates = {key: parse_rate(_given(given, *key)) for key in _KEYS_TAKING_RATES}
+        hertz = {key: rate for key, rate in rates.items() if rate is not None}
+        per_slot = dict.fromkeys(hertz, Decimal(0)) | _blanking_in_slots(given)
+        if hertz:
+            slot = parse_quantity(_given(given, "signal", "slot_length"), SECONDS)
+            if slot is None:
+                # From a gate, it takes the slices and the blanking, once they are checked.
+                slot = parse_quantity(handler(_with(given, per_slot)).slot_seconds, {})
+            for key, rate in hertz.items():
+                if slot is None:
+                    problem = f"is a rate, {quoted(_given(given, *key))}, so it {_NEEDS_A_SLOT}"
+                    raise BadKeyError(".".join(key), problem)
+                per_slot[key] = rate * slot
+        config = handler(_with(given, per_slot))
+        config._typed = tuple((section, key, given[section][key]) for section, key in per_slot)
         return config
 
     @model_validator(mode="after")
@@ -217,24 +229,20 @@ class Config(Section):
         return self
 
 
-def _rates_and_times_in_slots(tree: Mapping[str, Any]) -> Iterator[tuple[str, str, Decimal]]:
-    """Yield the section, the key and the value per slot of what was given in hertz or seconds."""
+def _with(tree: Mapping[str, Any], values: Mapping[tuple[str, str], Decimal]) -> dict[str, Any]:
+    changed = dict(tree)
+    for (section, key), value in values.items():
+        changed[section] = {**changed[section], key: float(value)}
+    return changed
+
+
+def _blanking_in_slots(tree: Mapping[str, Any]) -> dict[tuple[str, str], Decimal]:
+    """Return the key of the blanking and its share of a slot, if it was given in seconds."""
     slot = parse_quantity(_given(tree, "signal", "slot_length"), SECONDS)
-    for section, key in _KEYS_TAKING_RATES:
-        text = _given(tree, section, key)
-        if (rate := parse_rate(text)) is None:
-            continue
-        if slot is None:
-            raise BadKeyError(
-                f"{section}.{key}",
-                f"is a rate, {quoted(text)}, so it needs a time in signal.slot_length; "
-                "or give the mean per slot",
-            )
-        yield section, key, rate * slot
     text = _given(tree, "receiver", "blanking")
     blanking = parse_quantity(text, SECONDS)
     if blanking is None or parse_quantity(text, PERCENT) is not None:
-        return
+        return {}
     gate = parse_quantity(_given(tree.get("bench"), "counter", "gate"), SECONDS)
     if slot is None and gate is not None:
         slot = (gate + blanking) * (parse_quantity(_given(tree, "receiver", "slices"), {}) or 1)
@@ -244,7 +252,7 @@ def _rates_and_times_in_slots(tree: Mapping[str, Any]) -> Iterator[tuple[str, st
         raise BadKeyError(
             "receiver.blanking", f"must be from 0 to a slot's {slot:.4g} s, got {quoted(text)}"
         )
-    yield "receiver", "blanking", blanking / slot
+    return {("receiver", "blanking"): blanking / slot}
 
 
 def _given(tree: Any, section: str, key: str) -> Any:

@@ -157,3 +157,41 @@ def test_damage_gives_a_config_or_a_message(tmp_path_factory, content, place, cu
 def test_an_override_of_a_section_changes_only_the_keys_that_it_names(load):
     detector = ppmrx.load_config(load(CLEAN), {"detector": {"efficiency": 0.5}}).detector
     assert (detector.efficiency, detector.dark_counts) == (0.5, 0.001)
+
+
+GATED = {
+    "signal": {"background": "2 kHz"},
+    "detector": {"dark_counts": "100 Hz"},
+    "modulator": {"v_pi": 1, "full_scale": 2.5, "v_min": -1, "v_max": 1},
+    "bench": {
+        "counter": {"driver": "53230a", "gate": "10 us"},
+        "modulator": {"driver": "33600a"},
+        "transmitter": {"v_pulse": 1},
+    },
+}
+
+
+@pytest.mark.parametrize(
+    "receiver", [{}, {"slices": 3, "blanking": "7%"}, {"slices": 2, "blanking": "3 us"}]
+)
+def test_a_rate_gives_its_counts_in_a_counters_gate(load, receiver):
+    config = ppmrx.load_config(GATED, {"receiver": receiver})
+    for copy in (config, load(dump_config(config)), load(dump_config(config.optics()))):
+        window = copy.receiver.window_fraction
+        assert copy.detector.dark_counts * window == pytest.approx(1e-3, rel=1e-14)
+        assert copy.signal.background * window == pytest.approx(2e-2, rel=1e-14)
+        assert copy.detector == config.detector
+    longer = ppmrx.load_config(config, {"bench.counter.gate": "1 ms"})
+    assert longer.detector.dark_counts * longer.receiver.window_fraction == pytest.approx(0.1)
+
+
+def test_a_rate_with_a_gate_survives_in_a_stored_policy(tmp_path):
+    policy = ppmrx.compile(ppmrx.load_config(GATED, {"signal.order": 2}))
+    ppmrx.save_policy(policy, tmp_path / "a.policy")
+    stored = ppmrx.load_policy(tmp_path / "a.policy").config
+    assert (stored.detector.dark_counts, stored.signal.background) == (1e-3, 2e-2)
+
+
+def test_a_bad_key_beside_a_rate_and_a_gate_is_named():
+    with pytest.raises(ppmrx.InputError, match=r"receiver\.slices must be"):
+        ppmrx.load_config(GATED, {"receiver.slices": 0})
