@@ -121,8 +121,6 @@ def open_run(folder: StrPath) -> RunFolder:
     if manifest["version"] == 1:
         # That format has no mark. `ppmrx emulate` kept the config's emulator section, if any.
         emulated = bool(manifest["instruments"]) and (True if config.emulator else None)
-    if manifest["totals"] and config.fpga is None:
-        raise InputError(f"{path / MANIFEST} has the totals of an FPGA, but {CONFIG} has no FPGA")
     recorded = (manifest["seed"], manifest["instruments"], manifest["totals"])
     run = RunFolder(path, config, policy, *recorded, emulated, manifest.get("rows") or {})
     if run.tracks and not (path / TRACKING).is_file():

@@ -20,7 +20,7 @@ class Playback:
 
     def __init__(self, run: RunFolder) -> None:
         self._run, self.symbols, self.steps = run, run.reader(), run.step_reader()
-        self.seed = SeedCheck(run) if run.config.fpga is None else None
+        self.seed = None if run.totals or run.config.fpga else SeedCheck(run)
         self.totals = TotalsCheck(run) if run.totals else None
         self._blocks = BlockCheck(run)
         self._next_step: TrackingStep | None = None
