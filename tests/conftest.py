@@ -1,4 +1,5 @@
 import sys
+import time
 from typing import NamedTuple
 
 import pytest
@@ -27,3 +28,11 @@ def cli(monkeypatch, capsys):
         return Finished(int(stopped.value.code or 0), *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def coarse_clocks(monkeypatch):
+    """Let `time.monotonic` and `time.time` move as on Windows: by 15 or 16 whole milliseconds."""
+    for name in ("monotonic", "time"):
+        fine = getattr(time, name)
+        monkeypatch.setattr(time, name, lambda fine=fine: int(int(fine() * 64) * 15.625) / 1000)

@@ -18,13 +18,16 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 
 
 class Transport(Protocol):
-    """A byte stream: `SerialTransport` or `VisaTransport`."""
+    """A byte stream: `SerialTransport` or `VisaTransport`.
+
+    Deadlines are not on `time.monotonic`, whose steps of 15.6 ms on Windows would cut waits short.
+    """
 
     def write(self, data: bytes) -> None:
         """Send bytes."""
 
     def read(self, deadline: float) -> bytes:
-        """Return some bytes, or none once `time.monotonic()` is `deadline`."""
+        """Return some bytes, or none by `deadline` on `perf_counter`."""
 
     def has_input(self) -> bool:
         """Return whether bytes are known to be waiting."""
@@ -69,7 +72,7 @@ class Dialogue:
         asked = time.perf_counter()
         self.send(command)
         allowed = duration + self._timeout
-        reply = self._line(time.monotonic() + allowed)
+        reply = self._line(time.perf_counter() + allowed)
         waited = time.perf_counter() - asked
         if reply is None:
             if len(self._buffer) > MAX_REPLY_BYTES:
@@ -99,11 +102,11 @@ class Dialogue:
 
     def discard(self) -> str:
         """Drop input until the line is quiet, and return the end of it."""
-        deadline = time.monotonic() + self._timeout + _QUIET_SECONDS
+        deadline = time.perf_counter() + self._timeout + _QUIET_SECONDS
         dropped, self._buffer = self._buffer, b""
-        while data := self._transport.read(time.monotonic() + _QUIET_SECONDS):
+        while data := self._transport.read(time.perf_counter() + _QUIET_SECONDS):
             dropped = (dropped + data)[-MAX_REPLY_BYTES:]
-            if time.monotonic() > deadline:
+            if time.perf_counter() > deadline:
                 raise InstrumentError(f"it does not stop sending: {quoted(dropped)}")
         return dropped.decode("latin-1")
 
@@ -122,8 +125,8 @@ class Dialogue:
             with suppress(ReplyError):  # A question that was not accepted in time may yet arrive.
                 self.send(question)
             unanswered += 1
-            deadline = time.monotonic() + duration + self._timeout
-            while unanswered and time.monotonic() < deadline:
+            deadline = time.perf_counter() + duration + self._timeout
+            while unanswered and time.perf_counter() < deadline:
                 line = self._line(deadline)
                 heard = line or self._buffer.decode("latin-1") or heard
                 if line is None:
@@ -143,7 +146,7 @@ class Dialogue:
     def _line(self, deadline: float) -> str | None:
         """Return the next line, or None if it is late or endless: half of 1234 is a count too."""
         while self._reply_end not in self._buffer:
-            if len(self._buffer) > MAX_REPLY_BYTES or time.monotonic() > deadline:
+            if len(self._buffer) > MAX_REPLY_BYTES or time.perf_counter() > deadline:
                 return None
             self._buffer += self._transport.read(deadline)
         line, _, self._buffer = self._buffer.partition(self._reply_end)

@@ -79,10 +79,10 @@ class SerialTransport:
             raise _lost(error) from error
 
     def read(self, deadline: float) -> bytes:
-        """Return bytes as soon as there are any, or none once `time.monotonic()` is `deadline`."""
+        """Return bytes as soon as there are any, or none by `deadline` on `perf_counter`."""
         try:
             while not self._port.in_waiting:
-                if time.monotonic() >= deadline:
+                if time.perf_counter() >= deadline:
                     return b""
                 if first := self._port.read(1):
                     return bytes(first + self._read_waiting())

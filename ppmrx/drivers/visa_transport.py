@@ -74,14 +74,14 @@ class VisaTransport:
             raise _lost(error) from error
 
     def read(self, deadline: float) -> bytes:
-        """Return some bytes, or none once `time.monotonic()` is `deadline`."""
+        """Return some bytes, or none by `deadline` on `perf_counter`."""
         data, self._early = self._early, b""
         data = data or self._receive(
-            _CHUNK, max(1, math.ceil(1000 * (deadline - time.monotonic())))
+            _CHUNK, max(1, math.ceil(1000 * (deadline - time.perf_counter())))
         )
         if not data:
             # A message that has been read to its end can give nothing more, at once.
-            time.sleep(max(deadline - time.monotonic(), 0))
+            time.sleep(max(deadline - time.perf_counter(), 0))
         return data
 
     def has_input(self) -> bool:

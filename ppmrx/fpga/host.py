@@ -45,7 +45,7 @@ class Port(Protocol):
         """Send bytes."""
 
     def read(self, deadline: float, /) -> bytes:
-        """Return bytes as soon as there are any, or none once `time.monotonic()` is `deadline`."""
+        """Return bytes as soon as there are any, or none by `deadline` on `perf_counter`."""
 
 
 class Host:
@@ -129,7 +129,7 @@ class Host:
         request = b"".join(starmap(frame, commands)) + padding + frame(Command.READ, words)
         self._port.write(request)
         on_wire = len(request) + sum(STATUS_BYTES) + words * FIFO_WORD_BITS // 8 + CHECKSUM_BYTES
-        deadline = time.monotonic() + self._timeout + on_wire * self._byte_seconds
+        deadline = time.perf_counter() + self._timeout + on_wire * self._byte_seconds
         status, data = self._reply(words, deadline)
         reply_bytes = HEAD_BYTES[status.version] + len(data) + CHECKSUM_BYTES
         self.busy_bytes += len(request) + reply_bytes + 1  # A byte of silence ends a reply.
@@ -147,9 +147,10 @@ class Host:
     def _stop_once(self) -> Status:
         self._accepted, self._written = None, {}
         self._port.write(bytes(FRAME_BYTES) + frame(Command.STOP))
-        give_up = time.monotonic() + self._timeout
-        while self._port.read(time.monotonic() + _QUIET_SECONDS) and time.monotonic() < give_up:
-            pass
+        give_up = time.perf_counter() + self._timeout
+        while self._port.read(time.perf_counter() + _QUIET_SECONDS):
+            if time.perf_counter() >= give_up:
+                break
         status = self._send([(Command.STOP, 0)])
         if status.flags & Flag.RUNNING:
             raise InstrumentError("the core goes on running after a command to stop")

@@ -67,7 +67,7 @@ def test_a_spoilt_level_costs_that_level_alone_and_parking_follows_one(lan):
 @every_lan
 def test_a_dropped_link_ends_the_work_at_once_and_parked(lan):
     with emulate(bench_config(**{"emulator.lan": lan, "bench.counter.timeout": 60})) as emulation:
-        start = time.monotonic()
+        start = time.perf_counter()
         with (  # noqa: PT012
             pytest.raises(InstrumentError, match=r"counter .*no connection"),
             open_bench(emulation.config) as bench,
@@ -75,7 +75,7 @@ def test_a_dropped_link_ends_the_work_at_once_and_parked(lan):
             bench.modulator.set_level(3.0)
             emulation.inject("counter", "unplug")
             bench.counter.count()
-        assert time.monotonic() - start < 30
+        assert time.perf_counter() - start < 30
         assert emulation.volts("modulator") == 0.15
 
 
@@ -112,7 +112,7 @@ def test_a_write_has_its_own_timeout_and_is_not_fatal_when_late():
 
     with closing(TcpServer(handler, Vxi11Stream.ADDRESS)) as server:
         transport = VisaTransport(server.address, library="py", timeout=0.2)
-        assert transport.read(time.monotonic()) == b""
+        assert transport.read(time.perf_counter()) == b""
         transport.write(b"command")
         assert transport._resource.timeout == 200
         with closing(transport), pytest.raises(ReplyError, match="did not accept"):
@@ -134,7 +134,7 @@ def test_a_hislip_link_that_drops_inside_a_stale_reply_does_not_hang():
         transport = VisaTransport(server.address, library="py", timeout=20)
         transport.write(b"READ?\n")
         with closing(transport), pytest.raises(InstrumentError, match="closed it"):
-            transport.read(time.monotonic() + 20)
+            transport.read(time.perf_counter() + 20)
 
 
 @every_lan

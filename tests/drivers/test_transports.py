@@ -83,11 +83,22 @@ def test_a_line_that_nobody_asked_for_is_no_answer(connect, kind):
     _, transport = connect(kind, answering(b"5\n", b"7\n"))
     dialogue = dialogue_on(transport)
     dialogue.send("SETTING")
-    deadline = time.monotonic() + PATIENT
-    while not transport.has_input() and time.monotonic() < deadline:
+    deadline = time.perf_counter() + PATIENT
+    while not transport.has_input() and time.perf_counter() < deadline:
         time.sleep(0.001)
     with pytest.raises(ReplyError, match="unasked"):
         dialogue.query("COUNT")
+
+
+@pytest.mark.usefixtures("coarse_clocks")
+@every_transport
+def test_the_coarse_clock_of_windows_cuts_no_timeout_short(connect, kind):
+    _, transport = connect(kind, answering())
+    for _ in range(8):
+        start = time.perf_counter()
+        with pytest.raises(ReplyError, match="timed out"):
+            dialogue_on(transport, 0.02).query("COUNT")
+        assert time.perf_counter() - start >= 0.02
 
 
 def test_a_question_asked_twice_leaves_no_answer_behind(connect):
@@ -100,9 +111,9 @@ def test_a_question_asked_twice_leaves_no_answer_behind(connect):
 @pytest.mark.parametrize("kind", [PTY, "socket"])
 def test_a_reply_that_ends_in_a_carriage_return_costs_no_timeout(connect, kind):
     dialogue = dialogue_on(connect(kind, answering(b"15\r"))[1], reply_end=b"\r")
-    start = time.monotonic()
+    start = time.perf_counter()
     assert dialogue.query("QA") == "15"
-    assert time.monotonic() - start < PATIENT / 2
+    assert time.perf_counter() - start < PATIENT / 2
 
 
 @every_transport
@@ -130,7 +141,7 @@ def test_a_lost_instrument_is_fatal_and_not_a_timeout(connect, kind):
     transport.write(b"COUNT\n")
     with pytest.raises(InstrumentError, match=r"lost|no connection"):  # noqa: PT012
         for _ in range(100):
-            transport.read(time.monotonic() + 0.2)
+            transport.read(time.perf_counter() + 0.2)
     with pytest.raises(InstrumentError) as caught:
         dialogue_on(transport, 0.2).synchronise("ID?", bool)
     assert not isinstance(caught.value, ReplyError)

@@ -3,6 +3,8 @@
 import math
 import os
 import time
+from contextlib import closing
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ppmrx import InputError, InstrumentError
+from ppmrx.sim.emulators import servers
 from ppmrx.sim.emulators.servers import Server
 from ppmrx.workflows.emulate import emulate
 from tests.drivers.benches import bench_config, opened, visa
@@ -171,16 +174,41 @@ def test_latency_the_baud_rate_and_the_gate_take_their_time():
         assert time.perf_counter() - start >= 0.005 + 0.020 + 8 * 10 / 9600
 
 
+@pytest.mark.usefixtures("coarse_clocks")
 @pytest.mark.parametrize("counter", ["sr400", "53230a"])
 def test_no_gate_closes_early_on_the_coarse_clock_of_windows(monkeypatch, counter):
-    tick, monotonic, ready = 1 / 64, time.monotonic, Server.ready
-    monkeypatch.setattr(time, "monotonic", lambda: monotonic() // tick * tick)
+    ready = Server.ready
     monkeypatch.setattr(Server, "ready", lambda s, r, w, wait: ready(s, r, w, wait and wait / 2))
     with opened(counter, **{"bench.counter.gate": "10 ms"}) as (_, bench):
         for _ in range(8):
             start = time.perf_counter()
             bench.counter.count()
             assert time.perf_counter() - start >= 0.01
+
+
+@pytest.mark.parametrize("seconds", [1e-6, 0.004, 0.02, 1.0])
+def test_no_wait_is_rounded_up_to_a_tick_of_windows(monkeypatch, seconds):
+    now = [0.0]
+
+    def sleep(duration):
+        now[0] += max(duration, 1e-7)
+
+    def select(reading, writing, failing, timeout):
+        now[0] += math.ceil(timeout * 64) / 64
+        return [], [], []
+
+    monkeypatch.setattr(servers, "time", SimpleNamespace(perf_counter=lambda: now[0], sleep=sleep))
+    monkeypatch.setattr(servers, "select", SimpleNamespace(select=select))
+    with closing(Server(None)) as server:
+        servers.Stream(server, 0, None, None).wait(seconds)
+    assert now[0] == pytest.approx(seconds, abs=2e-7)
+
+
+@pytest.mark.usefixtures("coarse_clocks")
+def test_a_generators_sine_swings_on_the_coarse_clock_of_windows():
+    with emulate(bench_config()) as emulation:
+        emulation._generator("modulator").execute("OUTP ON")
+        assert max(abs(emulation.volts("modulator")) for _ in range(1000)) > 1e-3
 
 
 def test_faults_strike_where_the_config_says():

@@ -1,5 +1,6 @@
 """What every link does alike."""
 
+import time
 from contextlib import ExitStack
 from types import SimpleNamespace
 
@@ -90,3 +91,16 @@ def test_a_board_differs_from_an_emulated_core_in_its_clock_alone(config, monkey
         now[0] += 1e-3
         assert link.clock == pytest.approx(1e-3 / 200e-9)
         assert link.description.exchange_windows == pytest.approx(2.08e-3 / 200e-9, rel=0.02)
+
+
+@pytest.mark.usefixtures("coarse_clocks")
+@pytest.mark.parametrize("config", ["core"], indirect=True)
+def test_a_boards_clock_is_fine_although_those_of_windows_are_coarse(config, monkeypatch):
+    monkeypatch.setattr(connection, "EmulatedClock", lambda fpga, host: clocks.BoardClock(fpga))
+    with open_link(config) as link:
+        for _ in range(10):
+            earliest, began, latest = time.perf_counter(), link.clock, time.perf_counter()
+            assert sum(link.probe(Probe(False, 0.0, 10))) == 10
+            least = time.perf_counter() - latest
+            seconds = (link.clock - began) * 200e-9
+            assert least <= seconds <= time.perf_counter() - earliest

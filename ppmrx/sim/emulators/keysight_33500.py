@@ -114,7 +114,8 @@ class Keysight33500(ScpiInstrument):
 
     def volts(self, channel: int) -> float:
         """Return the real volts on a channel's cable now."""
-        phase = 2 * math.pi * self._channels[channel].frequency * time.monotonic()
+        # On Windows `time.monotonic` is in whole milliseconds, where a sine of 1 kHz is always 0.
+        phase = 2 * math.pi * self._channels[channel].frequency * time.perf_counter()
         return self._real_volts(channel, math.sin(phase))
 
     def _real_volts(self, channel: int, swing: float) -> float:
@@ -141,7 +142,7 @@ class Keysight33500(ScpiInstrument):
     def _shaping_actions(self, shaping: str) -> tuple[Action, Action]:
         def set_state(channel: int, text: str) -> None:
             if switch(text) or self._channels[channel].shaping == shaping:
-                self._change(channel, shaping=shaping * switch(text))
+                self._change(channel, shaping=shaping if switch(text) else "")
 
         return set_state, lambda channel: str(int(self._channels[channel].shaping == shaping))
 

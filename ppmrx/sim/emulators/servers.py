@@ -18,6 +18,9 @@ from ppmrx.errors import InputError
 
 HOST = "127.0.0.1"
 _CHUNK = 65536
+_TICK_SECONDS = 1 / 64
+"""Windows times `select` in ticks of this length. Its `time.sleep` is fine."""
+_POLL_SECONDS = 1e-3
 
 
 class Stream:
@@ -36,7 +39,7 @@ class Stream:
         self._send = send
 
     def read(self, timeout: float | None = None) -> bytes:
-        """Return the bytes that have come, or none after `timeout` seconds."""
+        """Return the bytes that have come, or none after at most `timeout` seconds."""
         if not self._server.ready([self._descriptor], [], timeout):
             return b""
         data = self._receive(_CHUNK)
@@ -53,7 +56,7 @@ class Stream:
                 self._server.ready([], [self._descriptor], None)
 
     def wait(self, seconds: float) -> None:
-        """Let time pass: never less, although Windows can end a wait one tick early."""
+        """Let time pass, and never less."""
         end = time.perf_counter() + seconds
         while (left := end - time.perf_counter()) > 0:
             self._server.ready([], [], left)
@@ -88,12 +91,19 @@ class Server:
         self._alarm, self._alarm_switch = socket.socketpair()
 
     def ready(self, reading: list[int], writing: list[int], timeout: float | None) -> bool:
-        """Wait for any of these descriptors, or raise `EOFError` if the server is stopping."""
-        alarm = self._alarm.fileno()
-        readable, writable, _ = select.select([alarm, *reading], writing, [], timeout)
-        if alarm in readable:
-            raise EOFError
-        return bool(readable or writable)
+        """Wait for any of these descriptors, or raise `EOFError` if the server is stopping.
+
+        It may give up before `timeout`, but never a tick after it: a gate of 1 us would then last
+        15.6 ms, and a rehearsal for hours.
+        """
+        if timeout is None:
+            return self._select(reading, writing, None)
+        if timeout > _TICK_SECONDS:
+            return self._select(reading, writing, timeout - _TICK_SECONDS)
+        if self._select(reading, writing, 0):
+            return True
+        time.sleep(min(timeout, _POLL_SECONDS))
+        return False
 
     def stop(self) -> None:
         """Tell every thread to close its stream and end."""
@@ -105,6 +115,13 @@ class Server:
         while self._threads:
             self._threads.pop(0).join()
         self._alarm.close()
+
+    def _select(self, reading: list[int], writing: list[int], timeout: float | None) -> bool:
+        alarm = self._alarm.fileno()
+        readable, writable, _ = select.select([alarm, *reading], writing, [], timeout)
+        if alarm in readable:
+            raise EOFError
+        return bool(readable or writable)
 
     def _start(self, work: Callable[[], None], resources: ExitStack) -> None:
         def run() -> None:
