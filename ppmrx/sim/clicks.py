@@ -16,7 +16,7 @@ import numpy as np
 
 from ppmrx.policies.table import Table
 from ppmrx.sim.apparatus import Timeline
-from ppmrx.sim.detector import warm_up
+from ppmrx.sim.detector import remembered, warm_up
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
 
@@ -27,6 +27,8 @@ _ROW = _LANES + 24  # The padding keeps rows from sharing cache sets.
 _DRAWS = 2**13  # Exponential draws that are made at once.
 # A lane's first symbols are not counted: this many of the detector's own times, up to a limit.
 _FORGETTING, _MOST_SKIPPED = 40, 1000
+# In symbols. Counting a shorter guard as time to forget would change what a seed draws, for little.
+_LONG_GUARD = 10
 
 # Rows of the lanes' state. Times count from the start of the present stretch of light.
 # The last is scratch: the delay of the afterpulse that each of a round's clicks will have.
@@ -64,7 +66,10 @@ class ClickWalker:
         self._rows = max(_WINDOWS_PER_CALL // (table.windows * _LANES), 1)
         chances, delays = np.array(times.afterpulses).reshape(-1, 2).T
         memory = times.dead_time + delays.max(initial=0) if scene.continuous else 0.0
-        self._skipped = min(math.ceil(_FORGETTING * memory / table.order), _MOST_SKIPPED)
+        period = float(table.order)
+        if times.guard > _LONG_GUARD * table.order:
+            period += times.guard
+        self._skipped = min(math.ceil(_FORGETTING * memory / period), _MOST_SKIPPED)
         lead = np.full((len(rates), 2), float(times.blanking))
         if not scene.continuous:
             brightest = rates[..., 0] + np.abs(rates[..., 1])
@@ -145,6 +150,9 @@ def _walk(
     gate, guard, dead_time, jitter = times
     width, draws, cursor = _U(len(take) // len(node_setting)), np.empty(_DRAWS), np.full(2, _DRAWS)
     cursor[1] = _afterpulse(random, kinds)[1]
+    afterpulsing = longest_delay = 0.0
+    for kind in range(kinds.shape[1]):
+        afterpulsing, longest_delay = kinds[0, kind], max(longest_delay, kinds[1, kind])
     steady, swing, lead = light[0], light[1], light[2]
     rate, span = state[_RATE], state[_SPAN]
     whole = np.zeros((5, _ROW), np.uint32)
@@ -176,6 +184,11 @@ def _walk(
                         rate[lane] = 0.0
                 for lane in range(_LANES):
                     span[lane] = duration
+                if stretch == _GUARD:
+                    for lane in range(_LANES):
+                        span[lane] = remembered(
+                            guard, rate[lane], dead_time, afterpulsing, longest_delay
+                        )
                 if not continuous and stretch == _LEAD:
                     for lane in range(_LANES):
                         settling = lead[_U(2) * playing[lane] + _U(pulse[lane] == lit_slot)]

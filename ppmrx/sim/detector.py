@@ -28,6 +28,10 @@ _FORGETTING_CLICKS = 8
 """Chains of clicks after which a dim detector has forgotten its start, to about exp(-8)."""
 _MOST_WARM_UP_CLICKS = 500
 """Bounds the time for one window. By then the random start has blurred the rhythm that is left."""
+_FEW_PHOTONS = 64
+"""A wait with no more is cheap, and is played whole."""
+_FORGOTTEN_CLICKS = 40
+"""Chains of clicks after which no simulation could show a trace of the start: about exp(-40)."""
 
 
 class Draws(Protocol):
@@ -93,11 +97,28 @@ def count_clicks(
     return counts, ready - duration if ready > duration else 0.0, afterpulse - duration
 
 
+@shared
+def remembered(
+    duration: float, rate: float, dead_time: float, afterpulsing: float, longest_delay: float
+) -> float:
+    """Return how much of a wait in steady light must be played for the state at its end.
+
+    A detector that has forgotten its start is in the steady state, and stays in it. The terms
+    are those of `warm_up`, with a margin that needs no random start.
+    """
+    if rate * duration <= _FEW_PHOTONS:
+        return duration
+    clicks = _FORGOTTEN_CLICKS / (1 - afterpulsing) + 2 * (rate * dead_time) ** 2
+    return min(duration, clicks * (dead_time + longest_delay / (1 + rate * longest_delay)))
+
+
 class Detector:
     """Keeps the state from one stretch of light to the next. Times are in slots."""
 
     def __init__(self, times: Timeline, random: ScalarRandom) -> None:
         self._dead_time, self._afterpulses = times.dead_time, times.afterpulses
+        self._afterpulsing = sum(chance for chance, _ in times.afterpulses)
+        self._longest_delay = max((delay for _, delay in times.afterpulses), default=0.0)
         self._random = random
         self._ready, self._afterpulse = 0.0, math.inf
 
@@ -114,6 +135,11 @@ class Detector:
             self._random,
         )
         return counts
+
+    def wait(self, rate: float, duration: float) -> None:
+        """Let a stretch pass whose clicks are not counted. Its length does not set the cost."""
+        memory = (self._dead_time, self._afterpulsing, self._longest_delay)
+        self.count(rate, remembered(duration, rate, *memory))
 
     def settle(self, rate: float) -> None:
         """Forget every click, and reach the steady state under this light."""

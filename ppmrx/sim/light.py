@@ -92,7 +92,7 @@ class LiveLight:
     def wait(self, rate: float, duration: float) -> None:
         """Let some slots pass with the gate shut."""
         if duration:
-            self.detector.count(0.0 if self._config.detector.gated else rate, duration)
+            self.detector.wait(0.0 if self._config.detector.gated else rate, duration)
 
     def steady_counts(
         self, signal: float, volts: float, phase_volts: float, windows: int

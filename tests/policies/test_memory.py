@@ -94,6 +94,7 @@ def test_the_table_is_never_worse_than_a_baseline_on_that_detector(pace, dead_ti
         {"afterpulsing": [0.1, 0.2], "afterpulse_time": ["0.2 ns", "400 ns"], "phase_jitter": 0.4},
         {"dead_time": 0, "afterpulsing": 0.3, "resolution": 3},
         {"dead_time": "1.53 us"},
+        {"guard": "1 s", "background": 1, "afterpulsing": 0.3, "afterpulse_time": "400 ns"},
         {"pace": "stepped", "resolution": 2, "phase_jitter": 0.3, "afterpulsing": 0.1},
         {"pace": "stepped", "resolution": 2, "gated": True, "dead_time": "20 ns"},
     ],
@@ -102,7 +103,9 @@ def test_the_table_is_never_worse_than_a_baseline_on_that_detector(pace, dead_ti
 def test_clicks_in_continuous_time_confirm_the_prediction(more):
     optics = diode(3, 2, 100, 20, **more)
     table = ppmrx.compile(load_config(optics, {**MEMORYLESS, "receiver.menu_size": 32})).table
-    result = ppmrx.validate(policy=played_on(optics, table), symbols=450_000)
+    played = played_on(optics, table)
+    policy = ppmrx.Policy(optics, table, played.q0, played.q1)
+    result = ppmrx.validate(policy=policy, symbols=450_000)
     assert result.consistent
     assert result.simulated_exact == pytest.approx(result.predicted, rel=1e-8)
     assert result.interval[1] < 1.05 * result.interval[0]

@@ -16,6 +16,10 @@ _MAX_BYTES = 2**29
 _MOST_STEPS = 192
 # Steps in the time in which the counts change: a gate, or the wait for a photon of the pulse.
 FINE, COARSE = 16, 2
+_MOST_CLICKS = 16
+"""In a stretch that is solved in one piece, at a cost that grows with their square."""
+_FORGOTTEN = 1e-12
+"""Rows that differ by no more have forgotten their start. It is well above the rounding error."""
 
 
 class Rates(NamedTuple):
@@ -78,9 +82,45 @@ def build_chain(
         lit, weights = np.zeros((2, settings, 1)), np.ones(1)
     return Chain(
         stretch_matrices(memory, steps, memory.gate, rates.values, rates.weights, resolution),
-        stretch_matrices(memory, steps, memory.blanking, lit, weights, 0)[:, :, 0],
-        stretch_matrices(memory, steps, memory.guard, lit[0], weights, 0)[:, 0],
+        _uncounted(memory, steps, memory.blanking, lit, weights),
+        _uncounted(memory, steps, memory.guard, lit[0], weights),
     )
+
+
+def squared(matrices: Floats, times: int) -> Floats:
+    """Return stochastic matrices, shape (..., states, states), to the power 2**times.
+
+    Once all rows of a matrix are equal they are its steady state, and no power changes them.
+    """
+    for _ in range(times):
+        forgotten = np.ptp(matrices, axis=-2).max() < _FORGOTTEN
+        matrices = matrices @ matrices
+        # Squaring would double the error of each row's sum.
+        matrices /= matrices.sum(axis=-1, keepdims=True)
+        if forgotten:
+            break
+    return matrices
+
+
+def _uncounted(
+    memory: DetectorMemory, steps: int, duration: float, rates: Floats, weights: Floats
+) -> Floats:
+    """Return how a stretch with the gate shut moves the state, shape (..., states, states).
+
+    Under steady light M(2 t) = M(t)², so a long stretch is a short one, squared until it is long
+    enough or the detector has forgotten its start. The phase is one draw for the whole stretch.
+    """
+    clicks = float(rates.max()) * duration
+    if memory.dead_time:
+        clicks = min(clicks, duration / memory.dead_time)
+    if clicks <= _MOST_CLICKS:
+        return stretch_matrices(memory, steps, duration, rates, weights, 0)[..., 0, :, :]
+    halvings = math.ceil(math.log2(clicks / _MOST_CLICKS))
+    piece, total = duration / 2**halvings, np.zeros(())
+    for draw, weight in enumerate(weights):
+        short = stretch_matrices(memory, steps, piece, rates[..., draw, None], np.ones(1), 0)
+        total = total + weight * squared(short[..., 0, :, :], halvings)
+    return total
 
 
 def check_dead_time(memory: DetectorMemory) -> None:

@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmrx.errors import InputError
-from ppmrx.policies.memory.chain import Chain
+from ppmrx.policies.memory.chain import Chain, squared
 from ppmrx.policies.table import Table
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Flags, Floats, Integers
 
 _SETTLED = 1e-10
-_MOST_ROUNDS = 5000
+_MOST_ROUNDS = 200
+"""Symbols that are played in turn. By then it is cheaper to play one from each state."""
+_ENDLESS = 60
+"""Squarings of a symbol's matrix: 1e18 symbols outlast any memory."""
 
 
 class Evaluation(NamedTuple):
@@ -33,16 +35,25 @@ class Evaluation(NamedTuple):
 def evaluate(table: Table, chain: Chain, guess: Floats | None = None) -> Evaluation:
     """Return the table's errors. A `guess` of the state between symbols saves time."""
     arrays = (table.slices, table.window_start, table.node_setting, table.next_node, table.take)
-    between = np.eye(chain.states)[0] if guess is None else guess
-    for rounds in range(_MOST_ROUNDS):
+
+    def play(between: Floats) -> tuple[Floats, Floats]:
         start = opening(chain, table.node_setting[0], between)
         entering, ending = _push_forward(*arrays[:-1], chain.gate, chain.blanking, start)
-        ending /= ending.sum()
+        return entering, ending / ending.sum()
+
+    pure = np.eye(chain.states)
+    between = pure[0] if guess is None else guess
+    for rounds in range(_MOST_ROUNDS):
+        entering, ending = play(between)
         if np.abs(ending - between).sum() < _SETTLED:
-            return Evaluation(_errors(*arrays, chain.gate, chain.blanking, entering), ending)
+            break
         # A dead time longer than a symbol can set up a rhythm, which averaging damps.
         between = ending if rounds < 4 else (ending + between) / 2
-    raise InputError("the detector reaches no steady state from one symbol to the next")
+    else:
+        # Under dim light, a slow afterpulse stays pending for very many symbols.
+        symbol = np.array([play(state)[1] for state in pure])
+        entering, ending = play(between @ squared((symbol + pure) / 2, _ENDLESS))
+    return Evaluation(_errors(*arrays, chain.gate, chain.blanking, entering), ending)
 
 
 def opening(chain: Chain, first_setting: int, between: Floats) -> Floats:
