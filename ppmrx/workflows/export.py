@@ -132,7 +132,7 @@ def export(
     image = fit_policy(loaded, played, dac_delay(on_core.fpga.clock) if target else 0)
     assert loaded.modulator is not None
     error_probability = model_of(played, loaded).error_probability
-    warnings = [unsettled_dac(loaded, image.settings, image.build.dac_delay)]
+    warnings: list[str | None] = [unsettled_dac(loaded, image.settings, image.build.dac_delay)]
     warnings += optics_warnings(played, on_core)
 
     contents: dict[str, str | bytes] = {}
