@@ -20,6 +20,11 @@ _BRIGHTER, _DIMMER = 2.5, 0.3
 """Changes of the counts that are watched for. A laser's ordinary wander stays well between."""
 _ALARM = 12.0
 """The log-likelihood ratio that raises an alarm. Chance gives it once in about e^12 pairs."""
+_FLAT_ALARM, _FLAT_SUSPECTED = 7.0, 0.5
+"""The same for flat light, where a false alarm costs only a check. From the second on, the
+floor gets as many windows as a side, to settle the matter quickly."""
+_EXCURSION_Z = 2.0
+"""A held lock may be this many deviations off its dark point for a while, and so less dark."""
 
 
 class Counted(NamedTuple):
@@ -53,9 +58,16 @@ class Contrast:
         """The counts' variance over their mean. A dead time lowers it, and afterpulses raise it."""
         return self._scatter / self._poisson_scatter
 
-    def side_counts(self, windows: int) -> float:
-        """Return what so many windows of the pairs have usually counted."""
-        return windows * self._side_counts / self._side_windows
+    def darkness(self, variance: float) -> float:
+        """Return the most that the floor should count, over what the sides count.
+
+        `variance` is that of the lock's angle, in rad². The floor is given one count more than it
+        has seen, since a few dark windows do not prove it black.
+        """
+        off_centre = self.height * _EXCURSION_Z**2 * variance / 2
+        floor = (self._floor_counts + 1) / self._floor_windows
+        sides = (self._side_counts + 1) / self._side_windows
+        return (floor + off_centre) / (sides + off_centre)
 
     def expected_pair(self, windows: int, angle: float) -> float:
         """Return the mean total of two probes of so many windows, at ±angle from the dark point."""
@@ -114,6 +126,44 @@ class RateCusum:
         self._brighter = _summed(self._brighter, _BRIGHTER, counts, expected)
         self._dimmer = _summed(self._dimmer, _DIMMER, counts, expected)
         return self._brighter > _ALARM or self._dimmer > _ALARM
+
+
+class FlatnessCusum:
+    """Page's CUSUM test for a fringe that has gone, as when one of its two beams is blocked.
+
+    The light that is left may have any level. So the test asks only how the counts divide between
+    the floor's f windows and the sides' s. On a fringe whose floor is d times as bright as its
+    sides, a count falls in the floor with the chance d f / (d f + s); in flat light d is 1. For n
+    counts, of which k are in the floor, flat light has the log-likelihood ratio
+
+        n ln((d f + s) / (f + s)) - k ln d.
+    """
+
+    def __init__(self) -> None:
+        self._evidence, self._darkness = 0.0, 1.0
+        self._side_counts = self._side_windows = 0
+
+    @property
+    def suspects(self) -> bool:
+        """Whether there is some evidence, but no alarm yet."""
+        return self._evidence > _FLAT_SUSPECTED
+
+    def add_sides(self, counts: int, windows: int) -> None:
+        """Take a pair of probes, with the windows of both."""
+        self._side_counts += counts
+        self._side_windows += windows
+
+    def alarms(self, counts: int, windows: int, darkness: float) -> bool:
+        """Take a probe of the floor, and tell whether the fringe has gone."""
+        if self._evidence == 0:  # Else d would be learnt from the very light that is suspected.
+            self._darkness = min(darkness, 1.0)
+        d, sides = self._darkness, self._side_windows
+        every_count = (counts + self._side_counts) * math.log(
+            (d * windows + sides) / (windows + sides)
+        )
+        self._evidence = max(self._evidence + every_count - counts * math.log(d), 0.0)
+        self._side_counts = self._side_windows = 0
+        return self._evidence > _FLAT_ALARM
 
 
 def _summed(evidence: float, factor: float, counts: int, expected: float) -> float:

@@ -19,7 +19,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ppmrx.controller.link import Link
-from ppmrx.tracking.contrast import CLEAR_Z, Contrast, Counted, RateCusum
+from ppmrx.tracking.contrast import CLEAR_Z, Contrast, Counted, FlatnessCusum, RateCusum
 from ppmrx.tracking.estimator import DriftEstimator
 
 _SCAN_WIDTH = 2.25
@@ -37,12 +37,11 @@ _SHAPE_ERROR = 1 / 4
 _SETTLING_PART = 4
 """A probe that settles the lock is this many times shorter than the scan's, as there are many."""
 _PAIRS_FOR_A_FLOOR = 4
-"""The floor says nothing of the angle, so only one probe in nine goes there."""
+"""The floor says nothing of the angle, so only one probe window in nine goes there."""
+_SHORTEST_FLOOR = 2
+"""Count windows. A single one would not repay the change of level."""
 _OUTLIER_Z = 4.5
 """An innovation of so many deviations comes by chance once in 150,000 pairs."""
-_BRIGHT_FLOOR_Z, _BRIGHT_FLOOR_COUNTS = 3, 2
-"""The floor is not dark if it passes the sides by so many deviations. A few counts more allow for
-the long tail of a small Poisson count."""
 _FADED = 1 / 4
 """Of the height at locking. Below it the light is too dim for the layout's probes."""
 _WORST_DEVIATION = 0.6
@@ -78,7 +77,7 @@ class Fringe:
     Attributes:
         least_codes: The narrowest that a pair may become near a limit: half the reach.
         credit: Count windows that it may spend on its next probes.
-        blind_windows: Count windows of scans since the last one that showed a fringe.
+        blind_windows: Count windows of scans since the last one that surely showed a fringe.
     """
 
     def __init__(
@@ -95,9 +94,9 @@ class Fringe:
         self._pair_codes = max(round(axis.reach / axis.step), 1)
         self.reach, self.least_codes = self._pair_codes * axis.step, math.ceil(self._pair_codes / 2)
         self.estimator = estimator
-        self._contrast, self._cusum = Contrast(0.0), RateCusum()
-        self.credit = 0.0
-        self._pairs = self.blind_windows = 0
+        self._start_watching(0.0)
+        self.credit = self._floor_credit = 0.0
+        self.blind_windows = 0
 
     @property
     def height(self) -> float:
@@ -108,8 +107,9 @@ class Fringe:
         """Prepare to `scan` from where the dark point is expected."""
         self._guessed_at = self._link.clock
         self._guess = self.estimator.at(self._guessed_at)[0]
-        # A burst of stray counts can fake a jump in one scan, so a jump needs a second.
-        self._tolerance = self.reach / 2
+        # A burst of stray counts can fake a jump in one scan. So a scan is believed only near the
+        # forecast, or near an earlier scan that was certain too.
+        self._believed, self._tolerance = self._guess, self.reach / 2
         self._scans, self.blind_windows, self._scan_windows = 0, 0, self._unit
 
     def scan(self) -> tuple[float, float] | None:
@@ -119,7 +119,8 @@ class Fringe:
         ramp = self.estimator.ramp if self.turn else 0.0
         probe_time = windows + self._exchange
         middle_time = self._link.clock + 1.5 * probe_time
-        self._guess = self.in_range(self._guess + ramp * (middle_time - self._guessed_at))
+        moved = ramp * (middle_time - self._guessed_at)
+        self._guess, self._believed = self.in_range(self._guess + moved), self._believed + moved
         self._guessed_at = middle_time
         centre, codes = self._straddle(self._guess, round(_SCAN_WIDTH * self._pair_codes))
         aside = codes + round(ramp * probe_time / self.step)
@@ -129,16 +130,17 @@ class Fringe:
         self._scans += 1
         if found.chi_square < _FRINGE_CERTAIN or self._scans % _SCANS_BEFORE_LONGER == 0:
             self._scan_windows = min(2 * windows, _LONGEST_SCAN * self._unit)
-        if found.chi_square < _FRINGE_LIKELY:
+        angle = centre * self.step + found.offset
+        if found.chi_square >= _FRINGE_LIKELY:
+            self._guess = self.in_range(angle)
+        if found.chi_square < _FRINGE_CERTAIN:
             self.blind_windows += len(probes) * windows
             return None
-        self.blind_windows = 0
-        angle = centre * self.step + found.offset
-        agrees = abs(self.distance(angle, self._guess)) < self._tolerance
-        self._guess, self._tolerance = self.in_range(angle), self.reach
-        if found.chi_square < _FRINGE_CERTAIN or not agrees:
+        agrees = abs(self.distance(angle, self._believed)) < self._tolerance
+        self._believed, self._tolerance, self.blind_windows = self._guess, self.reach, 0
+        if not agrees:
             return None
-        self._contrast, self._cusum = Contrast(found.height), RateCusum()
+        self._start_watching(found.height)
         angle_now = self.in_range(angle + ramp * 1.5 * probe_time)
         return angle_now, found.variance + (_SHAPE_ERROR * self.reach) ** 2
 
@@ -158,10 +160,16 @@ class Fringe:
         """Spend the credit on probes. Return False if they are not those of a held lock."""
         windows = int(self.credit / (2 + 1 / _PAIRS_FOR_A_FLOOR))
         self.credit -= 2 * windows
-        self._pairs += 1
-        # The floor goes first, so that it is as far off the dark point as the pair is.
-        if self._pairs % _PAIRS_FOR_A_FLOOR == 0 and not self._check_floor(windows):
-            return False
+        self._floor_credit += windows / _PAIRS_FOR_A_FLOOR
+        if self._flatness_test.suspects:
+            self._floor_credit = max(self._floor_credit, windows)
+        # Short probes notice a fault sooner, but on a slow link each also costs an exchange.
+        if self._floor_credit >= min(max(_SHORTEST_FLOOR, self._exchange), windows):
+            floor_windows = int(self._floor_credit)
+            self._floor_credit -= floor_windows
+            # The floor goes first, so that it is as far off the dark point as the pair is.
+            if not self._check_floor(floor_windows):
+                return False
         return self._probe_pair(windows, tested=True)
 
     def distance(self, angle: float, other: float) -> float:
@@ -181,6 +189,10 @@ class Fringe:
             return span - margin - (span - margin - angle) % self.turn
         return angle
 
+    def _start_watching(self, height: float) -> None:
+        self._contrast = Contrast(height)
+        self._rate_test, self._flatness_test = RateCusum(), FlatnessCusum()
+
     def _probe_pair(self, windows: int, *, tested: bool) -> bool:
         """Measure the angle from both sides. A result that fails a test is not used."""
         estimator, contrast, began = self.estimator, self._contrast, self._link.clock
@@ -199,20 +211,22 @@ class Fringe:
         noise = contrast.pair_variance(pair, windows, aside) / slope**2
 
         if tested:
-            rate_jumped = self._cusum.alarms(pair.total, contrast.expected_pair(windows, aside))
+            rate_jumped = self._rate_test.alarms(pair.total, contrast.expected_pair(windows, aside))
             # A small innovation is harmless however unlikely, so it must also be half the reach.
             allowed = max(_OUTLIER_Z * math.sqrt(forecast_variance + noise), self.reach / 2)
             if rate_jumped or abs(measured - forecast) > allowed:
                 return False
+            self._flatness_test.add_sides(pair.total, 2 * windows)
         estimator.add((began + self._link.clock) / 2, measured, noise)
         contrast.add_pair(pair, windows, aside)
         return True
 
     def _check_floor(self, windows: int) -> bool:
-        """Probe the dark point. Return False if it is bright, or the fringe has faded."""
+        """Probe the dark point. Return False if the fringe has gone or faded."""
         self.credit -= windows
-        counts, sides = self._count_floor(windows), self._contrast.side_counts(windows)
-        if counts > sides + _BRIGHT_FLOOR_Z * math.sqrt(sides) + _BRIGHT_FLOOR_COUNTS:
+        counts = self._count_floor(windows)
+        _, variance = self.estimator.at(self._link.clock)
+        if self._flatness_test.alarms(counts, windows, self._contrast.darkness(variance)):
             return False
         self._contrast.add_floor(counts, windows)
         return (

@@ -65,6 +65,7 @@ class Tracker:
         self._correction = Correction()
         self._steps: list[TrackingStep] = []
         self._state, self._probe_event = "", "search"
+        self._held = False  # Whether the last lock still counts as held, also during a check.
         self._symbol = self._searched_windows = 0
 
     def play(self, symbols: SymbolSource, indices: range) -> Iterator[SymbolRecord | TrackingStep]:
@@ -183,7 +184,7 @@ class Tracker:
                 if settled:
                     break
                 yield from self._search_goes_on(fringes[z_scores.index(min(z_scores))])
-        self._probe_event = "probe"
+        self._probe_event, self._held = "probe", True
         self._enter("locked")
 
     def _search_goes_on(self, missing: Fringe) -> Iterator[TrackingStep]:
@@ -207,7 +208,7 @@ class Tracker:
         explicable = math.sqrt(fringe.reach**2 / 2 + tuning.JUMP_Z**2 * forecast_variance)
         if wrapped:
             estimator.shift(angle - forecast, variance)
-        elif self._state == "locked" and abs(jump) < min(explicable, tuning.KICK):
+        elif self._held and abs(jump) < min(explicable, tuning.KICK):
             # A false alarm. Keep the estimate, on the scan's turn; but if the two differ by more
             # than two such scans would, admit that error, so that the next pairs count for more.
             whole_turns = angle - forecast - jump
@@ -289,9 +290,12 @@ class Tracker:
         return self._probe(Probe(False, volts, windows, self._correction.phase_volts))
 
     def _probe(self, probe: Probe) -> Sequence[int]:
-        counts = self._link.probe(probe)
         pulse, volts, windows, phase = probe
-        self._searched_windows += windows
+        if self._probe_event == "search":
+            self._searched_windows += windows
+            if self._state == "locked" and self._searched_windows > tuning.CHECK_TIME * self._unit:
+                self._enter("searching", "a check of the lock is taking long")
+        counts = self._link.probe(probe)
         step = TrackingStep(self._probe_event, self._symbol, windows, phase, volts, pulse, counts)
         self._steps.append(step)
         return counts
@@ -301,7 +305,8 @@ class Tracker:
         return steps
 
     def _lose(self, why: str) -> None:
-        if self._state == "locked":
+        if self._held:
+            self._held = False
             self._enter("lost", why)
 
     def _enter(self, state: str, note: str = "") -> None:

@@ -32,9 +32,11 @@ STALE_VARIANCE, SAVED_CREDIT = 1.5, 4
 many units. Fewer and longer probes cost fewer changes of level."""
 
 # Searching.
-LOST_AFTER = 100
-"""Units of scans that show no fringe, before the lock counts as lost. A burst of stray counts is
-usually over by then."""
+CHECK_TIME = 125
+"""Units for which a check may search while the state stays `locked`. Most take under half that."""
+LOST_AFTER = 90
+"""Units of scans that show no fringe, before the lock counts as lost: five scans, each twice as
+long as the last. A burst of stray counts is usually over by then."""
 FAILED_AFTER = 1500
 """Units of searching before the run ends. That is some fifteen times an ordinary first search."""
 FIRST_LOCK_Z, LOCK_Z = 8.0, 5.0

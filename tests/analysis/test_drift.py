@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import ppmrx
+from ppmrx.analysis import drift
 from ppmrx.analysis.prediction import model_of
-from ppmrx.records import drift
 from tests.helpers import config
 
 LAB = {"order": 4, "photons": 1.5, "efficiency": 0.8, "dark_counts": 0.005, "visibility": 0.995}

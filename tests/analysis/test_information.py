@@ -4,8 +4,8 @@ import math
 import pytest
 
 import ppmrx
+from ppmrx.analysis import information
 from ppmrx.controller.link import SymbolRecord
-from ppmrx.records import information
 from ppmrx.records.batches import Batch
 from ppmrx.workflows.report import job as reporting
 from tests.helpers import config

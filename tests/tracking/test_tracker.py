@@ -1,12 +1,14 @@
 """The tracker, in the situations that users of other lock programs have reported."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 from ppmrx import InputError, InstrumentError
 from ppmrx.controller.link import SymbolRecord
+from ppmrx.tracking.steps import STATES
 from tests.tracking import drifting
 from tests.tracking.drifting import DriftingLink, events, stated, track
 
@@ -99,7 +101,7 @@ def test_a_burst_of_stray_counts_causes_no_relock(stray):
 )
 def test_power_and_background_leave_the_lock_point_where_it_is(change):
     link = DriftingLink(phase=1)
-    assert events(track(link, 40_000, at={20: change})) == LOCKED
+    assert set(events(track(link, 40_000, at={20: change}))) == set(LOCKED)
     assert (link.rms(100) < (0.04, 0.03)).all()
 
 
@@ -182,3 +184,35 @@ def test_a_bench_that_cannot_be_tracked_is_refused(changes, message):
 def test_a_link_that_cannot_probe_is_refused_in_its_own_words():
     with pytest.raises(InputError, match="an old core; to run with no lock"):
         track(DriftingLink(cannot_probe="an old core"), 10)
+
+
+@pytest.mark.parametrize("truth", [{"walk": 2e-3}, {}, {"walk": 2e-3, "dead_time": 0.3}], ids=str)
+def test_a_blocked_signal_is_noticed_though_the_local_oscillator_stays_on(truth):
+    waits = []
+    for seed in range(12):
+        link, steps, blocked_at = DriftingLink(seed, **truth), [], []
+
+        def block(link, blocked_at=blocked_at):
+            blocked_at.append(link.clock)
+            return {"power": 0}
+
+        with pytest.raises(InstrumentError, match="Is the light blocked"):
+            track(link, 10**5, at={2 + 3 * seed: block}, steps=steps)
+        lost = [step.event for step in steps].index("lost")
+        waits.append(sum(step.windows for step in steps[:lost]) - blocked_at[0])
+    assert np.median(waits) < 1500
+    assert max(waits) < 2500
+
+
+def test_the_state_is_not_locked_during_a_long_search():
+    link, steps = DriftingLink(walk=1e-3), []
+    # A faint fringe is left: too clear to be called gone, and slow to confirm.
+    with suppress(InstrumentError):
+        track(link, 3000, at={10: {"power": 0.02}}, steps=steps)
+    state, searched, longest = "", 0, {}
+    for step in steps:
+        if step.event in STATES:
+            state = step.event
+        searched = searched + step.windows if step.event == "search" else 0
+        longest[state] = max(longest.get(state, 0), searched)
+    assert longest["locked"] <= 1000 < max(longest.values())
