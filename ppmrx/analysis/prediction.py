@@ -35,6 +35,11 @@ def model_of(policy: Receiver, config: Config) -> Receiver:
     )
 
 
+def timing_range(model: Receiver, config: Config) -> tuple[float, float]:
+    """Return the least and the greatest factor on the model's error that a core's timing allows."""
+    return 1.0, 1.0
+
+
 def optics_warnings(policy: Receiver, config: Config) -> list[str]:
     """Say if the policy was compiled for other optics, or the detector is taken to be ideal."""
     warnings = detector_warnings(config)
