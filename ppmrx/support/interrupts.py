@@ -1,6 +1,8 @@
-"""Letting Ctrl-C and SIGTERM stop a measurement, but never the parking after it."""
+"""Letting Ctrl-C, SIGTERM or a closed terminal stop a measurement, but never its parking."""
 
+import ctypes
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,6 +13,7 @@ _SIGNALS = [
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
     if hasattr(signal, name)
 ]
+_CTRL_CLOSE_EVENT = 2
 
 
 class Interrupts:
@@ -31,6 +34,7 @@ class Interrupts:
                 if signal.getsignal(number) not in (signal.SIG_IGN, None):
                     previous = signal.signal(number, self._request)
                     self._handlers.callback(signal.signal, number, previous)
+            self._handlers.enter_context(_delaying_close_of_console())
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
@@ -54,3 +58,31 @@ class Interrupts:
         if self._allowed:
             self._allowed = False
             raise KeyboardInterrupt
+
+
+@contextmanager
+def _delaying_close_of_console() -> Iterator[None]:
+    """Turn the closing of a Windows console into SIGTERM, and stay alive until the block ends.
+
+    Windows calls a handler in a new thread, and ends the process as soon as that returns, or else
+    after 5 s. The C runtime's own handler returns at once, before anything is parked.
+    """
+    if sys.platform == "win32":
+        ended = threading.Event()
+
+        def on_event(event: int) -> bool:
+            if event != _CTRL_CLOSE_EVENT:
+                return False
+            signal.raise_signal(signal.SIGTERM)
+            ended.wait()
+            return True
+
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_ulong)(on_event)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+        try:
+            yield
+        finally:
+            ended.set()
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, False)
+    else:
+        yield

@@ -1,5 +1,8 @@
 import signal
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
@@ -50,3 +53,35 @@ def test_works_outside_the_main_thread():
 
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(measure).result() == "measured"
+
+
+def test_a_closed_console_of_windows_waits_for_the_parking(monkeypatch):
+    handlers, steps, measuring = {}, [], threading.Event()
+    kernel = SimpleNamespace(SetConsoleCtrlHandler=handlers.__setitem__)
+    monkeypatch.setattr("ppmrx.support.interrupts.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("ctypes.windll", SimpleNamespace(kernel32=kernel), raising=False)
+    monkeypatch.setattr("ctypes.WINFUNCTYPE", lambda *types: lambda call: call, raising=False)
+
+    def close_console():
+        assert measuring.wait(60)
+        [handler] = handlers
+        ctrl_c, close = 0, 2
+        assert not handler(ctrl_c)
+        handler(close)
+        steps.append("ended by Windows")
+
+    def measure(closing):
+        with Interrupts() as interrupts:
+            try:
+                with interrupts.allowed():
+                    measuring.set()
+                    while not closing.done():
+                        time.sleep(0.001)
+            finally:
+                time.sleep(0.05)
+                steps.append("parked")
+
+    with ThreadPoolExecutor(1) as windows, pytest.raises(KeyboardInterrupt):
+        measure(windows.submit(close_console))
+    assert steps == ["parked", "ended by Windows"]
+    assert list(handlers.values()) == [False], "the handler is removed"
