@@ -59,7 +59,11 @@ class VisaTransport:
                     read_termination=None if marks_the_end else "\n",
                 )
         except Exception as error:
-            raise InstrumentError(f"cannot open the resource: {error}") from error
+            cause = str(error)
+            # pyvisa-py gives the bare number. On Windows it takes a refusal for a timeout too.
+            if cause.endswith(str(int(StatusCode.error_timeout))):
+                cause = f"the connection was refused, or not answered within {timeout:g} s"
+            raise InstrumentError(f"cannot open the resource: {cause}") from error
         self._session = getattr(self._resource.visalib, "sessions", {}).get(self._resource.session)
         self._socket = mend_socket(self._session)
 

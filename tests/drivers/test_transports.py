@@ -4,6 +4,7 @@ import os
 import socket
 import time
 from contextlib import ExitStack, closing
+from types import SimpleNamespace
 
 import pytest
 import serial
@@ -147,12 +148,18 @@ def test_a_lost_instrument_is_fatal_and_not_a_timeout(connect, kind):
     assert not isinstance(caught.value, ReplyError)
 
 
-def test_a_refused_port_is_reported_although_it_opens():
+@pytest.mark.parametrize("as_on_windows", [False, True])
+def test_a_refused_port_is_reported_whether_or_not_it_opens(monkeypatch, as_on_windows):
+    if as_on_windows:  # There a refused socket is neither readable nor writable.
+        never_ready = SimpleNamespace(select=lambda *_: ([], [], []))
+        monkeypatch.setattr("pyvisa_py.tcpip.select", never_ready)
     with socket.socket() as bound_but_deaf:
         bound_but_deaf.bind(("127.0.0.1", 0))
         address = f"TCPIP0::127.0.0.1::{bound_but_deaf.getsockname()[1]}::SOCKET"
-        transport = VisaTransport(address, library="py", timeout=PATIENT)
-        with closing(transport), pytest.raises(InstrumentError, match="refused"):
+        with (
+            pytest.raises(InstrumentError, match="refused"),
+            closing(VisaTransport(address, library="py", timeout=0.3)) as transport,
+        ):
             dialogue_on(transport).query("*IDN?")
 
 
