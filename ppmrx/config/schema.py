@@ -49,7 +49,7 @@ _NOT_MODELLED: dict[Measurement, tuple[str, ...]] = {
     "projector": _NOT_UNDER_PROJECTORS,
     "custom": (*_NOT_UNDER_PROJECTORS, "detector.efficiency"),
 }
-_SLICEABLE_KINDS = ("displacement", "direct")
+_SLICEABLE_KINDS = ("displacement", "direct", "static")
 _NEEDS_A_CLOCK = "needs a time to compare with: signal.slot_length, or bench.counter.gate"
 _NEEDS_A_SLOT = (
     "needs a time in signal.slot_length or bench.counter.gate; or give the mean per slot"
@@ -218,7 +218,7 @@ class Config(Section):
             raise BadKeyError(
                 "receiver.slices",
                 f"must be 1 for the kind {kind}, got {slices} "
-                f"(slices go with {' and '.join(_SLICEABLE_KINDS)})",
+                f"(slices go with {', '.join(_SLICEABLE_KINDS)})",
             )
         if self.signal.order * slices > MAX_WINDOWS:
             raise BadKeyError(
