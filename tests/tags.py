@@ -3,6 +3,7 @@
 import struct
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 
 def clicks(events, rate=1e5, dead_time=50e-9, afterpulses=((0.02, 40e-9),), *, jitter=0, seed=0):
@@ -13,6 +14,30 @@ def clicks(events, rate=1e5, dead_time=50e-9, afterpulses=((0.02, 40e-9),), *, j
         afterpulse = np.where((draw >= 0) & (draw < chance), random.exponential(delay, events), 1e9)
         wait, draw = np.minimum(wait, afterpulse), draw - chance
     return np.cumsum(dead_time + wait) + random.normal(0, jitter, events)
+
+
+def tailed(events, rate, chance, delays, dead_time=24e-9, seed=0):
+    """Clicks whose afterpulses have any delays: a function of uniform numbers that gives them."""
+    random = np.random.default_rng(seed)
+    afterpulse = np.where(random.random(events) < chance, delays(random.random(events)), np.inf)
+    return np.cumsum(dead_time + np.minimum(afterpulse, random.exponential(1 / rate, events)))
+
+
+def recovering(efficiency, rate):
+    """A nanowire whose efficiency is a function of nanoseconds since its last click.
+
+    Returns those times in seconds, the photons expected by each, and the effective dead time.
+    """
+    times = np.linspace(0, 1e-6, 50_001)
+    lit = cumulative_trapezoid(efficiency(times * 1e9), times, initial=0)
+    return times, rate * lit, times[-1] - lit[-1]
+
+
+def nanowire(events, efficiency, rate, seed=0):
+    """Seconds at which that nanowire clicks."""
+    times, photons, _ = recovering(efficiency, rate)
+    draws = np.random.default_rng(seed).exponential(1, events)
+    return np.cumsum(np.interp(draws, photons, times) + (draws - photons[-1]).clip(min=0) / rate)
 
 
 def detected(photons, dead_time=50e-9):

@@ -10,8 +10,12 @@ Gaussian of width s, each term becomes an exponentially modified Gaussian. With 
 the term's rate times s, and Phi the normal distribution function, it is
 
     Phi(-z) + exp(b (b / 2 - z)) Phi(z - b).
+
+A nanowire's edge is lopsided: D also has an exponential part, of mean w. If E(k) is the term above
+for the rate k, taken from w earlier, the term becomes (E(k) - k w E(1 / w)) / (1 - k w).
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,16 +90,28 @@ class GapLaw:
     """After a click comes a dead time, and then the first of a photon and a possible afterpulse.
 
     Attributes:
-        dead_time: In seconds.
+        dead_time: Its mean, in seconds.
         photon_rate: Clicks a second that light and dark counts cause in a ready detector.
         afterpulses: The probability and the mean delay, in seconds, of each kind.
-        softness: Standard deviation of the dead time, in seconds; timing jitter is part of it.
+        softness: The Gaussian scatter of the dead time, in seconds; timing jitter is part of it.
+        recovery: The mean of its exponential part, in seconds. Only a soft edge has one.
     """
 
     dead_time: float
     photon_rate: float
     afterpulses: tuple[tuple[float, float], ...] = ()
     softness: float = 0.0
+    recovery: float = 0.0
+
+    @property
+    def edge_width(self) -> float:
+        """The standard deviation of the dead time, in seconds."""
+        return math.hypot(self.softness, self.recovery)
+
+    @property
+    def afterpulse_peak(self) -> float:
+        """The rate of afterpulses as the dead time ends, over that of photons."""
+        return sum(chance / delay for chance, delay in self.afterpulses) / self.photon_rate
 
     @property
     def afterpulsing(self) -> float:
@@ -106,11 +122,15 @@ class GapLaw:
         """Return S at each of these times."""
         weights = np.array([1 - self.afterpulsing, *(chance for chance, _ in self.afterpulses)])
         rates = self.photon_rate + np.array([0, *(1 / delay for _, delay in self.afterpulses)])
-        ready = (seconds - self.dead_time)[..., None]
+        ready = (seconds - self.dead_time + self.recovery)[..., None]
         if not self.softness:
             return np.asarray(np.exp(-rates * ready.clip(min=0)) @ weights)
-        z, blur = ready / self.softness, rates * self.softness
-        return np.asarray((ndtr(-z) + np.exp(blur * (blur / 2 - z) + log_ndtr(z - blur))) @ weights)
+        z = ready / self.softness
+        terms = _blurred_decay(z, rates * self.softness)
+        if self.recovery:
+            recovering = _blurred_decay(z, np.array([self.softness / self.recovery]))
+            terms = (terms - rates * self.recovery * recovering) / (1 - rates * self.recovery)
+        return np.asarray(terms @ weights)
 
     def expected(self, gaps: Gaps) -> Floats:
         """Return the mean count in each bin of a histogram."""
@@ -119,3 +139,7 @@ class GapLaw:
         ticks = gaps.edges[1:-1, None] - (np.arange(samples) + 0.5) / samples
         reached = np.where(gaps.edges[1:-1] > 0, self.survival(ticks * gaps.tick).mean(axis=1), 1)
         return np.asarray(-np.diff([1, *reached, 0]).clip(max=0) * gaps.counts.sum())
+
+
+def _blurred_decay(z: Floats, b: Floats) -> Floats:
+    return np.asarray(ndtr(-z) + np.exp(b * (b / 2 - z) + log_ndtr(z - b)))

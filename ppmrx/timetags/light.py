@@ -13,7 +13,7 @@ from scipy import fft
 from ppmrx.timetags.fit import GapFit
 from ppmrx.timetags.statistics import GapStatistics
 from ppmrx.timetags.units import shown_time
-from ppmrx.timetags.verdict import NEGLIGIBLE_TIME, SIGNIFICANT, bunching
+from ppmrx.timetags.verdict import NEGLIGIBLE_TIME, SIGNIFICANT, bunching, imprecise
 
 _HARMLESS_VARIANCE, _HARMLESS_SHARE = 1e-3, 0.03
 """A relative variance of the light passes for up to twice as much afterpulsing. It is harmless
@@ -131,6 +131,9 @@ def _on_a_grid(statistics: GapStatistics, fit: GapFit) -> str | None:
     on_ticks = any(delay > statistics.tick for _, delay in fit.law.afterpulses)
     if on_ticks or statistics.tick < 2 * NEGLIGIBLE_TIME or statistics.tick == statistics.unit:
         return None
+    if not fit.law.afterpulses and (reasons := imprecise(fit)):
+        # The afterpulses that would tell may only be hidden.
+        return f"{reasons[0]} Every gap is a multiple of {shown_time(statistics.tick)}."
     return (
         f"Every gap is a multiple of {shown_time(statistics.tick)}: the light is pulsed, or the "
         "time resolution is that coarse. If it is the tagger's clock, save the tags as its ticks."
@@ -141,6 +144,13 @@ def _unsteady(statistics: GapStatistics, fit: GapFit) -> str | None:
     variance, seconds = light_variance(statistics)
     if variance <= max(_HARMLESS_VARIANCE, _HARMLESS_SHARE * fit.law.afterpulsing):
         return None
+    _, runs, variances = statistics.run_moments()
+    # Unsteady light makes neighbouring gaps alike. A pulse that is counted twice does the reverse.
+    if variances[1] / 2 < variances[0] * (1 - SIGNIFICANT / math.sqrt(runs[1])):
+        return (
+            "Short and long gaps alternate: pulses ring or echo and are counted twice, or the "
+            "light is modulated. Check the cable's termination and the tagger's threshold."
+        )
     return (
         f"The light is bunched, modulated or drifting: its level varies by {variance**0.5:.0%} "
         f"over {shown_time(seconds)} or more, which would pass for afterpulses. Use steady light."
@@ -159,8 +169,8 @@ def _thermal(statistics: GapStatistics, fit: GapFit) -> str | None:
     if not (clustered & (short < _THERMAL_EXCESS * photons)).any():
         return None
     return (
-        "The light is bunched: short gaps follow each other more often than afterpulses would. "
-        "Use a steady laser or lamp, and less of it."
+        "The light is bunched, or pulses echo: short gaps follow each other more often than "
+        "afterpulses would. Use a steady laser or lamp, and less of it, and check the cables."
     )
 
 

@@ -1,8 +1,8 @@
 """Maximum-likelihood fits of the law of the gaps, and the choice of its terms.
 
 A fit minimises the Poisson deviance, 2 sum (n ln(n / m) - n + m), over bins with n gaps where the
-law gives m. The terms are chosen by forward selection: from a bare dead time, an afterpulse or a
-soft edge is added for as long as one lowers the deviance by `EVIDENCE`.
+law gives m. The terms are chosen by forward selection: from a bare dead time, an afterpulse, a
+soft edge or its exponential recovery is added for as long as one lowers the deviance by `EVIDENCE`.
 """
 
 import math
@@ -34,8 +34,13 @@ _FIRST_CHANCE, _FIRST_DELAYS = 0.003, 3
 # The precision of a prior on each packed value: about ±3, or a factor of 20 in a delay. It keeps
 # a value that has no effect from spoiling the inverse.
 _WEAK_PRIOR = 0.1
+# Of a packed value, for finite differences.
+_STEP = 1e-6
 # A fit that needs more evaluations is chasing a term that the counts do not determine.
 _MOST_EVALUATIONS = 60
+# In widths of a soft edge. An afterpulse within them, and with fewer clicks than the photons give
+# there, would only reshape the edge.
+_EDGE_WIDTHS = 2
 
 
 class Trial(NamedTuple):
@@ -49,7 +54,8 @@ class Search:
     """Fits of one histogram.
 
     A law is packed as its dead time in widths of the narrowest bin, the logarithm of its rate,
-    the odds and the logarithm of the delay of each afterpulse, and that of any softness.
+    the odds and the logarithm of the delay of each afterpulse, and those of any softness and
+    recovery.
     """
 
     def __init__(self, gaps: Gaps) -> None:
@@ -70,32 +76,33 @@ class Search:
         """Add terms while they earn their place. Return the fit, and those with one more."""
         starts = {float(self._gaps.starts[1]), self._rise(self._rate / 2)}
         best = min((self._fit(GapLaw(start, self._rate)) for start in starts), key=_deviance)
-        while trials := sorted(map(self._fit, self._extensions(best.law)), key=_deviance):
+        while True:
+            fits = map(self._fit, self._extensions(best.law))
+            trials = sorted((fit for fit in fits if not _mimics_the_edge(fit.law)), key=_deviance)
             earned = [trial for trial in trials if self._earns_its_place(trial, best)]
             if not earned:
                 return best, trials
             best = earned[0]
-        return best, []
 
     def deviations(self, law: GapLaw) -> tuple[float, float]:
-        """Return the standard deviations of the dead time and of the total afterpulsing.
-
-        They come from Fisher's information for Poisson counts, which is 4 G'G if G is the Jacobian
-        of the square roots of their means.
-        """
-
-        def roots(packed: Floats) -> Floats:
-            mean = self._unpack(packed).expected(self._gaps)
-            # The empty bin is a wall in the likelihood, and has no curvature to speak of.
-            return np.asarray(np.sqrt(np.append(mean[0] + mean[1], mean[2:]) + _STRAY))
-
-        packed = self.pack(law)
-        slopes = 2 * approx_fprime(packed, roots, 1e-6)
-        prior = np.full(len(packed), _WEAK_PRIOR)
-        prior[0] = 1e-12  # The dead time has no natural scale.
-        covariance = np.linalg.inv(slopes.T @ slopes + np.diag(prior))
-        total = approx_fprime(packed, lambda values: self._unpack(values).afterpulsing, 1e-6)
+        """Return the standard deviations of the dead time and of the total afterpulsing."""
+        _, covariance, total = self._linearised(law)
         return self._step * math.sqrt(covariance[0, 0]), math.sqrt(total @ covariance @ total)
+
+    def further_term(self, law: GapLaw, delay: float) -> tuple[float, float, float]:
+        """Return what the counts say of one more afterpulse of this delay, to first order.
+
+        That is the score and the information of its chance, with all other values fitted anew, and
+        the change of the total afterpulsing for each unit of that chance.
+        """
+        slopes, covariance, total = self._linearised(law)
+        roots = self._roots(law.expected(self._gaps))
+        more = replace(law, afterpulses=(*law.afterpulses, (_STEP, delay)))
+        slope = 2 * (self._roots(more.expected(self._gaps)) - roots) / _STEP
+        response = covariance @ slopes.T @ slope
+        own = slope - slopes @ response
+        residuals = (self._roots(self._gaps.counts) ** 2 - roots**2) / roots
+        return float(own @ residuals), float(own @ slope), float(1 - total @ response)
 
     def fit_chance(self, law: GapLaw) -> float:
         """Return the likeliest afterpulsing at the one delay that this law has."""
@@ -106,15 +113,40 @@ class Search:
         packed = [law.dead_time / self._step, math.log(law.photon_rate)]
         for chance, delay in law.afterpulses:
             packed += [chance / (1 - law.afterpulsing), math.log(delay)]
-        return np.array(packed + ([math.log(law.softness)] if law.softness else []))
+        widths = [math.log(width) for width in (law.softness, law.recovery) if width]
+        return np.array(packed + widths)
 
-    def _unpack(self, packed: Floats) -> GapLaw:
+    def _linearised(self, law: GapLaw) -> tuple[Floats, Floats, Floats]:
+        """Return G, the covariance of the packed values, and the gradient of the afterpulsing.
+
+        G, of shape (bins, values), is twice the Jacobian of the square roots of the mean counts.
+        Fisher's information for Poisson counts is then G'G.
+        """
+
+        def roots(values: Floats) -> Floats:
+            return self._roots(self._unpack(values, law).expected(self._gaps))
+
+        packed = self.pack(law)
+        slopes = 2 * approx_fprime(packed, roots, _STEP)
+        prior = np.full(len(packed), _WEAK_PRIOR)
+        prior[0] = 1e-12  # The dead time has no natural scale.
+        total = approx_fprime(packed, lambda values: self._unpack(values, law).afterpulsing, _STEP)
+        return slopes, np.linalg.inv(slopes.T @ slopes + np.diag(prior)), total
+
+    @staticmethod
+    def _roots(counts: Floats) -> Floats:
+        # The empty bin is a wall in the likelihood, and has no curvature to speak of.
+        return np.asarray(np.sqrt(np.append(counts[0] + counts[1], counts[2:]) + _STRAY))
+
+    def _unpack(self, packed: Floats, like: GapLaw) -> GapLaw:
+        """Return the law of these numbers, which has the same terms as `like`."""
         dead_time, log_rate, *terms = packed.tolist()
-        softness = math.exp(terms.pop()) if len(terms) % 2 else 0.0
+        recovery = math.exp(terms.pop()) if like.recovery else 0.0
+        softness = math.exp(terms.pop()) if like.softness else 0.0
         odds, delays = terms[::2], map(math.exp, terms[1::2])
         chances = [each / (1 + sum(odds)) for each in odds]
         afterpulses = tuple(zip(chances, delays, strict=True))
-        return GapLaw(dead_time * self._step, math.exp(log_rate), afterpulses, softness)
+        return GapLaw(dead_time * self._step, math.exp(log_rate), afterpulses, softness, recovery)
 
     def _fit(self, start: GapLaw, delay: float | None = None) -> Trial:
         """Fit a law's values, with any afterpulse held at `delay`. The limits are merely wide."""
@@ -122,13 +154,12 @@ class Search:
         delays = (delay, delay * 1.001) if delay else (self._shortest_delay, self.longest_delay)
         limits = [(0, last / self._step), np.log([self._rate / 1e3, self._rate * 1e3])]
         limits += [(0, 100), np.log(delays)] * len(start.afterpulses)
-        if start.softness:
-            limits.append(np.log([self._step / 100, last]))
+        limits += [np.log([self._step / 100, last])] * (len(self.pack(start)) - len(limits))
         low, high = np.array(limits).T
         origin = self.pack(start).clip(low, high)
 
         def residuals(shift: Floats) -> Floats:
-            mean = self._unpack(origin + shift - 1).expected(self._gaps) + _STRAY
+            mean = self._unpack(origin + shift - 1, start).expected(self._gaps) + _STRAY
             return np.asarray(np.sign(counts - mean) * np.sqrt(2 * kl_div(counts, mean).clip(0)))
 
         # The solver's steps and tolerances are relative, so every variable starts at 1.
@@ -141,7 +172,7 @@ class Search:
             ftol=1e-5,
             max_nfev=_MOST_EVALUATIONS,
         )
-        return Trial(2 * found.cost, self._unpack(origin + found.x - 1))
+        return Trial(2 * found.cost, self._unpack(origin + found.x - 1, start))
 
     def _extensions(self, law: GapLaw) -> Iterator[GapLaw]:
         if len(law.afterpulses) < MAX_AFTERPULSE_TERMS:
@@ -155,6 +186,12 @@ class Search:
             for middle in {max(self._rise(rate / 2), second) for rate in (self._rate, peak)}:
                 width = max((middle - first) / 2, self._step)
                 yield replace(law, dead_time=middle, softness=width)
+            if law.afterpulse_peak < 1:
+                # A few gaps hide a nanowire's recovery, and a Gaussian does not always find it.
+                width = max(second - first, self._step)
+                yield replace(law, dead_time=first + width, softness=width / 4, recovery=width)
+        elif not law.recovery:
+            yield replace(law, softness=law.softness / 2, recovery=law.softness)
 
     def _earns_its_place(self, trial: Trial, best: Trial) -> bool:
         if best.deviance - trial.deviance < EVIDENCE:
@@ -167,6 +204,13 @@ class Search:
         """Return the time after a click at which the click rate first reaches this."""
         reached = self._gaps.click_rates(self._gaps.counts) >= rate
         return float(self._gaps.starts[max(int(reached.argmax()), 1)])
+
+
+def _mimics_the_edge(law: GapLaw) -> bool:
+    reach = _EDGE_WIDTHS * law.edge_width
+    return any(
+        delay < reach and chance < reach * law.photon_rate for chance, delay in law.afterpulses
+    )
 
 
 def _deviance(trial: Trial) -> float:

@@ -7,6 +7,7 @@ counts only if it is both beyond chance and large beside the afterpulsing or the
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import pdtrc
 
 from ppmrx.support.typedefs import Floats
 from ppmrx.timetags.fit import GapFit
@@ -20,8 +21,12 @@ NEGLIGIBLE_TIME = 2e-9
 
 _MISPLACED_AFTERPULSES, _MISPLACED_DEAD_TIME, _MISPLACED_PHOTONS = 0.3, 0.05, 0.01
 """The part of each that the law may put in the wrong bins, with little effect on an error rate."""
-_SOFTEST_EDGE = 0.25
-"""Of the dead time. A recovery that is more gradual has no one dead time."""
+_SOFTEST_EDGE, _SLOWEST_RECOVERY = 0.25, 50e-9
+"""Of the dead time, and in seconds. An edge wider than both is too slow even for a nanowire."""
+_MISPLACED_RECOVERY = 0.25
+"""Of an effective dead time, which does not depend on the shape of a recovery."""
+_EARLY, _EARLY_P_VALUE = 0.25, 1e-3
+"""The part of the dead time in which clicks are counted, and the chance that makes too many."""
 _DEAD_TIMES = (0.5e-9, 1e-3)
 """Seconds: from below the fastest nanowire's to above the slowest InGaAs diode's."""
 _BRIGHTEST = 3e7
@@ -41,8 +46,11 @@ _LOOSEST_DEAD_TIME, _LOOSEST_AFTERPULSING, _SMALL_AFTERPULSING = 0.15, 0.25, 0.0
 
 def problems_of_fit(fit: GapFit) -> list[str]:
     """Return the reasons not to believe a fit. With none, it is good."""
-    found = _implausible(fit), bunching(fit), _slow_recovery(fit) or _residual_excess(fit)
-    return [problem for problem in found if problem] or _imprecise(fit)
+    shape, loose = _slow_recovery(fit) or _residual_excess(fit), imprecise(fit)
+    # Clicks inside the dead time can pass for a recovery, or for too few events.
+    if fit.gradual or loose:
+        shape = _never_blind(fit) or shape
+    return [problem for problem in (_implausible(fit), bunching(fit), shape) if problem] or loose
 
 
 def _implausible(fit: GapFit) -> str | None:
@@ -78,8 +86,7 @@ def bunching(fit: GapFit) -> str | None:
         return later_than(seconds) > max(_NEGLIGIBLE_AFTERPULSING, share * law.afterpulsing)
 
     unfinished = holds(_MOST_AT_THE_LIMIT, _AT_THE_LIMIT * fit.longest_delay)
-    peak = sum(chance / delay for chance, delay in law.afterpulses) / law.photon_rate
-    if unfinished or (holds(_MOSTLY, _VERY_LATE * late) and peak < _FAINT_PEAK):
+    if unfinished or (holds(_MOSTLY, _VERY_LATE * late) and law.afterpulse_peak < _FAINT_PEAK):
         return (
             f"The click rate is still falling {shown_time(law.afterpulses[-1][1])} after a click: "
             "the light is bunched, or too bright to tell afterpulses from photons. Use dimmer, "
@@ -88,18 +95,37 @@ def bunching(fit: GapFit) -> str | None:
     return None
 
 
+def _never_blind(fit: GapFit) -> str | None:
+    """No recovery starts faster than the exponential one of the same effective dead time."""
+    law, gaps = fit.law, fit.gaps
+    if not law.dead_time:
+        return None
+    ends = gaps.starts[1:][gaps.starts[1:] < _EARLY * law.dead_time]
+    lit = ends + law.dead_time * np.expm1(-ends / law.dead_time)
+    most = gaps.counts.sum() * law.photon_rate * lit * (1 + _MISPLACED_RECOVERY)
+    early = np.cumsum(gaps.counts)[: len(ends)]
+    if not (pdtrc(early - 1, most) < _EARLY_P_VALUE).any():
+        return None
+    return (
+        "Some clicks follow others at once, inside the dead time: the tags are of several "
+        "detectors, or a pulse rings or echoes, and is counted twice."
+    )
+
+
 def _slow_recovery(fit: GapFit) -> str | None:
     law, gaps = fit.law, fit.gaps
-    gradual = law.softness > max(_SOFTEST_EDGE * law.dead_time, NEGLIGIBLE_TIME / 2, gaps.tick)
+    slow = law.edge_width > max(_SOFTEST_EDGE * law.dead_time, _SLOWEST_RECOVERY, gaps.tick)
     photons = replace(law, afterpulses=()).expected(gaps) * (1 - law.afterpulsing)
-    ready = gaps.starts > law.dead_time + 2 * law.softness + gaps.tick
+    ready = (
+        gaps.starts > fit.bounds.get("dead_time", law.dead_time) + 2 * law.edge_width + gaps.tick
+    )
     ready &= gaps.waiting > gaps.waiting[0] / 2
     dip, _, _ = _worst_stretch(photons * ready, gaps.counts * ready, _edge_allowance(fit))
-    if gradual or dip > 0:
+    if slow or dip > 0:
         return (
-            "The click rate comes back gradually after a click, with no one dead time: the light "
+            "The click rate comes back too slowly after a click for one dead time: the light "
             "is antibunched or modulated, the tags are of several detectors, or this one "
-            "recovers slowly."
+            "recovers more slowly than ppmrx can describe."
         )
     return None
 
@@ -123,10 +149,12 @@ def _residual_excess(fit: GapFit) -> str | None:
     )
 
 
-def _imprecise(fit: GapFit) -> list[str]:
+def imprecise(fit: GapFit) -> list[str]:
+    """Return whether the clock or the number of events leaves the values too uncertain."""
     law, tick = fit.law, fit.gaps.tick
     allowed = max(_LOOSEST_DEAD_TIME * law.dead_time, NEGLIGIBLE_TIME)
-    if tick / 3 > allowed:
+    # A dead time that too few events hide may be as long as its bound, and many ticks.
+    if tick / 3 > max(allowed, _LOOSEST_DEAD_TIME * fit.bounds.get("dead_time", 0)):
         return [f"A time resolution of {shown_time(tick)} is too coarse to show the dead time."]
     if (deviation := fit.uncertainties["dead_time"]) > allowed:
         return [
@@ -145,6 +173,8 @@ def _imprecise(fit: GapFit) -> list[str]:
 def _edge_allowance(fit: GapFit) -> float:
     """Return the gaps that a harmless error in the dead time would move."""
     seconds = max(_MISPLACED_DEAD_TIME * fit.law.dead_time, NEGLIGIBLE_TIME / 2)
+    if fit.gradual:
+        seconds = max(seconds, _MISPLACED_RECOVERY * min(fit.law.dead_time, _SLOWEST_RECOVERY))
     return min(seconds * fit.law.photon_rate, _MISPLACED_DEAD_TIME) * float(fit.gaps.counts.sum())
 
 

@@ -13,6 +13,7 @@ from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.support.output_kinds import config_from, figure_of
 from ppmrx.support.outputs import Outputs
 from ppmrx.support.typedefs import Progress, StrPath
+from ppmrx.timetags.features import strongest_feature
 from ppmrx.timetags.fit import GapFit, fit_gaps
 from ppmrx.timetags.gaps import Gaps
 from ppmrx.timetags.light import light_variance, problems_of_tags
@@ -36,7 +37,7 @@ class DetectorFit:
     """What a detector was measured to be. Believe it only if it is `good`.
 
     Attributes:
-        dead_time: In seconds; 0 if none shows.
+        dead_time: In seconds; 0 if none shows. Of a gradual recovery, the effective one.
         afterpulsing: The probability that an afterpulse follows a click; 0 if none shows.
         afterpulses: The probability and the mean delay, in seconds, of each exponential.
         uncertainties: One standard deviation of `dead_time` and of `afterpulsing`.
@@ -123,10 +124,11 @@ def fit_detector(
     if unit is not None and not problems:
         problems = _suspect_unit(fit.law.dead_time, base.detector.dead_time)
     fitted = None if problems else load_config(base, fit.detector_keys())
-    notes = () if problems else _notes(fit)
+    notes = () if problems else _notes(fit, gaps)
     if output and fitted and fitted.detector.has_memory and fitted.slot_seconds is None:
         notes += (_NO_SLOT_LENGTH,)
-    afterpulsing = math.hypot(fit.uncertainties["afterpulsing"], 2 * light_variance(statistics)[0])
+    drift = 2 * light_variance(statistics)[0]
+    afterpulsing = math.hypot(fit.uncertainties["afterpulsing"], fit.unseen_tail, drift)
     result = DetectorFit(
         dead_time=fit.law.dead_time,
         afterpulsing=fit.law.afterpulsing,
@@ -184,19 +186,36 @@ def _suspect_unit(dead_time: float, stated: float | None) -> list[str]:
     ]
 
 
-def _notes(fit: GapFit) -> tuple[str, ...]:
+def _notes(fit: GapFit, gaps: Gaps) -> tuple[str, ...]:
     law, notes = fit.law, []
     if law.dead_time:
         notes.append("The dead time is the detector's or the time tagger's, whichever is longer.")
-    if law.softness > law.dead_time / 50 > 0:
-        notes.append(f"Its end is blurred by {shown_time(law.softness)}; this is the middle.")
-    if fit.error_inflation > 1:
+    if fit.gradual and law.dead_time:
+        notes.append(
+            f"The detector recovers gradually, over some {shown_time(2 * law.edge_width)}. This is "
+            "its effective dead time: the sharp one that loses as many clicks. Antibunched light "
+            "would look the same."
+        )
+    elif law.edge_width > law.dead_time / 50 > 0:
+        notes.append(f"Its end is blurred by {shown_time(law.edge_width)}; this is the middle.")
+    if feature := strongest_feature(law, gaps):
+        notes.append(str(feature))
+    if fit.error_inflation > 1 and (law.afterpulses or not fit.gradual):
         notes.append(
             "The click rate has features that the model smooths over, so the uncertainties are "
             f"widened {fit.error_inflation:.1f} times."
         )
-    slowest = fit.longest_delay if law.afterpulses else fit.bound_delay
-    notes.append(f"Afterpulses with a mean delay above {shown_time(slowest)} are not included.")
+    if fit.unseen_tail > fit.uncertainties["afterpulsing"]:
+        notes.append(
+            f"Most of the afterpulsing's uncertainty is a slow tail of some "
+            f"{100 * fit.unseen_tail:.2g} % that photons could hide. A longer recording with less "
+            "light would show it."
+        )
+    slowest = fit.tail_delay if law.afterpulses else fit.bound_delay
+    notes.append(
+        f"Afterpulses with a mean delay above {shown_time(slowest)} are not included; "
+        "less light shows slower ones."
+    )
     if law.afterpulses:
         notes.append(
             "Briefly bunched light mimics afterpulses; real ones do not fall with the light."

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ from ppmrx import InputError, fit_detector
 from ppmrx.timetags.fit import fit_gaps
 from ppmrx.timetags.gaps import Gaps
 from ppmrx.timetags.verdict import problems_of_fit
-from tests.tags import clicks, detected, lit, picoseconds
+from tests.tags import clicks, detected, lit, nanowire, picoseconds, recovering, tailed
 
 RANDOM = np.random.default_rng
 
@@ -36,11 +38,91 @@ def test_the_detector_is_recovered(rate, dead_time, afterpulses, jitter):
 
 
 def test_uncertainties_match_the_scatter():
-    fits = [fit_detector(clicks(20_000, seed=seed), unit="s") for seed in range(8)]
+    fits = [fit_detector(clicks(20_000, 1e4, seed=seed), unit="s") for seed in range(8)]
     errors = np.array([errors_in_deviations(fit, 50e-9, 0.02) for fit in fits])
     dead_time, afterpulsing = np.sqrt((errors**2).mean(axis=0))
     assert 0.2 < dead_time < 1.5
     assert 0.5 < afterpulsing < 1.5
+
+
+def power_law(uniform):
+    """Delays whose density falls as t**-1.1, from 5 ns to 2 us."""
+    return 5e-9 * ((1 - uniform * (1 - 401**-0.1)) ** -10 - 1)
+
+
+TAILS = {
+    "power law": lambda seed: tailed(100_000, 3e5, 0.02, power_law, seed=seed),
+    "flat": lambda seed: tailed(200_000, 2.5e5, 0.017, lambda u: 2e-6 * u**4, seed=seed),
+    "slow exponential": lambda seed: clicks(
+        200_000, afterpulses=((0.01, 30e-9), (0.005, 3e-6)), seed=seed
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("tail", "total"), [("power law", 0.02), ("flat", 0.017), ("slow exponential", 0.015)]
+)
+def test_the_uncertainty_covers_a_long_tail(tail, total):
+    fits = [fit_detector(TAILS[tail](seed), unit="s") for seed in range(3)]
+    errors = [(fit.afterpulsing - total) / fit.uncertainties["afterpulsing"] for fit in fits]
+    assert all(fit.good for fit in fits)
+    assert 0.3 < np.abs(errors).max() < 2.5
+    assert any("less light" in note for fit in fits for note in fit.notes)
+
+
+RECOVERIES = {
+    "exponential": lambda ns: -np.expm1(-(ns - 20).clip(min=0) / 10),
+    "squared": lambda ns: np.expm1(-(ns - 5).clip(min=0) / 15) ** 2,
+    "two speeds": lambda ns: 1 - np.exp(-(ns[:, None] - 20).clip(min=0) / [5, 30]) @ [0.8, 0.2],
+    "ramp": lambda ns: ((ns - 15) / 40).clip(0, 1),
+    "sudden end": lambda ns: ((ns - 10) / 30).clip(0, 1) ** 2,
+}
+
+
+@pytest.mark.parametrize("shape", RECOVERIES)
+def test_more_clicks_of_a_nanowire_give_a_better_effective_dead_time(shape):
+    times, photons, effective = recovering(RECOVERIES[shape], 3e5)
+    edges = np.append(0, np.unique(np.rint(np.geomspace(1e3, 1e8, 5000))))
+    reached = np.interp(edges * 1e-12, times, photons) + 3e5 * (edges * 1e-12 - 1e-6).clip(min=0)
+    chances = -np.diff(np.exp(-reached), append=0)
+    for events, precision in [(300_000, 1.5e-9), (5_000_000, 0.5e-9), (100_000_000, 0.15e-9)]:
+        counts = RANDOM(0).multinomial(events, chances).astype(float)
+        fit = fit_gaps(Gaps(np.append(edges, np.inf), counts, 1e-12))
+        assert (problems_of_fit(fit), fit.law.afterpulses) == ([], ())
+        assert abs(fit.law.dead_time - effective) < 3 * fit.uncertainties["dead_time"]
+        assert fit.uncertainties["dead_time"] < precision
+
+
+def test_a_recovery_that_few_clicks_hide_is_in_the_uncertainty():
+    """The fit is then a sharp edge, and only the laws that were nearly chosen tell its error."""
+    for seed in range(3):
+        seconds = nanowire(60_000, RECOVERIES["squared"], 3e4, seed)
+        result = fit_detector(seconds, unit="s")
+        if result.good:
+            assert abs(result.dead_time - 27.5e-9) < 3 * result.uncertainties["dead_time"]
+        else:
+            assert result.problems[0].startswith("Too few events: the dead time")
+
+
+def test_a_nanowire_gets_a_config_with_its_effective_dead_time():
+    result = fit_detector(nanowire(1_000_000, RECOVERIES["exponential"], 3e5), unit="s")
+    assert result.config.detector.dead_time == pytest.approx(30e-9, abs=1.5e-9)
+    assert any("effective dead time" in note for note in result.notes)
+    assert not any("misses" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(("delay", "shown"), [(118e-9, "118 ns"), (3e-6, "3 us")])
+def test_a_spike_is_noted_with_its_size(delay, shown):
+    gaps = np.diff(clicks(200_000))
+    assert not any("misses" in note for note in fit_detector(np.cumsum(gaps), unit="s").notes)
+    gaps[::500] = np.minimum(gaps[::500], RANDOM(1).normal(delay, 1e-9, 400))
+    result = fit_detector(np.cumsum(gaps), unit="s")
+    (note,) = (note for note in result.notes if "misses a spike" in note)
+    place, unit, percent = re.search(r"at (\S+) (\w+),.* is (\S+) %", note).groups()
+    assert result.good
+    assert float(place) == pytest.approx(float(shown.split()[0]), rel=0.01)
+    assert unit == shown.split()[1]
+    assert float(percent) == pytest.approx(0.2 * np.exp(-1e5 * delay), rel=0.2)
 
 
 def test_an_ideal_detector_gives_bounds():
@@ -87,6 +169,14 @@ def with_extra(delay, every):
     return np.sort(np.append(steady, steady[::every] + delay))
 
 
+def two_detectors(share):
+    parts = (
+        clicks(300_000, 1e5 * share, 50e-9, (), seed=1),
+        clicks(300_000, 1e5 * (1 - share), 50e-9, ()),
+    )
+    return np.sort(np.concatenate(parts))[:300_000]
+
+
 def thermal(random, count):
     return random.exponential(1, count)
 
@@ -106,6 +196,9 @@ FAULTS = {
     "paused": (lambda: clicks(50_000) + 1e-3 * (np.arange(50_000) > 999), "no click for 1"),
     "listed twice": (lambda: with_extra(0, 100), "500 tags equal"),
     "ringing": (lambda: with_extra(5e-9, 100), "does not fit"),
+    "much ringing": (lambda: with_extra(20e-9, 4), "counted twice"),
+    "two detectors": (lambda: two_detectors(0.5), "several detectors"),
+    "a dim second detector": (lambda: two_detectors(0.15), "several detectors"),
     "few": (lambda: clicks(1500, afterpulses=()), "Too few events"),
 }
 
@@ -125,6 +218,14 @@ def test_lost_resolution_is_named():
     assert "rounded" in fit_detector(seconds.astype(np.float32), unit="s").problems[0]
     with pytest.raises(InputError, match="too coarse"):
         fit_detector(seconds // 1e-4, unit=1e-4)
+
+
+@pytest.mark.parametrize(("step", "unit"), [(1, "10 ns"), (10, "ns")])
+def test_too_few_events_are_not_blamed_on_the_clock(step, unit):
+    ticks = step * (clicks(200_000, rate=1e4) // 10e-9).astype(np.int64)
+    (problem,) = fit_detector(ticks[:1200], unit=unit).problems
+    assert problem.startswith("Too few events")
+    assert fit_detector(ticks, unit=unit).good
 
 
 def test_a_wrong_unit_is_doubted():
