@@ -6,6 +6,7 @@ the line before it is `<!-- not played: REASON -->`. Of a notebook it runs every
 """
 
 import doctest
+import os
 import re
 import shlex
 import subprocess
@@ -58,9 +59,8 @@ def play_notebook(path: Path) -> None:
 def _check(arguments: list[str], shown: str) -> None:
     finished = subprocess.run([*PPMRX, *arguments], capture_output=True, text=True, check=False)
     disagrees = "Inconsistent" in shown
-    as_shown = doctest.OutputChecker().check_output(
-        shown or "...", finished.stdout, doctest.ELLIPSIS
-    )
+    printed = finished.stdout.replace(os.sep, "/")  # The pages spell paths as POSIX does.
+    as_shown = doctest.OutputChecker().check_output(shown or "...", printed, doctest.ELLIPSIS)
     if finished.returncode != disagrees or not as_shown:
         sys.exit(
             f"status {finished.returncode}, and it printed\n{finished.stdout}{finished.stderr}"

@@ -49,6 +49,7 @@ def sr400():
 
 
 def test_pymeasure_drives_the_generator():
+    pytest.importorskip("pymeasure")
     from pymeasure.instruments.agilent import Agilent33500
 
     with emulate(bench_config()) as emulation:

@@ -193,7 +193,11 @@ def test_a_cores_own_totals_are_kept_summed_and_shown(cli, tmp_path, monkeypatch
     monkeypatch.setattr("ppmrx.workflows.run.job.open_link", core)
     ppmrx.run(SMALL, symbols=5, output=tmp_path)
     resumed = cli("run", "--resume", "--symbols", 10, "-o", tmp_path)
-    for text in (resumed.out, cli("report", tmp_path).out, (tmp_path / "report.html").read_text()):
+    for text in (
+        resumed.out,
+        cli("report", tmp_path).out,
+        (tmp_path / "report.html").read_text("utf-8"),
+    ):
         assert "140 errors in 200 symbols" in text
         assert f"{cause}: 190" in text
         assert "Inconsistent: the prediction is outside the core" in text
