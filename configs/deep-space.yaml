@@ -19,4 +19,4 @@ detector:
   resolution: 3          # reports 0, 1, 2, or 3 and more
 sweep:
   photons: 1:8:8
-  kinds: [direct, greedy, displacement]
+  kinds: [direct, static, greedy, displacement]

@@ -14,10 +14,14 @@ from ppmrx.errors import InputError
 from ppmrx.support.text import shown_bits
 
 if TYPE_CHECKING:
+    from ppmrx.policies.comparison import Summary
     from ppmrx.policies.policy import Policy
+    from ppmrx.workflows.validate import Validation
 
 # Defaults that would only lengthen the summary.
 _UNSAID = {"guard": 0, "objective": "error", "afterpulsing": 0, "gated": False}
+# A shorter gate that brings less than this is not worth a line.
+_NOTABLE_DB = 0.1
 
 
 def command(
@@ -93,18 +97,17 @@ def print_summary(policy: Policy, as_json: bool, **more_json: object) -> None:
         ("  worst symbol", f"{errors.max():.6e} (symbol {errors.argmax()})"),
     ]
     if summary.direct is not None:
-        assert summary.gain_db is not None
-        rows += [
-            ("direct detection", f"{summary.direct:.6e}"),
-            ("  gain over it", describe_gain(summary.gain_db, summary.light_saved_db)),
-            ("Helstrom bound", f"{summary.helstrom:.6e}"),
-        ]
+        rows += [*direct_rows(summary), ("Helstrom bound", f"{summary.helstrom:.6e}")]
     rows.append(("information", f"{shown_bits(summary.bits, summary.bits_error)} bits a symbol"))
     if summary.direct_bits is not None:
-        rows.append(
-            ("  direct detection", shown_bits(summary.direct_bits, summary.direct_bits_error))
-        )
+        bits = shown_bits(summary.direct_bits, summary.direct_bits_error)
+        rows.append(("  direct detection", bits + describe_kept(summary.direct_bits_light_kept)))
+    if summary.static_bits is not None and policy.config.receiver.kind != "static":
+        bits = shown_bits(summary.static_bits, 0.0)
+        rows.append(("  static", f"{bits}, with one displacement and no feedback"))
     print_rows(rows)
+    if policy.config.receiver.kind == "direct" and summary.direct_light_kept != 1:
+        print("\nThis table counts all the light. The baseline counts behind an attenuator.")
     if summary.direct_carries_more:
         config = policy.config
         could = config.receiver.kind not in FIXED_KINDS and not summary.bits_error
@@ -112,6 +115,34 @@ def print_summary(policy: Policy, as_json: bool, **more_json: object) -> None:
         if could and config.receiver.objective == "error":
             remedy = "; try receiver.objective: information"
         print(f"\nDirect detection carries more, so it would serve a coded link better{remedy}.")
+
+
+def direct_rows(figures: Summary | Validation) -> list[tuple[str, str]]:
+    """Return the lines on direct detection: its error, the light it keeps, and the gain over it."""
+    from ppmrx.policies.comparison import gain_db
+
+    direct, gain, short_gate = figures.direct, figures.gain_db, figures.direct_short_gate
+    assert direct is not None
+    assert gain is not None
+    rows = [
+        ("direct detection", f"{direct:.6e}{describe_kept(figures.direct_light_kept)}"),
+        ("  gain over it", describe_gain(gain, figures.light_saved_db)),
+    ]
+    if short_gate and (lost := gain_db(direct, short_gate)) > _NOTABLE_DB:
+        rows.append(
+            (
+                "  with a shorter gate",
+                f"{short_gate:.6e}; the gain over that is {gain - lost:.2f} dB",
+            )
+        )
+    return rows
+
+
+def describe_kept(light_kept: float | None) -> str:
+    """Return a clause on the light that direct detection keeps, if it discards any."""
+    if light_kept is None or light_kept == 1:
+        return ""
+    return f", attenuated to {100 * light_kept:.3g} % of the light"
 
 
 def describe_gain(gain_db: float, light_saved_db: float | None) -> str:

@@ -152,6 +152,11 @@ def _print_result(result: SweepResult) -> None:
         if kind != "direct":
             gain = describe_gain(best["gain_db"], best["light_saved_db"])
             rows.append(("largest gain", f"{describe(best)}: {gain}"))
+    attenuated = [point for point in points if point["direct_light_kept"] < 1]
+    if attenuated:
+        least = 100 * min(point["direct_light_kept"] for point in attenuated)
+        kept = f"attenuated at {len(attenuated):,} points, to as little as {least:.3g} %"
+        rows.append(("direct detection", f"{kept} of the light"))
     rows += [("table", str(result.table)), ("figure", str(result.figure))]
     print_rows(rows)
     if result.consistent is None:

@@ -23,7 +23,7 @@ from ppmrx.cli.common import (
     progress_bar,
     read_config_and_policy,
 )
-from ppmrx.cli.show import describe_gain
+from ppmrx.cli.show import direct_rows
 
 if TYPE_CHECKING:
     from ppmrx.workflows.validate import Validation
@@ -77,8 +77,7 @@ def _rows(result: Validation) -> list[tuple[str, str]]:
         ("QuTiP, exact", simulated),
         ("QuTiP, Monte Carlo", f"{result.errors / result.symbols:.6e} ({counts})"),
         (f"  {100 * result.confidence:.12g} % interval", f"{low:.6e} to {high:.6e}"),
-        ("direct detection", f"{result.direct:.6e}"),
-        ("  gain over it", describe_gain(result.gain_db, result.light_saved_db)),
+        *direct_rows(result),
         ("Helstrom bound", f"{result.helstrom:.6e}"),
     ]
 

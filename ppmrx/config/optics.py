@@ -16,6 +16,7 @@ Kind: TypeAlias = Literal[
     "type1",
     "type2",
     "greedy",
+    "static",
     "custom",
 ]
 KINDS: tuple[Kind, ...] = get_args(Kind)

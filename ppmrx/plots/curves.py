@@ -16,9 +16,11 @@ from ppmrx.support.text import quoted
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
 
-# Colours of Okabe and Ito's palette. Dashes and markers alone tell the curves apart in greyscale.
+# Colours of Okabe and Ito's palette, and a wine red. Dashes and markers alone tell the curves apart
+# in greyscale.
 _STYLES: dict[str, tuple[str, str, Any, str]] = {
     "direct": ("direct detection", "#000000", (0, (1, 1.5)), ""),
+    "static": ("static displacement", "#882255", (0, (7, 1.5, 3, 1.5)), "*"),
     "nulling": ("conditional nulling", "#D55E00", (0, (5, 1.5, 1, 1.5, 1, 1.5)), "v"),
     "type1": ("type I", "#CC79A7", (0, (2.5, 1.5)), "^"),
     "type2": ("type II", "#E69F00", (0, (5, 1.5, 1, 1.5)), "D"),
@@ -100,7 +102,7 @@ def _draw_panel(error_axes: Axes, gain_axes: Axes, rows: Rows, abscissa: str, bi
 
     by_kind = {kind: [row for row in rows if row["kind"] == kind] for kind in _STYLES}
     any_kind = max(by_kind.values(), key=len)
-    # The kind direct has the config's blanking and modulator. The baseline has neither.
+    # The kind direct has the config's blanking and modulator. The baseline has an attenuator.
     direct = by_kind["direct"]
     handicapped = not np.allclose(_column(direct, own), _column(direct, baseline), 1e-3, 0)
     if handicapped or not direct:
@@ -109,7 +111,7 @@ def _draw_panel(error_axes: Axes, gain_axes: Axes, rows: Rows, abscissa: str, bi
         if not (points := by_kind[kind]):
             continue
         if kind == "direct" and handicapped:
-            label, colour = "direct, behind the modulator", "#8B6F47"
+            label, colour = "direct, as configured", "#8B6F47"
         counted = [] if bits else [point for point in points if point.get("symbols")]
         # Staggered, so that the markers of curves that nearly coincide do not hide each other.
         stride = max(1, len(points) // _MARKERS_PER_CURVE)

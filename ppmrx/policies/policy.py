@@ -30,8 +30,13 @@ class Policy(Receiver):
 
     @property
     def direct(self) -> float | None:
-        """The error probability of direct detection with the same light, detector and slices."""
+        """The error probability of direct detection, which may discard some of the same light."""
         return self._summary.direct
+
+    @property
+    def direct_light_kept(self) -> float | None:
+        """The share of the light that direct detection keeps; 1 if no attenuator helps it."""
+        return self._summary.direct_light_kept
 
     @property
     def helstrom(self) -> float | None:
@@ -60,8 +65,13 @@ class Policy(Receiver):
 
     @property
     def direct_bits(self) -> float | None:
-        """The information that direct detection carries."""
+        """The information that direct detection carries, with its attenuator set for that."""
         return self._summary.direct_bits
+
+    @property
+    def static_bits(self) -> float | None:
+        """The information of the kind `static`; None unless the objective is information."""
+        return self._summary.static_bits
 
 
 def compile(

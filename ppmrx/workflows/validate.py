@@ -44,7 +44,7 @@ class Validation:
         consistent: The prediction lies in the interval and equals `simulated_exact`.
         conclusive: False if they agree, but there were too few symbols to count enough errors.
         symbols_needed: How many symbols are enough.
-        direct: Direct detection with the same light, detector and slices.
+        direct: Direct detection with the same light, detector and slices; it may discard light.
         helstrom: The quantum limit for the pulse at the receiver's input.
         gain_db: The ratio of its error rate to the policy's, both on the simulated optics.
         seed: Of the random streams.
@@ -52,6 +52,8 @@ class Validation:
         light_saved_db: How much more light direct detection needs to err as rarely; None if no
             amount will do.
         warnings: What a reader of these numbers must know.
+        direct_light_kept: The share of the light that `direct` keeps.
+        direct_short_gate: What `direct` becomes if it may shorten its gate instead.
     """
 
     predicted: float
@@ -71,6 +73,8 @@ class Validation:
     seconds: float
     light_saved_db: float | None
     warnings: tuple[str, ...]
+    direct_light_kept: float = 1.0
+    direct_short_gate: float | None = None
 
     def __repr__(self) -> str:
         verdict = "consistent" if self.consistent else "INCONSISTENT"
@@ -139,5 +143,7 @@ def validate(
         seed=seed,
         light_saved_db=baseline.light_needed_db(error),
         warnings=tuple(warnings),
+        direct_light_kept=baseline.light_kept,
+        direct_short_gate=baseline.short_gate_error,
         seconds=time.perf_counter() - started,
     )

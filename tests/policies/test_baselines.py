@@ -64,7 +64,7 @@ def test_a_costly_dac_is_named_with_limits_that_help():
     assert moved.error_probability < policy.error_probability / 10
     assert dac_warnings(ppmrx.compile(config(order=4, modulator=DAC))) == []
     (warning,) = dac_warnings(ppmrx.compile(config(order=4, modulator=DAC | {"full_scale": 0.5})))
-    assert "brighten the oscillator" in warning
+    assert "brighten the local oscillator" in warning
 
 
 def test_nulling_takes_a_modulator_that_just_reaches_the_pulse():

@@ -10,7 +10,7 @@ from ppmrx.config import Config
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.optics import MAX_MENU_SIZE
 from ppmrx.errors import InputError
-from ppmrx.policies.compiler import baselines, exact, informative, memory, sliced
+from ppmrx.policies.compiler import baselines, exact, informative, memory, sliced, static
 from ppmrx.policies.compiler.assembly import Strategy, solve_if_it_fits
 from ppmrx.policies.measurements.displacement import (
     dac_displacements,
@@ -35,12 +35,14 @@ def best_receiver(
     optics: Config, menu: Menu | None = None, progress: Progress | None = None
 ) -> Receiver:
     """Return the receiver of the configured kind that does best on these optics."""
-    return dimmed(solved(optics, menu, progress or (lambda done, total: None)))
+    return dimmed(solved(optics, menu, progress or _silent))
 
 
 def solved(config: Config, menu: Menu | None, progress: Progress) -> Receiver:
     """Return the solver's own receiver, whose idle windows play whatever a tie gave them."""
     light, kind = WindowLight.of(config), config.receiver.kind
+    if kind == "static":
+        return _best_static(config, light, progress)
     if config.receiver.objective == "information":
         return _most_informative(config, menu or _menu(config, light), progress)
     if light.carries_over and kind not in _OPTIMISED:
@@ -55,6 +57,8 @@ def dimmed(receiver: Receiver) -> Receiver:
     config, table, light = receiver.config, receiver.table, WindowLight.of(receiver.config)
     if config.measurement not in ("displacement", "squeezed") or light.carries_over:
         return receiver
+    if config.receiver.kind == "static":
+        return receiver  # Its modulator never moves.
     idle = np.full(table.nodes, light.photons == 0)
     if config.receiver.objective == "error" and config.receiver.kind != "nulling":
         edges = 2 * table.next_node.astype(np.int64) + table.take
@@ -92,12 +96,38 @@ def _strategy(
     return solve_if_it_fits(solve, order, order * menu.q0.size * menu.q0.shape[1], progress)
 
 
+def _best_static(config: Config, light: WindowLight, progress: Progress) -> Receiver:
+    """With one setting there is only the decision to choose, so both objectives share a solver."""
+    order, slices = config.signal.order, config.receiver.slices
+
+    def counting(beta: float) -> Receiver:
+        menu = displacement_menu(light, np.array([beta]))
+        solve = partial(exact.solve, menu)
+        if slices > 1:
+            solve = partial(sliced.solve, light, menu, menu, slices)
+        steps = _silent if light.carries_over else progress
+        return solve(order, steps).to_receiver(config)
+
+    if light.carries_over:
+        assert light.memory is not None
+        check_dead_time(light.memory)
+        return static.solve_with_memory(config, lambda beta: counting(beta).table, progress)
+    return counting(static.best_displacement(config))
+
+
+def _silent(done: int, total: int) -> None:
+    """Report no progress."""
+
+
 def _most_informative(config: Config, menu: Menu, progress: Progress) -> Receiver:
     """The grid costs a little, so the tables that this one must not lose to stand beside it."""
     _check_size(*menu.q0.shape)
     order, dark = config.signal.order, menu.subset(np.array([menu.nearest(0.0)]))
     strategies = [informative.solve(menu, order, progress)]
-    strategies += [exact.solve(each, order, lambda done, total: None) for each in (menu, dark)]
+    menus = [menu, dark]
+    if config.receiver.kind == "displacement":
+        menus.append(menu.subset(np.array([menu.nearest(static.best_displacement(config))])))
+    strategies += [exact.solve(each, order, _silent) for each in menus]
     receivers = (strategy.to_receiver(config) for strategy in strategies)
     return max(receivers, key=lambda p: (round(information(p).value, 9), -p.error_probability))
 
