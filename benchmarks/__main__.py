@@ -13,6 +13,7 @@ NAMES = (
     "detector",
     "controller",
     "tracking",
+    "verdict",
     "loopback",
     "commands",
     "fpga",

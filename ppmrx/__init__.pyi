@@ -1,6 +1,6 @@
 from .analysis.latency import Latency as Latency
-from .analysis.tally import CoreTotals as CoreTotals
-from .analysis.tally import RunResult as RunResult
+from .analysis.result import CoreTotals as CoreTotals
+from .analysis.result import RunResult as RunResult
 from .calibration.result import Calibration as Calibration
 from .config import Config as Config
 from .config import load_config as load_config

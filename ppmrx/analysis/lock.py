@@ -6,10 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ppmrx.analysis.intervals import ResidualCost
 from ppmrx.analysis.residual import ResidualModel
 from ppmrx.config import Config
+from ppmrx.controller.levels import dac_codes
+from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.receiver import Receiver
 from ppmrx.support.typedefs import Floats, Integers
+from ppmrx.tracking.layout import lay_out
 from ppmrx.tracking.steps import STATES, TrackingStep
 
 _MAX_POINTS = 1500
@@ -64,11 +68,19 @@ class LockTally:
         self._holds = [(-1, 0.0, 0.0)]
         self._points: list[tuple[float, ...]] = []
         self._stride = 1
+        self._layout = lay_out(config, dac_codes(model, config.modulator).tolist())
+        self._noise = WindowLight.of(config).noise
+        self._probe_counts: Counter[str] = Counter()
+        self._probe_windows: Counter[str] = Counter()
 
     def add(self, step: TrackingStep) -> None:
         """Take the next step."""
         if step.event == "hold":
             self._add_hold(step)
+        elif step.event == "probe":
+            name = "phase" if step.pulse else "bias"
+            self._probe_counts[name] += sum(count * seen for count, seen in enumerate(step.counts))
+            self._probe_windows[name] += step.windows
         elif step.event in STATES:
             self._state = step.event
             if len(self.events) < _MAX_LISTED:
@@ -90,6 +102,11 @@ class LockTally:
             del self._holds[: rows[-1]]
         return np.asarray(holds[rows, 1:])
 
+    def residual_costs(self) -> list[ResidualCost]:
+        """Return what each residual that was held has cost so far, and how slow it was."""
+        costs = self.residuals.costs()
+        return [ResidualCost(costs[name], self._stretches(name)) for name in self._squares]
+
     def history(self) -> Floats:
         """Return rows of count windows so far, unlocked ones, and phase and bias volts held."""
         end = (self._windows.total(), self._windows["search"], math.nan, math.nan)
@@ -110,6 +127,24 @@ class LockTally:
             bias_residual=rms.get("bias"),
             predicted_locked=self._locked,
         )
+
+    def _stretches(self, name: str) -> float:
+        """Return the run's length over the correlation time of a residual.
+
+        A Kalman filter forgets an error in the time that its probes take to gather the information
+        1 / variance. A count at the angle a from the dark point carries cot²(a / 2) of it, less
+        what the background dilutes. And no error is mended before its block is over.
+        """
+        axis = self._layout.phase if name == "phase" else self._layout.bias
+        counts, held = self._probe_counts[name], self._windows["hold"]
+        if axis is None or not counts or not self._squares[name]:
+            return 0.0
+        variance = self._squares[name] / held
+        if name == "bias":
+            variance *= (axis.step / self._layout.code_volts) ** 2
+        of_the_fringe = max(counts - self._noise * self._probe_windows[name], 1)
+        information = of_the_fringe**2 / counts / math.tan(axis.reach / 2) ** 2
+        return 1 / (1 / (variance * information) + 1 / self._times["hold"])
 
     def _add_hold(self, step: TrackingStep) -> None:
         for name, rms in (("phase", step.phase_residual), ("bias", step.bias_residual)):

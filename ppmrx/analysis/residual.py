@@ -38,6 +38,8 @@ class ResidualModel:
         self._volts = config.modulator.dac_volts()[dac_codes(model, config.modulator)]
         self._radians_per_volt = math.pi / config.modulator.v_pi
         self._phase, self._bias = _Spread(self._turned), _Spread(self._biased)
+        # The costs are differences, for which a core's timing does not matter.
+        self._unspoilt = played_on(self._config, model.table).error_probability
 
     def prepare(self) -> None:
         """Do every evaluation now. During a run on hardware, the phase would drift meanwhile."""
@@ -50,10 +52,13 @@ class ResidualModel:
         self._phase.add(windows, phase)
         self._bias.add(windows, bias * self._radians_per_volt)
 
+    def costs(self) -> dict[str, float]:
+        """Return what the `phase` and the `bias` add to the error, in the mean over the blocks."""
+        return {"phase": self._phase.mean_cost(), "bias": self._bias.mean_cost()}
+
     def error_probability(self) -> float:
         """Return the mean over the blocks so far."""
-        costs = self._phase.mean_cost() + self._bias.mean_cost()
-        return min(max(self._model.error_probability + costs, 0.0), 1.0)
+        return min(max(self._model.error_probability + sum(self.costs().values()), 0.0), 1.0)
 
     def tolerance(self, residuals: Floats, pulsed: Integers, settings: Integers) -> Tolerance:
         """Return what rms errors of shape (symbols, 2) may add to each window's mean count."""
@@ -91,7 +96,7 @@ class ResidualModel:
         return total / 2
 
     def _cost(self, model: Receiver) -> float:
-        return model.error_probability - self._model.error_probability
+        return model.error_probability - self._unspoilt
 
 
 class _Spread:

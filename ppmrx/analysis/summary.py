@@ -1,9 +1,9 @@
 """A run's totals in words, for the terminal and for the report."""
 
 from ppmrx.analysis.lock import Tracking
-from ppmrx.analysis.tally import RunResult
+from ppmrx.analysis.result import RunResult
 from ppmrx.policies.comparison import Summary
-from ppmrx.support.statistics import symbols_needed
+from ppmrx.support.statistics import DEFAULT_CONFIDENCE, symbols_needed
 from ppmrx.support.text import shown_bits
 
 
@@ -15,16 +15,20 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
     counter = result.instruments.get("counter") or result.instruments.get("fpga") or "the simulator"
     if result.emulated:
         counter += " (EMULATED: not a measurement)"
+    level, predicted = f"{100 * result.confidence:g} %", f"{result.predicted:.4e}"
+    if _is_uncertain(result):
+        predicted += f" ({_range(result.predicted_interval)})"
     rows = [
         ("counted by", counter),
         ("symbols", f"{result.symbols:,}"),
         ("errors", f"{result.errors:,}"),
         ("erased", f"{result.erased:,}"),
         ("error rate", rate + (" (erased symbols left out)" if result.erased else "")),
-        ("99.9 % interval", "{:.4e} to {:.4e}".format(*result.interval)),
-        ("predicted", f"{result.predicted:.4e}"),
+        (f"{level} interval", _range(result.interval)),
+        ("predicted", predicted),
         *(_lock_rows(result.tracking) if result.tracking else []),
         ("click rates", "have left the model" if result.drifted else "no drift found"),
+        *_baseline_rows(result),
         *_information_rows(result),
     ]
     if result.tracking and (result.emulated or not result.instruments):
@@ -34,7 +38,7 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
     if (core := result.core) and core.symbols:
         counted = f"{core.errors:,} errors in {core.symbols:,} symbols"
         rows.append(("counted in the core", f"{core.errors / core.symbols:.4e} ({counted})"))
-        rows.append(("its 99.9 % interval", "{:.4e} to {:.4e}".format(*core.interval)))
+        rows.append((f"its {level} interval", _range(core.interval)))
         if core.dropped:
             cause = "overflowed" if core.overflowed else "not emptied"
             cause = "sampled between probes" if result.tracking else cause
@@ -48,6 +52,31 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         for stage, count in latency.late.items():
             if count:
                 rows.append(("late", f"{result.instruments.get(stage, stage)}: {count:,}"))
+    return rows
+
+
+def _range(interval: tuple[float, float]) -> str:
+    return "{:.4e} to {:.4e}".format(*interval)
+
+
+def _is_uncertain(result: RunResult) -> bool:
+    return result.predicted_interval[0] < result.predicted_interval[1]
+
+
+def _baseline_rows(result: RunResult) -> list[tuple[str, str]]:
+    if result.direct is None:
+        return []
+    rows = [
+        ("direct detection", f"{result.direct:.4e} (calculated, with this light and detector)"),
+        ("standard limit", f"{result.direct_ideal:.4e} (the standard quantum limit)"),
+        ("Helstrom bound", f"{result.helstrom:.4e}"),
+    ]
+    if result.gain_db_interval is not None:
+        low, high = result.gain_db_interval
+        gain = f"at least {low:+.2f} dB"
+        if result.gain_db is not None and high is not None:
+            gain = f"{result.gain_db:+.2f} dB ({low:+.2f} to {high:+.2f})"
+        rows.append(("measured gain", f"{gain} in error rate over direct detection"))
     return rows
 
 
@@ -69,8 +98,8 @@ def _information_rows(result: RunResult) -> list[tuple[str, str]]:
     if result.direct_bits is not None:
         direct = f"{shown_bits(result.direct_bits, result.direct_bits_error)} bits"
         if predicted.direct_carries_more:
-            direct += ", so it would serve a coded link better"
-        rows.append(("direct detection", direct))
+            direct += "; more than this table, which matters only for a coded link"
+        rows.append(("direct's bits", direct))
     return rows
 
 
@@ -92,11 +121,21 @@ def _lock_rows(lock: Tracking) -> list[tuple[str, str]]:
 def verdict(result: RunResult) -> str:
     """Say whether the measured error rate agrees with the prediction."""
     interval = "the core's interval" if result.core and result.core.dropped else "the interval"
+    if _is_uncertain(result):
+        inside, outside = (
+            f"the predicted interval meets {interval}",
+            f"the predicted interval misses {interval}",
+        )
+    else:
+        inside, outside = (
+            f"the prediction is inside {interval}",
+            f"the prediction is outside {interval}",
+        )
+    if result.confidence != DEFAULT_CONFIDENCE:
+        inside, outside = f"{inside} at 99.9 %", f"{outside} at 99.9 %"
     if not result.conclusive:
         return (
-            f"Too few errors to tell: the prediction is inside {interval}, but testing it "
+            f"Too few errors to tell: {inside}, but testing it "
             f"needs at least {symbols_needed(result.predicted):,.9g} decided symbols."
         )
-    if result.consistent:
-        return f"Consistent: the prediction is inside {interval}."
-    return f"Inconsistent: the prediction is outside {interval}."
+    return f"Consistent: {inside}." if result.consistent else f"Inconsistent: {outside}."

@@ -1,116 +1,39 @@
 """Scoring a run, the same way while it goes on and when it is read back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ppmrx.analysis.drift import DriftMonitor
-from ppmrx.analysis.latency import Latency, LatencyMeter
-from ppmrx.analysis.lock import LockTally, Tracking
+from ppmrx.analysis.intervals import (
+    PredictionSpread,
+    ResidualCost,
+    counted_interval,
+    gain_interval,
+    overlap,
+)
+from ppmrx.analysis.latency import LatencyMeter
+from ppmrx.analysis.lock import LockTally
 from ppmrx.analysis.prediction import model_of, optics_warnings
+from ppmrx.analysis.result import CoreTotals, RunResult
 from ppmrx.controller.description import describe_link
 from ppmrx.drivers.wiring import gate_seconds
+from ppmrx.policies.bounds import direct_error, helstrom_error
+from ppmrx.policies.comparison import gain_db
+from ppmrx.policies.direct import direct_detection
 from ppmrx.records.batches import Batch
 from ppmrx.records.folder import RunFolder
-from ppmrx.support.statistics import DEFAULT_CONFIDENCE, binomial_interval, is_conclusive
+from ppmrx.support.statistics import DEFAULT_CONFIDENCE, is_conclusive
 from ppmrx.tracking.layout import NO_ROOM
 from ppmrx.tracking.steps import TrackingStep
 
 
-@dataclass(frozen=True)
-class CoreTotals:
-    """What an FPGA core counted by itself, at line rate.
-
-    Attributes:
-        symbols: Symbols decided.
-        errors: Wrong decisions.
-        dropped: Symbols that have no row in the record.
-        overflowed: The FIFO was full at times. If not, those were left in it by a stopped run.
-        interval: Exact 99.9 % interval of the error rate.
-    """
-
-    symbols: int
-    errors: int
-    dropped: int
-    overflowed: bool
-    interval: tuple[float, float]
-
-
-@dataclass(frozen=True)
-class RunResult:
-    """The totals of a run, resumed parts included. Rates are over the symbols not erased.
-
-    Attributes:
-        symbols: Symbols recorded, erased or not.
-        errors: Wrong decisions.
-        erased: Symbols with no decision.
-        error_rate: `errors / (symbols - erased)`; None if no symbol was decided.
-        interval: Its exact 99.9 % interval.
-        predicted: The table's exact error probability under the optics of the run's config,
-            and under the residual errors of its lock.
-        consistent: The prediction lies in the interval; in the core's, if it dropped symbols.
-        conclusive: False if it does, but there were too few symbols to count enough errors.
-        drifted: Click rates left the model.
-        disagreements: Recorded decisions that the policy does not take from their outcomes.
-        latency: None unless the host stepped instruments.
-        core: None unless an FPGA decided.
-        instruments: The name of the instrument in each role; empty for a simulation.
-        seed: Of the sent symbols.
-        warnings: What a reader of these numbers must know.
-        emulated: An emulator stood in for instruments or the FPGA, so this is no measurement.
-            None for a run on hardware in the first format, which does not tell.
-        tracking: None unless the run holds a lock.
-        bits: The information in a decided symbol's outcomes, estimated from the record. Only
-            `report` gives this and the fields below, and `==` leaves them out.
-        bits_error: Its standard deviation.
-        predicted_bits: The table's under the config's optics, with no residual of a lock.
-        predicted_bits_error: Its standard deviation if it was sampled; 0 if it was calculated.
-        direct_bits: The same for direct detection.
-        direct_bits_error: Likewise.
-    """
-
-    symbols: int
-    errors: int
-    erased: int
-    error_rate: float | None
-    interval: tuple[float, float]
-    predicted: float
-    consistent: bool
-    conclusive: bool
-    drifted: bool
-    disagreements: int
-    latency: Latency | None
-    core: CoreTotals | None
-    instruments: dict[str, str]
-    seed: int
-    warnings: tuple[str, ...]
-    emulated: bool | None = False
-    tracking: Tracking | None = None
-    bits: float | None = field(default=None, compare=False)
-    bits_error: float | None = field(default=None, compare=False)
-    predicted_bits: float | None = field(default=None, compare=False)
-    predicted_bits_error: float | None = field(default=None, compare=False)
-    direct_bits: float | None = field(default=None, compare=False)
-    direct_bits_error: float | None = field(default=None, compare=False)
-
-    def __repr__(self) -> str:
-        rate = "none" if self.error_rate is None else f"{self.error_rate:.4g}"
-        notes = ["consistent" if self.consistent else "inconsistent"]
-        if not self.conclusive:
-            notes.append("too few errors to tell")
-        if self.emulated:
-            notes.append("emulated")
-        if self.warnings:
-            notes.append(f"{len(self.warnings)} warnings")
-        return (
-            f"<RunResult {self.errors:,} errors in {self.symbols:,} symbols, rate {rate}, "
-            f"predicted {self.predicted:.4g}: {', '.join(notes)}>"
-        )
-
-
 class RunTally:
     """Adds up a run's symbols in constant memory.
+
+    Args:
+        run: What is played, and on which bench.
+        confidence: Of the result's intervals. Its verdict is always at 99.9 %.
 
     Attributes:
         model: The table, with the outcome probabilities of the run's optics.
@@ -121,7 +44,7 @@ class RunTally:
         lock: None unless the run holds one.
     """
 
-    def __init__(self, run: RunFolder) -> None:
+    def __init__(self, run: RunFolder, confidence: float = DEFAULT_CONFIDENCE) -> None:
         config, table = run.config, run.policy.table
         self.model = model_of(run.policy, config)
         self.symbols = self._errors = self._erased = self._disagreements = 0
@@ -132,7 +55,11 @@ class RunTally:
         self.drift = DriftMonitor(self.model)
         self.lock = LockTally(self.model, config) if run.tracks else None
         self._slot = np.arange(table.windows) // table.slices
-        self._warnings = optics_warnings(run.policy, config)
+        self._confidence, self._spread = confidence, PredictionSpread(self.model, config)
+        self._direct = direct_detection(config).error
+        self._direct_ideal = float(direct_error(table.order, config.signal.photons))
+        self._helstrom = float(helstrom_error(table.order, config.signal.photons))
+        self._warnings = optics_warnings(run.policy, config) + self._spread.calibration.warnings()
         if config.calibration and not config.calibration.good:
             self._warnings.append(
                 "the config comes from a calibration whose fit was poor, so the prediction may "
@@ -177,19 +104,29 @@ class RunTally:
             if tracking.phase_residual is not None and tracking.bias_residual is None:
                 of_lock.append(NO_ROOM)
             of_lock += self.lock.warnings
-        interval = binomial_interval(self._errors, decided, DEFAULT_CONFIDENCE)
-        core = _core_totals(run.totals, self.symbols)
-        tested, (low, high) = (
-            (core.symbols, core.interval) if core and core.dropped else (decided, interval)
+        confidence, spread = self._confidence, self._spread
+        residuals = self.lock.residual_costs() if self.lock else []
+        interval = counted_interval(self._errors, decided, confidence, residuals)
+        core = _core_totals(run.totals, self.symbols, confidence, residuals)
+        errors, tested = self._errors, decided
+        if core and core.dropped:
+            errors, tested = core.errors, core.symbols
+        consistent = overlap(
+            counted_interval(errors, tested, DEFAULT_CONFIDENCE, residuals),
+            spread.interval(DEFAULT_CONFIDENCE, residuals),
         )
-        consistent = low <= predicted <= high
+        rate, gain, gain_range = self._errors / max(decided, 1), None, None
+        if decided:
+            deviation = spread.calibration.direct_deviation_db
+            gain_range = gain_interval(self._direct, deviation, rate, interval, confidence)
+            gain = gain_db(self._direct, rate) if rate else None
         alarms = self.drift.alarms()
         late = self.latency.warnings(run.instruments) if self.latency else []
         return RunResult(
             symbols=self.symbols,
             errors=self._errors,
             erased=self._erased,
-            error_rate=self._errors / decided if decided else None,
+            error_rate=rate if decided else None,
             interval=interval,
             predicted=predicted,
             consistent=consistent,
@@ -203,6 +140,13 @@ class RunTally:
             warnings=(*self._warnings, *of_lock, *alarms, *late),
             emulated=run.emulated,
             tracking=tracking,
+            confidence=confidence,
+            predicted_interval=spread.interval(confidence, residuals),
+            direct=self._direct,
+            direct_ideal=self._direct_ideal,
+            helstrom=self._helstrom,
+            gain_db=gain,
+            gain_db_interval=gain_range,
         )
 
     def _check_replay(self, batch: Batch) -> None:
@@ -216,10 +160,12 @@ class RunTally:
         self._disagreements += len(rows)
 
 
-def _core_totals(totals: Mapping[str, int], rows: int) -> CoreTotals | None:
+def _core_totals(
+    totals: Mapping[str, int], rows: int, confidence: float, residuals: list[ResidualCost]
+) -> CoreTotals | None:
     if not totals:
         return None
     symbols, errors = totals["symbols"], totals["errors"]
-    interval = binomial_interval(errors, symbols, DEFAULT_CONFIDENCE)
+    interval = counted_interval(errors, symbols, confidence, residuals)
     # After kill -9 the rows can be a moment newer than the totals.
     return CoreTotals(symbols, errors, max(symbols - rows, 0), totals["dropped"] > 0, interval)

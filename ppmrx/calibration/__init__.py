@@ -1,8 +1,9 @@
 """Fitting a bench to its counts. Read the files in this order.
 
 `measurement` does all that needs the link. It has `scan` choose among `targets`, from first values
-by `guess`, and `logbook` keep the `counts`. On a link that times clicks, `core_timing` and `delays`
-add the detector's memory and the light's delays.
+by `guess`, and `logbook` keep the `counts`. `sensitivity` tells it how many the dark counts need.
+On a link that times clicks, `core_timing` and `delays` add the detector's memory and the light's
+delays.
 
 `model` says what those counts should be. It rests on `drift_filter` for the phase and the bias,
 and on `moments` for a detector with memory. `likelihood` compares the two, `solver` finds the best

@@ -2,9 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
 
 from ppmrx.calibration.fit import Fit
 from ppmrx.calibration.solver import Estimate
+from ppmrx.config.calibration import CORRELATED
 
 _NO_LEAK = 1e-6
 """An amplitude 120 dB down. The fit has then stopped at its bound of 0."""
@@ -14,6 +18,8 @@ _LOOSE = 0.2
 """The relative deviation past which a value says little."""
 _NEARLY_A_GATE = 0.95
 """In gates: a dead time that cannot be told from a longer one."""
+_WEAKEST_CORRELATION = 0.02
+"""A weaker one changes a deviation by under 1 %, and is not written."""
 _KEYS = {
     "photons": "signal.photons",
     "extinction_db": "signal.extinction_db",
@@ -63,6 +69,26 @@ def in_config_units(fit: Fit, error_inflation: float) -> Values:
             math.pi * slope.deviation / slope.value**2,
         )
     return measured | {name: found[name] for name in WANDER if name in found}
+
+
+def correlations(fit: Fit) -> dict[str, dict[str, float]]:
+    """Return the correlation of each two values' errors. Each value rises with its parameter."""
+    directions = {}
+    for name in CORRELATED:
+        errors = fit.errors.get("alpha" if name == "photons" else name)
+        if errors is not None and errors.any():
+            directions[name] = errors / np.linalg.norm(errors)
+    found: dict[str, dict[str, float]] = {}
+    for first, second in combinations(directions, 2):
+        correlation = float(directions[first] @ directions[second])
+        if abs(correlation) >= _WEAKEST_CORRELATION:
+            found.setdefault(first, {})[second] = round(correlation, 4)
+    return found
+
+
+def leak_deviation(fit: Fit, error_inflation: float) -> float | None:
+    """Return that of the leak's amplitude, whether it was fitted or held."""
+    return rounded(error_inflation * float(np.linalg.norm(fit.errors["leak"])), 3)
 
 
 def config_changes(fit: Fit, values: Values) -> dict[str, object]:

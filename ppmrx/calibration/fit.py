@@ -7,12 +7,14 @@ The fit is a backward elimination:
    that they cannot measure, then afterpulses and a dead time that the config does not state.
    Where a phase shifter follows a drifting phase, the bias is left free to drift in any case.
 3. A simpler model's own deviations are too small, since what was dropped may still be there. So
-   add, in quadrature, what each dropped or held value could do to the others.
+   add what each dropped or held value could do to the others, as one more source of error.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ppmrx.calibration.counts import Counts
 from ppmrx.calibration.drift_filter import STILL, Parameters
@@ -20,6 +22,7 @@ from ppmrx.calibration.guess import nearest_null
 from ppmrx.calibration.model import CountModel
 from ppmrx.calibration.solver import Estimate, FitResult, solve
 from ppmrx.calibration.walks import estimate_walk
+from ppmrx.support.typedefs import Floats
 
 _OPTICS = ("alpha", "leak", "visibility", "dark_counts", "v_pi", "v_null", "full_scale")
 _DETECTOR = ("dead_time", "afterpulsing", "gating")
@@ -49,12 +52,15 @@ class Fit:
         estimates: Of each parameter that it has free, and of `phase_walk` and `bias_walk`.
         unseen: Of those that were tried, and that the counts do not need.
         asked_changes: For the jitter and the detector's held values, what the counts would add.
+        errors: For each parameter, its error from each independent source, at one deviation of
+            that source. So the product of two such vectors is a covariance.
     """
 
     best: FitResult
     estimates: dict[str, Estimate]
     unseen: dict[str, Estimate] = field(default_factory=dict)
     asked_changes: dict[str, Estimate] = field(default_factory=dict)
+    errors: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def model(self) -> CountModel:
@@ -128,33 +134,39 @@ def fit_counts(model: CountModel, counts: Counts, start: Parameters) -> Fit:
     best, unseen_drift, null_error = _drop_unseen_drift(fullest)
     if "leak" in free and best.estimates()["leak"].deviation > _LOOSEST_LEAK:
         best = _without(best, "leak")
-    with_memory = best.estimates()
+    with_memory = best
     best, unseen_memory = _drop_unseen_memory(best)
 
-    # The fit with memory is unbiased. So its deviation, and its distance from the simpler fit,
+    # The fit with memory is unbiased. So its errors, and its distance from the simpler fit,
     # cover what a memory too small to see would do.
-    found = {}
-    for name, (value, _) in best.estimates().items():
-        unbiased, deviation = with_memory[name]
-        found[name] = Estimate(value, math.hypot(deviation, unbiased - value))
-    _add_error(found, {"v_null": 1.0}, null_error)
+    fitted, unbiased = best.estimates(), with_memory.estimates()
+    sources = with_memory.error_sources()
+    sources.append({name: value - unbiased[name].value for name, (value, _) in fitted.items()})
+    sources.append({"v_null": null_error})
     if "leak" not in best.free:
         change, slopes = best.score_test("leak")
-        _add_error(found, slopes, min(math.hypot(*change), _USUAL_LEAK))
+        sources.append(_held_error("leak", slopes, min(math.hypot(*change), _USUAL_LEAK)))
+    walks = {}
     for name in ("phase_walk", "bias_walk"):
         if getattr(best.values, f"log_{name}") != STILL:
-            walk = fullest.estimates[name]
+            walk = walks[name] = fullest.estimates[name]
             slopes = best.score_test(f"log_{name}").nuisance_slopes
-            _add_error(found, slopes, walk.deviation / walk.value)
-            found[name] = walk
-
+            sources.append(_held_error(f"log_{name}", slopes, walk.deviation / walk.value))
     asked = {"jitter": best.score_test("jitter").change}
     for name in _DETECTOR:
         if model.gate and name not in best.free:
             asked[name], slopes = best.score_test(name)
             if name not in unseen_memory:
-                _add_error(found, slopes, _beyond_chance(asked[name]))
-    return Fit(best, found, unseen_drift | unseen_memory, asked)
+                sources.append(_held_error(name, slopes, _beyond_chance(asked[name])))
+
+    errors = {
+        name: np.array([source.get(name, 0.0) for source in sources]) for name in [*fitted, "leak"]
+    }
+    found = {
+        name: Estimate(value, float(np.linalg.norm(errors[name])))
+        for name, (value, _) in fitted.items()
+    }
+    return Fit(best, found | walks, unseen_drift | unseen_memory, asked, errors)
 
 
 def _drop_unseen_drift(fullest: Fit) -> tuple[FitResult, dict[str, Estimate], float]:
@@ -199,10 +211,9 @@ def _without(best: FitResult, *names: str) -> FitResult:
     return solve(model, best.residuals.counts, start, free)
 
 
-def _add_error(found: dict[str, Estimate], slopes: dict[str, float], error: float) -> None:
-    """Add to the uncertainties what an error in a held value would do."""
-    for name, slope in slopes.items():
-        found[name] = Estimate(found[name].value, math.hypot(found[name].deviation, slope * error))
+def _held_error(name: str, slopes: dict[str, float], size: float) -> dict[str, float]:
+    """Return the errors that follow if a held value is too low by so much."""
+    return {free: slope * size for free, slope in slopes.items()} | {name: -size}
 
 
 def _beyond_chance(change: Estimate) -> float:

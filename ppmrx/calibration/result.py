@@ -6,7 +6,15 @@ from datetime import UTC, datetime
 from matplotlib.figure import Figure
 
 from ppmrx.calibration.counts import Counts
-from ppmrx.calibration.findings import WANDER, caveats, config_changes, in_config_units, rounded
+from ppmrx.calibration.findings import (
+    WANDER,
+    caveats,
+    config_changes,
+    correlations,
+    in_config_units,
+    leak_deviation,
+    rounded,
+)
 from ppmrx.calibration.measurement import Measurement
 from ppmrx.calibration.picture import picture
 from ppmrx.calibration.share import need
@@ -93,7 +101,7 @@ def analyse(measurement: Measurement) -> Calibration:
 
     measured = in_config_units(fit, inflation)
     changes = config_changes(fit, measured) | _slot_length(config, link) | tracking.changes
-    for name in ("code_delay", "transmit_delay"):
+    for name in ("code_delay", "transmit_delay", "settling"):
         if name in core.values:
             measured[name] = (core.values[name], core.uncertainties[name])
     values = {name: rounded(value, 7) for name, (value, _) in measured.items()}
@@ -106,7 +114,8 @@ def analyse(measurement: Measurement) -> Calibration:
         "emulated": link.emulated,
         "p_value": rounded(verdict.p_value, 3),
         "wander": {name: values[name] for name in WANDER if name in values},
-        "uncertainty": uncertainties,
+        "uncertainty": uncertainties | {"leak": leak_deviation(fit, inflation)},
+        "correlations": correlations(fit),
     }
     quality = "POOR FIT" if problems else "Good fit"
     title = f"{quality}: {log.spent:,} count windows, p = {verdict.p_value:.2g}"

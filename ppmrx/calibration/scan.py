@@ -14,6 +14,7 @@ from ppmrx.calibration.drift_filter import BIAS, PHASE, TIME, Parameters
 from ppmrx.calibration.fit import fit_freely, unknowns
 from ppmrx.calibration.logbook import Logbook
 from ppmrx.calibration.model import CountModel
+from ppmrx.calibration.sensitivity import floor_share
 from ppmrx.calibration.targets import Target
 from ppmrx.config.modulator import DacConfig
 from ppmrx.controller.link import Link, Probe
@@ -78,7 +79,7 @@ class Scan:
         """Spend the other windows. Only DAC codes are played."""
         for part, most_points in _STAGES:
             counts = self.log.counts()
-            aimed = targets.aimed(model, self.values, counts.steered)
+            aimed = targets.aimed(model, self.values, counts.steered, floor_share(self._latest))
             windows = round(part * (self.log.budget - self.log.spent))
             dwell = self._longest_dwell(counts)
             rounds = min(math.ceil(windows / dwell / len(aimed)), most_points // len(aimed))
@@ -175,7 +176,8 @@ class Scan:
         """Go round the targets, and move each with the phase and the bias that the filter sees."""
         values, log, levels = self.values, self.log, model.curve.dac_volts()
         shifter = model.config.phase_shifter if counts.steered else None
-        state, numbers = model.predict(values, counts.rows).state, log.new_targets(len(aimed))
+        state, distinct = model.predict(values, counts.rows).state, dict.fromkeys(aimed)
+        numbers = dict(zip(distinct, log.new_targets(len(distinct)), strict=True))
         dark_fringe, phase_volts, gap, spent_before = math.nan, None, counts.gap, log.spent
         if shifter:
             # The phase went on during the last fit, perhaps further than the filter can recover.
@@ -194,7 +196,7 @@ class Scan:
                     phase_levels, (aim - phase) / values.radians_per_volt
                 )
             probe = Probe(pulse, _nearest(levels, volts + state[BIAS]), dwell, phase_volts)
-            log.count(probe, numbers[index], aim, dark_fringe)
+            log.count(probe, numbers[aimed[index]], aim, dark_fringe)
             state, dark_fringe = model.predict(values, log.counts(-1).rows, state).state, math.nan
 
     def _search(self, model: CountModel, shifter: DacConfig, bias: float) -> float:

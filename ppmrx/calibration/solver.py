@@ -99,6 +99,14 @@ class FitResult:
         found["v_null"] = Estimate(self.values.v_null + bias, math.sqrt(last_null**2 + variance))
         return found
 
+    def error_sources(self) -> list[dict[str, float]]:
+        """Return independent errors that together have the covariance of `estimates`."""
+        rows = dict(zip(self.free, self.response, strict=False)) | {"v_null": self.response[-1]}
+        # With R' = Q T, the few rows of T have the same products as the many columns of R.
+        triangle = np.linalg.qr(np.array(list(rows.values())).T, mode="r")
+        unfollowed = math.sqrt(self.residuals.expected.state[BIAS_VARIANCE])
+        return [*(dict(zip(rows, row, strict=True)) for row in triangle), {"v_null": unfollowed}]
+
     def score_test(self, name: str) -> ScoreTest:
         """Test a held value, by the part of its effect that the free ones cannot mimic."""
         columns, direct_null = self.residuals.jacobian([name])

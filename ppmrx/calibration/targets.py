@@ -14,6 +14,10 @@ SIDE_PHASE = 0.7
 
 _NEAR_A_NULL = (0, 0, 0, -0.1, 0.1, -0.3, 0.3)
 """In square-root counts per window: the floor, and the walls that place it."""
+_ON_THE_FLOOR = (0, 0, 0, 0, -0.3, 0.3)
+"""What is added for a receiver that hangs on the dark counts. The walls keep the floor in aim."""
+_USUAL_FLOOR_SHARE = 0.25
+"""About what the targets near an empty slot's null get in any case."""
 _WEAKEST_READING = 0.7
 """In the same unit. A weak pulse shows its phase only against a stronger local oscillator."""
 
@@ -45,9 +49,22 @@ def along_the_curve(model: CountModel, pulses: tuple[bool, ...]) -> list[Target]
     return [Target(pulse, float(levels[code])) for code in codes for pulse in pulses]
 
 
-def aimed(model: CountModel, values: Parameters, steered: bool) -> list[Target]:
-    """Return the targets for a bench that is roughly known."""
-    nulling = values.visibility * math.exp(-values.jitter / 2) * values.alpha
+def aimed(model: CountModel, values: Parameters, steered: bool, floor_share: float) -> list[Target]:
+    """Return the targets for a bench that is roughly known, with this share on the dark floor."""
+    usual = _usual(model, values, steered)
+    null, aim = _nulling(values) * values.leak, 0.0 if steered else math.nan
+    floor = [Target(False, model.level(values, null + offset), aim) for offset in _ON_THE_FLOOR]
+    missing = len(usual) * max(floor_share - _USUAL_FLOOR_SHARE, 0) / (1 - floor_share)
+    return usual + floor * round(missing / len(floor))
+
+
+def _nulling(values: Parameters) -> float:
+    """Return the displacement at which the pulse is darkest."""
+    return values.visibility * math.exp(-values.jitter / 2) * values.alpha
+
+
+def _usual(model: CountModel, values: Parameters, steered: bool) -> list[Target]:
+    nulling = _nulling(values)
     nulls = [
         Target(pulse, model.level(values, null + offset))
         for pulse, null in ((False, nulling * values.leak), (True, nulling))

@@ -25,6 +25,7 @@ _UNITS = {
     "dead_time": " s",
     "code_delay": " s",
     "transmit_delay": " s",
+    "settling": " s",
     "phase_walk": " rad a window",
     "phase_ramp": " rad a window",
     "bias_walk": " V a window",

@@ -18,6 +18,7 @@ def command(
 ) -> None:
     """Find the best strategy for a config and write it as a policy file."""
     from ppmrx import compile, save_policy
+    from ppmrx.analysis.intervals import calibrated_interval
     from ppmrx.analysis.prediction import detector_warnings
     from ppmrx.policies.dac_cost import dac_warnings
     from ppmrx.policies.policy_file import check_replaceable
@@ -29,9 +30,14 @@ def command(
         policy = compile(loaded, progress=progress)
         seconds = time.perf_counter() - started
         save_policy(policy, output)
-        warnings = [*detector_warnings(loaded), *dac_warnings(policy)]
+        interval, loose = calibrated_interval(policy, loaded)
+        warnings = [*detector_warnings(loaded), *dac_warnings(policy), *loose]
     for warning in warnings:
         complain(f"warning: {warning}")
-    print_summary(policy, as_json, seconds=seconds, warnings=warnings)
+    print_summary(
+        policy, as_json, error_probability_interval=interval, seconds=seconds, warnings=warnings
+    )
     if not as_json:
+        if interval[0] < interval[1]:
+            print("\nThe true error probability is {:.4e} to {:.4e}, at 99.9 %.".format(*interval))
         print(f"\nCompiled in {seconds:.2f} s.")

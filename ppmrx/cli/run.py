@@ -15,6 +15,7 @@ import typer
 from ppmrx.cli.common import (
     AsJson,
     Assignments,
+    Confidence,
     ConfigFile,
     PolicyFile,
     Symbols,
@@ -26,7 +27,7 @@ from ppmrx.cli.common import (
 from ppmrx.errors import PpmrxError
 
 if TYPE_CHECKING:
-    from ppmrx.analysis.tally import RunResult
+    from ppmrx.analysis.result import RunResult
     from ppmrx.support.typedefs import Progress
 
 _REDRAW_SECONDS = 0.1
@@ -43,6 +44,7 @@ def command(
     resume: Annotated[
         bool, typer.Option("--resume", help="Continue the run until it holds --symbols in all.")
     ] = False,
+    confidence: Confidence = 0.999,
     assignments: Assignments = None,
     as_json: AsJson = False,
 ) -> None:
@@ -73,6 +75,7 @@ def command(
                 resume=resume,
                 watch=watch,
                 progress=compiling,
+                confidence=confidence,
             )
     except (PpmrxError, KeyboardInterrupt):
         if latest is not None:

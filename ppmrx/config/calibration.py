@@ -4,14 +4,34 @@ from typing import Annotated
 
 from ppmrx.config.instruments import Text
 from ppmrx.config.section import Section
-from ppmrx.config.values import flag, number, whole
+from ppmrx.config.values import choice, flag, number, whole
 
 _Deviation = Annotated[float, number(0, 1e300)] | None
 _Step = Annotated[float, number(-1e300, 1e300)] | None
 
+CORRELATED = (
+    "photons",
+    "leak",
+    "visibility",
+    "dark_counts",
+    "v_pi",
+    "v_null",
+    "full_scale",
+    "dead_time",
+    "afterpulsing",
+)
+"""The values whose errors move a prediction, and so whose correlations are kept."""
+
+_Name = Annotated[str, choice(*CORRELATED)]
+_Correlations = dict[_Name, dict[_Name, Annotated[float, number(-1, 1)]]]
+
 
 class Uncertainties(Section):
-    """One standard deviation of each fitted value, in its unit; None if the counts give none."""
+    """One standard deviation of each fitted value, in its unit; None if the counts give none.
+
+    `leak` is the amplitude of an empty slot over that of the pulse. Unlike `extinction_db`, it has
+    a deviation also where it is near zero.
+    """
 
     photons: _Deviation = None
     extinction_db: _Deviation = None
@@ -29,6 +49,8 @@ class Uncertainties(Section):
     bias_ramp: _Deviation = None
     code_delay: _Deviation = None
     transmit_delay: _Deviation = None
+    settling: _Deviation = None
+    leak: _Deviation = None
 
 
 class Wander(Section):
@@ -59,6 +81,7 @@ class CalibrationConfig(Section):
         p_value: Chance of a fit at least this bad if the model is right.
         wander: How fast the phase and the bias drifted.
         uncertainty: Of each value.
+        correlations: Between the errors of two values. Those left out are 0.
     """
 
     measured: Text
@@ -69,3 +92,4 @@ class CalibrationConfig(Section):
     p_value: Annotated[float, number(0, 1)]
     wander: Wander = Wander()
     uncertainty: Uncertainties = Uncertainties()
+    correlations: _Correlations | None = None

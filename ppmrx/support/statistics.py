@@ -13,7 +13,7 @@ DEFAULT_CONFIDENCE = 0.999
 _PRIOR_SHAPE = 0.1
 
 
-def binomial_interval(errors: int, symbols: int, confidence: float) -> tuple[float, float]:
+def binomial_interval(errors: float, symbols: float, confidence: float) -> tuple[float, float]:
     """Return the exact (Clopper-Pearson) interval, for a number of symbols fixed beforehand."""
     tail = (1 - confidence) / 2
     low = betaincinv(errors, symbols - errors + 1, tail) if errors > 0 else 0.0

@@ -9,9 +9,9 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from ppmrx.analysis.tally import RunResult
+from ppmrx.analysis.result import RunResult
 from ppmrx.config import ConfigSource
-from ppmrx.config.checks import checked_seed, checked_whole
+from ppmrx.config.checks import checked_confidence, checked_seed, checked_whole
 from ppmrx.controller.description import describe_link
 from ppmrx.controller.levels import dac_codes
 from ppmrx.controller.link import Link, SymbolRecord
@@ -21,6 +21,7 @@ from ppmrx.policies.policy_file import PolicySource
 from ppmrx.records.folder import RunFolder, open_run
 from ppmrx.support.interrupts import Interrupts
 from ppmrx.support.locking import locked
+from ppmrx.support.statistics import DEFAULT_CONFIDENCE
 from ppmrx.support.text import printable
 from ppmrx.support.typedefs import Progress, StrPath
 from ppmrx.tracking.layout import lay_out
@@ -46,6 +47,7 @@ def run(
     resume: bool = False,
     watch: Callable[[RunResult], object] | None = None,
     progress: Progress | None = None,
+    confidence: float = DEFAULT_CONFIDENCE,
 ) -> RunResult:
     """Send random symbols, let the receiver decide them, and record each one.
 
@@ -63,6 +65,7 @@ def run(
         watch: Called with the totals so far: between symbols, a few times a second, and once
             more when a run that has begun ends in any way.
         progress: Called with the steps done and the steps in all, while a policy is compiled.
+        confidence: Of the intervals. The verdict is always at 99.9 %.
 
     Raises:
         InputError: If the bench cannot play the policy, or the folder cannot be written.
@@ -71,15 +74,18 @@ def run(
     """
     symbols, path = checked_whole("symbols", symbols, 1), Path(output)
     seed = None if seed is None else checked_seed(seed)
+    confidence = checked_confidence(confidence)
     with ExitStack() as lock:
         if resume:
             open_run(path)  # Leaves no lock file in a folder that is not a run's.
             lock.enter_context(locked(path))
-            session = _Session(plan_resumed(path, config, policy, seed), watch, new=False)
+            session = _Session(
+                plan_resumed(path, config, policy, seed), watch, confidence, new=False
+            )
             session.read_back(symbols)
         else:
             plan = plan_new(path, config, policy, seed or 0, progress)
-            session = _Session(plan, watch, new=True)
+            session = _Session(plan, watch, confidence, new=True)
         session.record_up_to(symbols, lock)
     return session.result()
 
@@ -88,14 +94,19 @@ class _Session:
     """One stretch of a run, from connecting to parking."""
 
     def __init__(
-        self, run: RunFolder, watch: Callable[[RunResult], object] | None, *, new: bool
+        self,
+        run: RunFolder,
+        watch: Callable[[RunResult], object] | None,
+        confidence: float,
+        *,
+        new: bool,
     ) -> None:
         self._run, self._watch, self._new = run, watch, new
         self._layout = None
         if run.tracks:
             self._layout = lay_out(run.config, dac_codes(run.policy, run.config.modulator).tolist())
         self._description = describe_link(run.config)
-        self.recorder = Recorder(run, self._description)
+        self.recorder = Recorder(run, self._description, confidence)
         self._link: Link | None = None
         self._logged: set[str] = set()
 

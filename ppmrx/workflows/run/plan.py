@@ -80,7 +80,7 @@ def _playable(config: ConfigSource, policy: PolicySource) -> tuple[Config, Polic
 
 def _defines_run(key: str) -> bool:
     """Tell a change of experiment from an instrument that came back at another address."""
-    free = key.endswith(".address") or key == "bench.timing.max_faults"
+    free = key.endswith(".address") or key in ("bench.timing.max_faults", "fpga.pinout")
     return not free and key.partition(".")[0] != "emulator"
 
 

@@ -24,8 +24,8 @@ _log = logging.getLogger(__name__)
 class Recorder:
     """Keeps a run's files and its tally in step. Symbols are scored in batches, for speed."""
 
-    def __init__(self, run: RunFolder, link: LinkDescription) -> None:
-        self._run, self._link, self._tally = run, link, RunTally(run)
+    def __init__(self, run: RunFolder, link: LinkDescription, confidence: float) -> None:
+        self._run, self._link, self._tally = run, link, RunTally(run, confidence)
         if self._tally.lock and not link.simulated:
             self._tally.lock.residuals.prepare()
         self._batch_size = batch_size(run.policy.table)

@@ -1,0 +1,120 @@
+"""The two intervals that a run's verdict compares: of the prediction, and of the count.
+
+The true error probability of a run is
+
+    (the model's + a calibration's error) * a core's timing error + sum of cost_k * X_k,
+
+where cost_k is what a lock's stated residual k adds, and X_k is the mean square that this residual
+really had during the run, over the stated one. These are independent, and are drawn together.
+
+A residual is a slow Gaussian error. If a run holds n independent stretches of it, their mean square
+is a chi-square with n degrees of freedom, over n. The tracker learns the stated value from those
+same stretches, which adds as much variance again. So X has n / 2 degrees of freedom. With a drift
+too slow to see, n stays small, and X reaches down to nothing: the residual is then an upper bound.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from ppmrx.analysis.calibration_errors import DRAWS, CalibrationErrors
+from ppmrx.analysis.prediction import model_of, timing_range
+from ppmrx.config import Config
+from ppmrx.policies.receiver import Receiver
+from ppmrx.support.statistics import DEFAULT_CONFIDENCE, binomial_interval
+
+Interval = tuple[float, float]
+
+
+class ResidualCost(NamedTuple):
+    """What one of a lock's residuals adds to the error probability.
+
+    Attributes:
+        cost: At the stated residuals.
+        stretches: The number of independent stretches of it in the run.
+    """
+
+    cost: float
+    stretches: float
+
+
+class PredictionSpread:
+    """Where the true error probability of a table on a bench may lie.
+
+    Args:
+        model: The table under the config's optics and timing, perfectly locked.
+        config: The bench.
+
+    Attributes:
+        calibration: The part that comes from its calibration.
+    """
+
+    def __init__(self, model: Receiver, config: Config) -> None:
+        self._error, self.calibration = model.error_probability, CalibrationErrors(model, config)
+        random = np.random.default_rng(1)
+        timing = random.uniform(*timing_range(model, config), DRAWS)
+        self._locked = (self._error + self.calibration.changes) * timing
+        self._normal = random.standard_normal((2, DRAWS))
+
+    def interval(self, confidence: float, residuals: Sequence[ResidualCost] = ()) -> Interval:
+        """Return the central interval. Both ends are the prediction if nothing is uncertain."""
+        truths, predicted = self._locked, self._error
+        for (cost, stretches), normal in zip(residuals, self._normal, strict=False):
+            # Wilson and Hilferty's cube is a chi-square over its mean, and takes no time.
+            variance = 2 / (9 * max(stretches / 2, 1))
+            truths = truths + cost * (1 - variance + math.sqrt(variance) * normal).clip(min=0) ** 3
+            predicted += cost
+        tail = (1 - confidence) / 2
+        low, high = np.quantile(truths, [tail, 1 - tail]).tolist()
+        # A value that was calibrated on its bound can only be off to one side.
+        return max(min(low, predicted), 0.0), min(max(high, predicted), 1.0)
+
+
+def calibrated_interval(policy: Receiver, config: Config) -> tuple[Interval, list[str]]:
+    """Return the 99.9 % interval of a policy's error with no lock's residual, and any warning."""
+    spread = PredictionSpread(model_of(policy, config), config)
+    return spread.interval(DEFAULT_CONFIDENCE), spread.calibration.warnings()
+
+
+def counted_interval(
+    errors: int, symbols: int, confidence: float, residuals: Sequence[ResidualCost] = ()
+) -> Interval:
+    """Return the interval of an error rate whose errors cluster where a lock's residual is large.
+
+    Each residual adds the variance 2 cost² / stretches to the rate. The interval is Clopper and
+    Pearson's for the number of independent symbols that has the same variance (Korn and Graubard).
+    """
+    if not residuals or not 0 < errors < symbols:
+        return binomial_interval(errors, symbols, confidence)
+    rate = errors / symbols
+    clustering = sum(2 * cost**2 / max(stretches, 1) for cost, stretches in residuals)
+    # With fewer errors than its residuals predict, a run cannot have had such clusters.
+    clustering = min(clustering, 2 * rate**2)
+    design_effect = 1 + clustering * symbols / (rate * (1 - rate))
+    return binomial_interval(errors / design_effect, symbols / design_effect, confidence)
+
+
+def gain_interval(
+    direct: float, deviation_db: float, rate: float, interval: Interval, confidence: float
+) -> tuple[float, float | None]:
+    """Return the interval of `direct / rate` in dB. With no errors it has no upper end.
+
+    Direct detection is calculated from the calibration, so its deviation adds in quadrature.
+    """
+    margin = float(ndtri((1 + confidence) / 2)) * deviation_db
+    low, high = interval
+    if not low:
+        return 10 * math.log10(direct / high) - margin, None
+    gain = 10 * math.log10(direct / rate)
+    return (
+        gain - math.hypot(10 * math.log10(high / rate), margin),
+        gain + math.hypot(10 * math.log10(rate / low), margin),
+    )
+
+
+def overlap(one: Interval, other: Interval) -> bool:
+    """Tell whether some value lies in both."""
+    return one[0] <= other[1] and other[0] <= one[1]
