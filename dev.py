@@ -66,6 +66,7 @@ def main() -> int:
         sys.exit(__doc__)
     task, *arguments = sys.argv[1:]
     install(EXTRAS[task])
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Else each start compiles every import anew.
     for program, *rest in commands(task, arguments):
         folder = None if task == "ppmrx" else ROOT
         with subprocess.Popen([str(PROGRAMS / program), *rest], cwd=folder) as process:

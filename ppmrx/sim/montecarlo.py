@@ -121,8 +121,8 @@ class BatchWalker:
             jumped_over = outcome < 0
             outcome[jumped_over] = self._usual[table.node_setting[node[jumped_over]]]
             node = table.next_node[node, outcome]
-        decided = (lanes.position & _TAKE_FIELD).astype(int) >> TAKE_SHIFT
-        return Trace(lanes.sent.astype(int), decided, drawn_outcomes)
+        decided = (lanes.position & _TAKE_FIELD).astype(np.int64) >> TAKE_SHIFT
+        return Trace(lanes.sent.astype(np.int64), decided, drawn_outcomes)
 
 
 def generator_states(stream: np.random.SeedSequence) -> Words:

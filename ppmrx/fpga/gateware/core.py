@@ -1,11 +1,8 @@
 """The whole core."""
 
-import re
 
 from amaranth import Cat, Module, ResetInserter, Signal
-from amaranth.back import verilog
 
-from ppmrx.fpga.description import MEMORY_FILE, MODULE
 from ppmrx.fpga.gateware.commands import Commands
 from ppmrx.fpga.gateware.lag import Lag
 from ppmrx.fpga.gateware.parts import Block, registered, synchronised
@@ -133,17 +130,3 @@ class Core(Block):
             replies.read.eq(commands.given[Command.READ]),
             replies.most.eq(commands.value),
         ]
-
-
-def to_verilog(image: Image) -> str:
-    """Return the core as Verilog, which reads its table from `MEMORY_FILE`."""
-    core = Core(image)
-    text = verilog.convert(core, name=MODULE, ports=core.ports, emit_src=False)
-    # Yosys opens with a comment that names the folder in which it was itself built.
-    text = re.sub(r"\A/\*.*?\*/\s*", "", text, flags=re.DOTALL)
-    # Memories come spelled out word by word, which Yosys takes minutes to read back. The table
-    # has its image, and the others need no content.
-    spelled_out = r"  initial begin\n(?:    {}\[\d+\] = .*\n)+  end\n"
-    text = re.sub(spelled_out.format("(?:storage|ring|bins)"), "", text)
-    read = f'  initial $readmemh("{MEMORY_FILE}", words, 0, {image.build.table_words - 1});\n'
-    return re.sub(spelled_out.format("words"), read, text)
