@@ -110,7 +110,7 @@ def print_summary(policy: Policy, as_json: bool, **more_json: object) -> None:
         print("\nThis table counts all the light. The baseline counts behind an attenuator.")
     if summary.direct_carries_more:
         config = policy.config
-        could = config.receiver.kind not in FIXED_KINDS and not summary.bits_error
+        could = config.receiver.kind not in (*FIXED_KINDS, "direct") and not summary.bits_error
         remedy = ""
         if could and config.receiver.objective == "error":
             remedy = "; try receiver.objective: information"
