@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ppmrx.analysis.core_timing import timing_factors, with_core_timing
 from ppmrx.config import Config
-from ppmrx.config.cycles import timeline_warnings
+from ppmrx.config.cycles import early_pulse_warnings, timeline_warnings
 from ppmrx.controller.description import stated_gate
 from ppmrx.policies.receiver import Receiver, played_on
 
@@ -20,10 +21,16 @@ _ONLY_WITH_MEMORY = (
 )
 _SHORT = 10e-6
 """Seconds. In shorter count windows, the dead time of a common detector matters."""
+_NOTABLE = 0.03
+"""Of an error probability: the accuracy of its prediction for a core whose delays are stated."""
 
 
 def model_of(policy: Receiver, config: Config) -> Receiver:
-    """Return the policy's table with the outcome probabilities of the config's optics."""
+    """Return the policy's table on the config's optics, and with its FPGA core's timing."""
+    return with_core_timing(_on_optics(policy, config), config)
+
+
+def _on_optics(policy: Receiver, config: Config) -> Receiver:
     if not changed_optics(policy, config):
         return policy
     if config.measurement == "displacement":
@@ -37,12 +44,27 @@ def model_of(policy: Receiver, config: Config) -> Receiver:
 
 def timing_range(model: Receiver, config: Config) -> tuple[float, float]:
     """Return the least and the greatest factor on the model's error that a core's timing allows."""
-    return 1.0, 1.0
+    return timing_factors(model.table, config)
+
+
+def unstated_delay_warnings(model: Receiver, config: Config) -> list[str]:
+    """Say how far a core's error may be from the prediction, for want of its delays."""
+    keys = [key for key in ("fpga.code_delay", "fpga.transmit_delay") if config.value(key) is None]
+    if not keys:
+        return []
+    timed, error = model_of(model, config), model.error_probability
+    least, greatest = (each * timed.error_probability for each in timing_range(timed, config))
+    if max(greatest - error, error - least) <= _NOTABLE * error:
+        return []
+    return [
+        f"without {' and '.join(keys)} the core's error probability can be from {least:.2e} to "
+        f"{greatest:.2e}; `ppmrx calibrate` measures the delays"
+    ]
 
 
 def optics_warnings(policy: Receiver, config: Config) -> list[str]:
     """Say if the policy was compiled for other optics, or the detector is taken to be ideal."""
-    warnings = detector_warnings(config)
+    warnings = _dead_time_warnings(config) + early_pulse_warnings(config)
     if changes := changed_optics(policy, config):
         warnings.append(
             f"the policy was compiled for other optics ({'; '.join(changes)}), so it may not be "
@@ -53,9 +75,14 @@ def optics_warnings(policy: Receiver, config: Config) -> list[str]:
 
 
 def detector_warnings(config: Config) -> list[str]:
+    """Say what a prediction from the optics alone leaves out: a dead time, or a core's timing."""
+    return _dead_time_warnings(config) + timeline_warnings(config)
+
+
+def _dead_time_warnings(config: Config) -> list[str]:
     """Warn of count windows so short that a dead time which is not stated would matter."""
     if config.detector.dead_time is not None:
-        return timeline_warnings(config)
+        return []
     window = stated_gate(config)
     if window is None or round(window / _SHORT, 9) >= 1:
         return []

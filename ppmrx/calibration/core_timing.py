@@ -13,7 +13,7 @@ from ppmrx.config.fpga import MAX_LEAD, MIN_BLANKING
 from ppmrx.controller.link import Link, TimedProbe
 from ppmrx.errors import InputError
 from ppmrx.fpga.protocol import BINS, MAX_SHIFT
-from ppmrx.support.typedefs import Integers
+from ppmrx.support.typedefs import Floats, Integers
 from ppmrx.timetags.fit import GapFit, fit_gaps
 from ppmrx.timetags.gaps import Gaps
 from ppmrx.timetags.units import shown_time
@@ -47,9 +47,9 @@ class CoreMeasurement:
 
     Attributes:
         changes: Overrides for the config. They keep the count window and the light in it.
-        values: Those of `dead_time`, `afterpulsing`, `code_delay` and `transmit_delay` that
-            could be measured. Times are in seconds.
-        uncertainties: One standard deviation of each; of a delay, the width of a bin.
+        values: Those of `dead_time`, `afterpulsing`, `code_delay`, `settling` and
+            `transmit_delay` that could be measured. Times are in seconds.
+        uncertainties: One standard deviation of each.
         notes: What a reader of the values must know.
         problems: Why they cannot be believed.
     """
@@ -151,27 +151,42 @@ class _Meter:
         self, key: str, lit: tuple[bool, float], memory: DetectorCycles, cycles: int
     ) -> Delay | None:
         """Time the step between darkness and a light, given as the pulse and the volts."""
-        pulse, _ = lit
+        (pulse, volts), modulator = lit, self._config.modulator
+        assert modulator is not None
+
+        def played(part: Floats) -> Floats:
+            if pulse:
+                return part
+            return modulator.amplitude(modulator.v_null + part * (volts - self._dark)) / brightest
+
+        brightest = modulator.amplitude(modulator.v_null + volts - self._dark)
         try:
-            delay = measure_delay(self._link, (lit, (False, self._dark)), memory, cycles)
+            delay = measure_delay(self._link, (lit, (False, self._dark)), played, memory, cycles)
         except NoDelayError as error:
             pin = "the pin transmit" if pulse else "the modulator's code"
             self.found.problems += (f"The counts {error} a step of {pin}, so it has no delay.",)
             return None
-        self.found.values[key] = delay.settled / self._fpga.clock
-        self.found.uncertainties[key] = delay.resolution / self._fpga.clock
+        measured = {key: (delay.settled, delay.settled_error)}
+        if pulse:
+            # The prediction takes a slow pulse to come all at once, when it has settled.
+            measured[key] = (delay.settled, math.hypot(delay.settled_error, delay.settling))
+        else:
+            measured["settling"] = (delay.settling, delay.settling_error)
+        for name, (value, deviation) in measured.items():
+            self.found.values[name] = value / self._fpga.clock
+            self.found.uncertainties[name] = deviation / self._fpga.clock
         return delay
 
     def retime(self, code: Delay | None, transmit: Delay | None) -> None:
         """Fit the blanking and the lead to the delays, and lay out the times to match."""
         config, found, cycles = self._config, self.found, self.cycles
         if code and transmit:
-            lead = min(transmit.onset, MAX_LEAD)
-            needed = max(LATENCY + code.settled, transmit.settled - lead, MIN_BLANKING)
+            lead = min(math.floor(transmit.onset), MAX_LEAD)
+            needed = math.ceil(max(LATENCY + code.settled, transmit.settled - lead, MIN_BLANKING))
             if (blanking := self._blanking(needed)) >= needed:
                 cycles = cycles._replace(blanking=blanking, lead=lead)
                 found.changes["fpga.transmit_lead"] = lead
-                for key in ("code_delay", "transmit_delay"):
+                for key in ("code_delay", "settling", "transmit_delay"):
                     found.changes[f"fpga.{key}"] = found.values[key]
         found.changes |= {"fpga.window": cycles.window, "fpga.blanking": cycles.blanking}
         remembers = "dead_time" in found.values and not config.detector.has_memory
@@ -180,12 +195,14 @@ class _Meter:
 
     def _blanking(self, needed: int) -> int:
         found, given = self.found, self.cycles.blanking
-        # A free-running detector is predicted to get each displacement just as the gate opens.
+        # A displacement that comes early only blinds a free-running detector.
         exact = "dead_time" in found.values and not self._config.detector.gated
         differs = f"The counts need a blanking of {needed} cycles, not {given}."
         if needed > given and self._fpga.sync == "external":
             found.problems += (
-                f"{differs} An external sync fixes the symbol's length, so shorten the window.",
+                f"{differs} An external sync fixes the symbol's length, so lengthen "
+                f"receiver.blanking and fpga.blanking by {needed - given} cycles, and shorten "
+                "fpga.window by as many.",
             )
         elif needed > given or (needed < given and exact and self._fpga.sync == "internal"):
             found.notes += (f"{differs} The count window stays, so the slot changes with it.",)

@@ -1,15 +1,19 @@
 """How long the light takes to follow a pin, from the clicks around a repeated step.
 
 The link plays a square wave between a bright and a dark level, and folds the clicks onto one
-period. That histogram is the step response, once the detector's memory is taken out of it. Times
-are in clock cycles, and a bin is 2 to the power `shift` of them.
+period. That histogram is the step response, once the detector's memory is taken out of it. Its
+edges are found by thresholds, and then fitted. Times are in clock cycles, and a bin is 2 to the
+power `shift` of them.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ppmrx.calibration.step_response import Edges, StepFit, deviation, fit_step
+from ppmrx.config.fpga import SETTLED
 from ppmrx.controller.link import Link, TimedProbe
 from ppmrx.fpga.protocol import BINS, MAX_SHIFT
 from ppmrx.support.typedefs import Flags, Floats
@@ -31,6 +35,8 @@ _HALF_PERIODS = (64, 192, 500)
 """In bins. The shortest gives each bin the most clicks; the others are for slow settling."""
 _LATEST_SETTLING = 0.7
 """Of half a period. Its last quarter gives the settled level, and must be clear of the edge."""
+_RESOLVED = 0.25
+"""Of a bin. A shorter time constant counts as none, and a delay so near a whole cycle as whole."""
 
 
 class DetectorCycles(NamedTuple):
@@ -41,24 +47,35 @@ class DetectorCycles(NamedTuple):
 
 
 class Delay(NamedTuple):
-    """Cycles after a pin changes: until the counts begin to follow, and until they have settled.
+    """How the counts follow a pin, in cycles after it changes.
 
-    Both are multiples of `resolution`.
+    Attributes:
+        onset: Until they begin to follow.
+        settling: The time constant with which they then do; 0 if none is seen.
+        settled: Until they have settled: `SETTLED` time constants after the onset, or later if
+            they are seen to be unsettled later.
+        settling_error: One standard deviation.
+        settled_error: The same.
     """
 
-    onset: int
-    settled: int
-    resolution: int
+    onset: float
+    settling: float
+    settled: float
+    settling_error: float
+    settled_error: float
 
 
 class NoDelayError(Exception):
     """The clicks give no delay. The message completes a sentence about the counts."""
 
 
-def measure_delay(link: Link, step: Step, memory: DetectorCycles, cycles: int) -> Delay:
+def measure_delay(
+    link: Link, step: Step, field: Callable[[Floats], Floats], memory: DetectorCycles, cycles: int
+) -> Delay:
     """Play a step from bright to dark and back for about so many cycles, and time its edges.
 
-    A slow step finds the edge among all delays, and a fast one then resolves it.
+    A slow step finds the edge among all delays, and a fast one then resolves it. `field` gives
+    the part of the bright field that each part of the step plays.
     """
     assert link.description.cycles is not None
     widest_bin = max(link.description.cycles.window // _BINS_IN_A_WINDOW, 1)
@@ -67,13 +84,16 @@ def measure_delay(link: Link, step: Step, memory: DetectorCycles, cycles: int) -
     for half in _HALF_PERIODS:
         first = edge - max(_BEFORE_EDGE, half // 4)
         clicks, periods = _arrivals(link, step, shift, half, cycles * 3 // 4)
-        changing, unsettled = _departures(np.roll(clicks, -first), periods, memory, 2**shift)
+        edges = _edges(np.roll(clicks, -first), periods, memory, 2**shift)
+        changing, unsettled = _departures(edges)
         if not changing.any():
             raise NoDelayError("are too few to time")
-        onset, settled = int(changing.argmax()), len(unsettled) - int(unsettled[::-1].argmax())
-        if onset and settled < _LATEST_SETTLING * half:
-            onset, settled = (max(first + bins, 0) << shift for bins in (onset, settled))
-            return Delay(min(onset, settled), settled, 2**shift)
+        onset, settled = int(changing.argmax()), half - int(unsettled[::-1].argmax())
+        if not onset or settled >= _LATEST_SETTLING * half:
+            continue
+        found = _fitted(edges, field, onset, settled)
+        if found.settled < _LATEST_SETTLING * half:
+            return _in_cycles(found, first, 2**shift)
     raise NoDelayError(f"do not settle within {half // 2 << shift} cycles of their edge, after")
 
 
@@ -101,14 +121,53 @@ def _arrivals(link: Link, step: Step, shift: int, half: int, cycles: int) -> tup
     return clicks[: 2 * half].astype(float), periods
 
 
-def _departures(
-    clicks: Floats, periods: int, memory: DetectorCycles, width: int
-) -> tuple[Flags, Flags]:
+def _fitted(edges: Edges, field: Callable[[Floats], Floats], onset: int, settled: int) -> Delay:
+    """Return the delay in bins, from the bins in which a change was first and last seen."""
+    pure = fit_step(edges, field, (onset + settled) / 2, 0.0, held=True)
+    fit = fit_step(edges, field, min(onset, settled) - 0.5, max(settled - onset, 1) / 2, held=False)
+    settling_error = math.sqrt(fit.covariance[1, 1])
+    if fit.settling < _RESOLVED or pure.deviance - fit.deviance < _SIGNIFICANT_Z**2:
+        fit, settling_error = pure, _unseen_settling(edges, field, pure) / _SIGNIFICANT_Z
+    end, error = fit.onset + SETTLED * fit.settling, deviation(fit, SETTLED)
+    if settled > end + 1:
+        # The response is no exponential: it rings, or creeps. The fitted end stays in the range.
+        end, error = settled, math.hypot(error, (settled - end) / 2)
+    return Delay(fit.onset, fit.settling, end, settling_error, error)
+
+
+def _unseen_settling(edges: Edges, field: Callable[[Floats], Floats], pure: StepFit) -> float:
+    """Return the least time constant that the clicks rule out; the curvature at 0 cannot tell."""
+    settling = _RESOLVED
+    while settling < edges.clicks.shape[1]:
+        slower = fit_step(edges, field, pure.onset - settling, settling, held=True)
+        if slower.deviance - pure.deviance > _SIGNIFICANT_Z**2:
+            break
+        settling *= math.sqrt(2)
+    return settling
+
+
+def _in_cycles(found: Delay, first: int, width: int) -> Delay:
+    """Count from the pin's step. A pure delay that may be whole cycles is taken to be so.
+
+    Otherwise noise would add a cycle to the blanking, or take one off the lead, every second time.
+    """
+    onset, settled = ((first + bins) * width for bins in (found.onset, found.settled))
+    early = max(-onset, 0.0)  # Only noise puts it before the step.
+    onset, settled, error = onset + early, settled + early, found.settled_error * width
+    off = abs(settled - round(settled))
+    if onset == settled and off < min(_SIGNIFICANT_Z * error, _RESOLVED * width):
+        onset, settled, error = round(onset), round(settled), math.hypot(error, off)
+    return Delay(onset, found.settling * width, settled, found.settling_error * width, error)
+
+
+def _departures(edges: Edges) -> tuple[Flags, Flags]:
     """Return, for the bins of half a period, whether the light has left, and not reached, a level.
 
-    Each holds if it does for either edge. Row 0 below is the rising edge, and row 1 the falling.
+    Each holds if it does for either edge. The light is that of Coates's pile-up correction, with
+    the afterpulses taken off first; a departure must also pass half their number.
     """
-    light, noise = (each.reshape(2, -1) for each in _light(clicks, periods, memory, width))
+    light = (edges.clicks - edges.afterpulses) / edges.ready
+    noise = (np.sqrt(edges.clicks + 1) + edges.afterpulses / (2 * _SIGNIFICANT_Z)) / edges.ready
     tail = light.shape[1] // 4
     ends, end_noise = light[:, -tail:].mean(axis=1), noise[:, -tail:].mean(axis=1)
     allowed = (ends[0] - ends[1]) * np.array([_SETTLED_BRIGHT, _SETTLED_DARK])
@@ -121,17 +180,14 @@ def _departures(
     return away_from([1, 0]), away_from([0, 1])
 
 
-def _light(
-    clicks: Floats, periods: int, memory: DetectorCycles, width: int
-) -> tuple[Floats, Floats]:
-    """Return what a detector with no memory would count in each bin, and its standard deviation.
+def _edges(clicks: Floats, periods: int, memory: DetectorCycles, width: int) -> Edges:
+    """Return a period's clicks with what the detector's memory does to each bin.
 
-    The dead time alone makes the clicks overshoot and ring, and afterpulses give them a tail.
-    This is Coates's pile-up correction, with the afterpulses taken off first:
+    The dead time alone makes the clicks overshoot and ring, and afterpulses give them a tail:
 
-        light = (clicks - afterpulses) / (1 - clicks in the last dead time / periods).
+        ready = 1 - clicks in the last dead time / periods,
 
-    The afterpulses are the detector's wakings, convolved with the density of their delay.
+    and each waking leaves an afterpulse pending, by chance, until it comes or a photon does.
     """
     bins, dead = len(clicks), memory.dead_time / width
     so_far, middles = np.cumsum([0, *clicks]), np.arange(0.5, bins, dtype=np.float64)
@@ -142,10 +198,13 @@ def _light(
 
     ready = np.maximum(periods - clicks_until(middles) + clicks_until(middles - dead), 1) / periods
     wakings = clicks_until(middles + 0.5 - dead) - clicks_until(middles - 0.5 - dead)
-    afterpulses = np.zeros(bins)
+    afterpulses, hazards = np.zeros(bins), clicks / (ready * periods)
     for chance, delay in memory.afterpulses:
-        density = -np.diff(np.exp(-np.append(0, middles) * width / delay))
-        afterpulses += chance * np.fft.irfft(np.fft.rfft(wakings) * np.fft.rfft(density), bins)
-    # Photons cancel some afterpulses. So a departure must also pass half their number.
-    deviation = np.sqrt(clicks + 1) + afterpulses / (2 * _SIGNIFICANT_Z)
-    return (clicks - afterpulses) / ready, deviation / ready
+        pending, come = 0.0, np.zeros(bins)
+        for place in 2 * list(range(bins)):  # The first period leaves what the second starts with.
+            rate, woken = width / delay + hazards[place], chance * wakings[place]
+            # A waking comes in the middle of its bin.
+            left = pending * math.exp(-rate) + woken * math.exp(-rate / 2)
+            come[place], pending = (pending + woken - left) * width / delay / rate, left
+        afterpulses += come
+    return Edges(*(each.reshape(2, -1) for each in (clicks, ready, afterpulses)))

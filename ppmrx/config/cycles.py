@@ -45,6 +45,20 @@ class Cycles(NamedTuple):
     lead: int
 
 
+class Arrivals(NamedTuple):
+    """When the light changes, in cycles.
+
+    Attributes:
+        code: From a gate's closing until the counts begin to follow the next code.
+        settling: The time constant with which the volts then follow.
+        pulse: From the edge of a slot to that of its pulse.
+    """
+
+    code: float
+    settling: float
+    pulse: float
+
+
 def core_cycles(config: TimedSections, dac_delay: int = 0) -> Cycles:
     """Return the cycles that are given, and for the others those that follow from the times.
 
@@ -100,30 +114,51 @@ def timeline_keys(config: TimedSections, cycles: Cycles | None = None) -> dict[s
     return keys
 
 
-def timeline_warnings(config: TimedSections) -> list[str]:
-    """Say where a core's light differs from what a detector with memory is predicted to get.
+def arrivals(config: TimedSections) -> Arrivals:
+    """Return the stated delays. With none, a code comes as its gate opens, and a pulse on time."""
+    fpga, cycles = config.fpga or FpgaConfig(), core_cycles(config)
+    onset, transmit = fpga.code_onset, fpga.transmit_delay
+    code = cycles.blanking if onset is None else LATENCY + onset * fpga.clock
+    pulse = 0 if transmit is None else transmit * fpga.clock - cycles.lead
+    return Arrivals(*(round(each, 6) for each in (code, fpga.settling * fpga.clock, pulse)))
 
-    The prediction takes each displacement to arrive as its gate opens, and a symbol's first as the
-    symbol before ends. Light at other times blinds a free-running detector at other times.
+
+def early_pulse_warnings(config: TimedSections) -> list[str]:
+    """Say if the lead is so long that a pulse reaches the count window before its own."""
+    if config.fpga is None or config.fpga.transmit_delay is None:
+        return []
+    if (early := -arrivals(config).pulse) <= 0:
+        return []
+    return [
+        f"each pulse comes {_nanoseconds(early / config.fpga.clock)} before its slot, in the count "
+        "window before, which the prediction leaves out; make fpga.transmit_lead a cycle shorter"
+    ]
+
+
+def timeline_warnings(config: TimedSections) -> list[str]:
+    """Say if a core's light differs from that of the optics alone, which `compile` predicts for.
+
+    There each displacement arrives as its gate opens, each pulse as its slot begins, and a symbol's
+    first displacement as the symbol before ends. Light at other times blinds a free-running
+    detector at other times.
     """
     fpga, detector = config.fpga, config.detector
     if fpga is None or detector.gated or not detector.dead_time:
         return []
-    window, blanking, guard, _ = core_cycles(config)
-    settled = blanking if fpga.code_delay is None else LATENCY + _whole(fpga.code_delay, fpga)
-    dead, spare = detector.dead_time * fpga.clock, blanking - settled
-    warnings = []
-    if min(spare, dead) > _HARMLESS * window:
-        warnings.append(
-            f"each displacement arrives {spare} cycles before its gate opens, which the prediction "
-            f"for a detector with a dead time leaves out; shorten the blanking to {settled} cycles"
-        )
-    if min(settled, dead - guard - spare) > _HARMLESS * window:
-        warnings.append(
-            "a symbol's last displacement still blinds the detector in the next symbol, which the "
-            f"prediction leaves out; make signal.guard at least {_nanoseconds(detector.dead_time)}"
-        )
-    return warnings
+    (window, blanking, guard, _), (code, _, pulse) = core_cycles(config), arrivals(config)
+    dead, spare = detector.dead_time * fpga.clock, blanking - code
+    mistimed = {
+        "a displacement that arrives before its gate opens": min(spare, dead),
+        "a pulse that arrives after its slot begins": min(pulse, dead + pulse - blanking, dead),
+        "a symbol's last displacement in the next symbol": min(code, dead - guard - spare),
+    }
+    causes = [cause for cause, cycles in mistimed.items() if cycles > _HARMLESS * window]
+    if not causes:
+        return []
+    return [
+        f"this error probability leaves out the FPGA core's timing ({'; '.join(causes)}); "
+        "`ppmrx export` and `ppmrx run` predict with it"
+    ]
 
 
 def _window_and_blanking(

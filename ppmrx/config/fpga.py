@@ -15,6 +15,10 @@ MAX_TABLE_WORDS = 2**20
 MIN_BAUD_RATE = 9600
 MIN_CYCLES_PER_BIT = 8
 BAUD_TOLERANCE = 0.02
+SETTLED = 4
+"""Time constants after which a code has settled: its volts are then within 2 % of their step."""
+_SEVEN_DIGITS = 1e-6
+"""What a value loses as it is written to a config."""
 
 DacFormat: TypeAlias = Literal["straight", "inverted", "twos_complement"]
 Pinout: TypeAlias = Literal["compact", "spaced"]
@@ -70,7 +74,8 @@ class FpgaConfig(Section):
         blanking: Clock cycles before each count window; None follows the optics.
         guard: Clock cycles after a symbol's last window; if left out, those of `signal.guard`.
         code_delay: Seconds from a new code on the core's port until the counts have settled.
-        transmit_delay: The same from a change of `transmit`.
+        settling: Time constant, in seconds, of the volts in the last part of that delay.
+        transmit_delay: Seconds from a change of `transmit` until the counts have settled.
         transmit_lead: Clock cycles by which `transmit` leads its slot; None follows that delay.
         phase_settling: Seconds to wait after a change of the phase shifter.
         sync: Whether symbols follow each other, or each waits for the `symbol_sync` pin.
@@ -90,6 +95,7 @@ class FpgaConfig(Section):
     blanking: Annotated[int, whole(MIN_BLANKING, MAX_CYCLES)] | None = None
     guard: Annotated[int, whole(0, MAX_CYCLES)] = 0
     code_delay: _Delay | None = None
+    settling: _Delay = 0.0
     transmit_delay: _Delay | None = None
     transmit_lead: Annotated[int, whole(0, MAX_LEAD)] | None = None
     phase_settling: _Delay = 0.0
@@ -101,6 +107,24 @@ class FpgaConfig(Section):
     def cycles_per_bit(self) -> int:
         """Clock cycles in one bit on the UART."""
         return round(self.clock / self.baud_rate)
+
+    @property
+    def code_onset(self) -> float | None:
+        """Seconds from a new code on the core's port until the counts begin to follow it."""
+        if self.code_delay is None:
+            return None
+        return max(self.code_delay - SETTLED * self.settling, 0.0)
+
+    @model_validator(mode="after")
+    def _delay_includes_settling(self) -> Self:
+        least = SETTLED * self.settling
+        if (self.code_delay or 0.0) < least * (1 - _SEVEN_DIGITS):
+            raise BadKeyError(
+                "code_delay",
+                f"lasts until the counts have settled, so with fpga.settling it must be at least "
+                f"{SETTLED} of those time constants, {least * 1e9:.6g} ns",
+            )
+        return self
 
     @model_validator(mode="after")
     def _clock_divides_to_baud_rate(self) -> Self:

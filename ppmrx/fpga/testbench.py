@@ -9,6 +9,7 @@ from ppmrx.controller.loop import Controller
 from ppmrx.fpga.description import INPUTS, MODULE, OUTPUTS
 from ppmrx.fpga.image import Image
 from ppmrx.policies.table import Table
+from ppmrx.support.checksums import SEAL
 from ppmrx.support.typedefs import Integers
 
 _MOST_SYMBOLS = 64
@@ -51,6 +52,7 @@ def make_testbench(image: Image, table: Table, codes: Integers) -> str:
     )
     return template.render(
         module=MODULE,
+        seal=SEAL,
         ports=[*INPUTS, *OUTPUTS],
         image=image,
         park=image.settings.park ^ flipped,

@@ -13,8 +13,8 @@ from ppmrx.policies.evaluation import symbol_errors
 from ppmrx.policies.information import Bits, calculated_bits, sampled_bits
 from ppmrx.policies.measurements.displacement import displacement_chain, displacement_menu
 from ppmrx.policies.measurements.light import WindowLight
-from ppmrx.policies.memory.chain import COARSE, Chain, memoryless_chain
-from ppmrx.policies.memory.evaluation import Evaluation, evaluate
+from ppmrx.policies.memory.chain import COARSE, memoryless_chain
+from ppmrx.policies.memory.evaluation import Evaluation, HiddenChain, evaluate
 from ppmrx.policies.table import Table, parse_outcomes
 from ppmrx.support.typedefs import Floats
 
@@ -52,7 +52,7 @@ class Receiver:
     q1: Floats
 
     @cached_property
-    def _stream(self) -> tuple[Chain, Evaluation] | None:
+    def _stream(self) -> tuple[HiddenChain, Evaluation] | None:
         light = WindowLight.of(self.config)
         if not light.carries_over:
             return None
@@ -104,7 +104,7 @@ class Receiver:
         )
 
 
-def hidden_chain(receiver: Receiver) -> tuple[Chain, Floats] | None:
+def hidden_chain(receiver: Receiver) -> tuple[HiddenChain, Floats] | None:
     """Return the detector's chain and its state between symbols, if windows affect each other."""
     return receiver._stream and (receiver._stream[0], receiver._stream[1].between)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ppmrx.analysis.prediction import model_of, optics_warnings
+from ppmrx.analysis.prediction import model_of, optics_warnings, unstated_delay_warnings
 from ppmrx.config import ConfigSource
 from ppmrx.config.fpga import FpgaConfig
 from ppmrx.controller.levels import dac_codes
@@ -22,6 +22,7 @@ from ppmrx.fpga.fit import fit_policy
 from ppmrx.fpga.image import Image, unsettled_dac
 from ppmrx.fpga.testbench import make_testbench
 from ppmrx.policies.policy_file import PolicySource
+from ppmrx.support.checksums import SEAL
 from ppmrx.support.extras import require_extra
 from ppmrx.support.output_kinds import (
     CORE_DESCRIPTION,
@@ -61,7 +62,7 @@ class Export:
         blanking: Clock cycles before each count window.
         symbol_rate: Symbols per second, when they follow each other.
         park_volts: What the park code plays; it is the code nearest to `modulator.v_park`.
-        error_probability: The table's, under the config's optics.
+        error_probability: The table's, under the config's optics and its core's timing.
         warnings: What a reader of that number, or whoever wires the board, must know.
         bitstream: Its file. This and the next two are None without a board.
         highest_clock: The clock, in hertz, up to which it meets timing.
@@ -131,9 +132,10 @@ def export(
     assert on_core.fpga is not None
     image = fit_policy(loaded, played, dac_delay(on_core.fpga.clock) if target else 0)
     assert loaded.modulator is not None
-    error_probability = model_of(played, loaded).error_probability
+    model = model_of(played, loaded)
+    error_probability = model.error_probability
     warnings: list[str | None] = [unsettled_dac(loaded, image.settings, image.build.dac_delay)]
-    warnings += optics_warnings(played, on_core)
+    warnings += optics_warnings(played, on_core) + unstated_delay_warnings(model, on_core)
 
     contents: dict[str, str | bytes] = {}
     built: dict[str, Any] = {}
@@ -145,12 +147,13 @@ def export(
         "phase_shifter": loaded.phase_shifter and loaded.phase_shifter.model_dump(mode="json"),
         "error_probability": error_probability,
         "board": {"name": board, **built} if target else None,
+        "seal": SEAL,
     }
     tell("writing the Verilog")
     from ppmrx.fpga.verilog import to_verilog
 
     contents |= {
-        _CORE: f"// {_MARK}. {_DESCRIPTION} describes the ports.\n\n{to_verilog(image)}",
+        _CORE: f"// {_MARK} ({SEAL}). {_DESCRIPTION} describes the ports.\n\n{to_verilog(image)}",
         MEMORY_FILE: memory_text(image),
         _TEST_BENCH: make_testbench(image, played.table, dac_codes(played, loaded.modulator)),
         _DESCRIPTION: json.dumps(description, indent=2) + "\n",
@@ -207,12 +210,12 @@ def _build(
     used = ", ".join(f"{n:,} of {of:,} {name}" for name, (n, of) in route.resources.items())
     contents[_BITSTREAM] = bitstream
     contents[_TIMING] = (
-        f"{_MARK}.\nIt meets {image.build.clock / 1e6:g} MHz, and reaches "
+        f"{_MARK} ({SEAL}).\nIt meets {image.build.clock / 1e6:g} MHz, and reaches "
         f"{route.highest_clock / 1e6:.1f} MHz with placement seed {route.seed}.\n"
         f"It uses {used}.\n\nnextpnr's report:\n\n{route.report}"
     )
     guide = wiring_guide(board, wiring, image.build, _BITSTREAM, warnings)
-    contents[_WIRING] = f"<!-- {_MARK}. -->\n{guide}"
+    contents[_WIRING] = f"<!-- {_MARK} ({SEAL}). -->\n{guide}"
     described = {
         "sha256": hashlib.sha256(bitstream).hexdigest(),
         "highest_clock": route.highest_clock,

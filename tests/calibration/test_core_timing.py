@@ -78,6 +78,7 @@ def test_delays_and_memory_are_measured_and_written(monkeypatch):
     for name, true in (("dead_time", 45e-9), ("afterpulsing", 0.05)):
         assert abs(found.values[name] - true) < 3 * found.uncertainties[name] < true
     written = load_config(guessed, found.changes)
+    assert found.values["settling"] == 0 < found.uncertainties["settling"] < 3e-9
     assert core_cycles(written) == (32, 232, 40, 701)
     assert written.detector.dead_time == pytest.approx(found.values["dead_time"], rel=1e-3)
     assert written.signal.photons * written.receiver.window_fraction == pytest.approx(2.0)
@@ -92,12 +93,16 @@ def test_a_dead_time_alone_is_measured_and_the_blanking_fitted_to_the_delay(monk
     assert (core_cycles(written).blanking, timeline_warnings(written)) == (4, [])
 
 
-def test_a_slow_amplifier_lengthens_the_blanking(monkeypatch):
-    found, _ = measured(monkeypatch, IDEAL | {"emulator.settling": "60 ns"})
-    # The light is within 10 % of dark after 1.2 time constants, and of bright after 3.
-    assert 70e-9 + 70e-9 < found.values["code_delay"] < 70e-9 + 300e-9
+@pytest.mark.parametrize(("detector", "settling"), [(IDEAL, 60e-9), ({}, 30e-9)])
+def test_a_slow_amplifier_is_fitted_and_lengthens_the_blanking(monkeypatch, detector, settling):
+    found, guessed = measured(monkeypatch, detector | {"emulator.settling": settling}, {})
+    for name, true in (("settling", settling), ("code_delay", 70e-9 + 4 * settling)):
+        assert abs(found.values[name] - true) < 3 * found.uncertainties[name] < 0.25 * true
     assert (found.changes["fpga.transmit_lead"], found.problems) == (13, ())
-    assert "dead_time" not in found.values
+    written = load_config(guessed, found.changes)
+    assert written.fpga.settling == found.values["settling"]
+    assert 0 <= core_cycles(written).blanking - 2 - 1e8 * found.values["code_delay"] < 1
+    assert ("dead_time" in found.values) == (detector is not IDEAL)
 
 
 def test_what_cannot_be_measured_or_is_misstated_is_a_problem(monkeypatch):

@@ -49,6 +49,7 @@ def test_a_guard_that_was_left_out_follows_a_later_change():
         ({"signal.guard": "25 ns"}, "signal.guard is 2.5 cycles"),
         ({"receiver.pace": "stepped"}, "receiver.pace cannot be stepped"),
         ({"fpga.code_delay": "31 ns"}, "the counts settle after 6"),
+        ({"fpga.settling": "5 ns", "fpga.code_delay": "19 ns"}, "time constants, 20 ns"),
         ({"fpga.transmit_delay": "60 ns", "fpga.transmit_lead": 0}, "together they must be"),
         ({"fpga.transmit_delay": "60 ns", "fpga.transmit_lead": 7}, "the slot before"),
     ],
@@ -61,14 +62,18 @@ def test_a_config_in_which_they_disagree_is_refused_as_it_is_loaded(values, mess
 @pytest.mark.parametrize(
     ("values", "said"),
     [
-        ({}, ["signal.guard at least 40 ns"]),
+        ({}, ["last displacement in the next symbol"]),
         ({"signal.guard": "40 ns"}, []),
-        ({"signal.guard": "40 ns", "fpga.code_delay": "10 ns"}, ["blanking to 3 cycles"]),
+        ({"signal.guard": "40 ns", "fpga.code_delay": "10 ns"}, ["before its gate opens"]),
+        (
+            {"signal.guard": "40 ns", "fpga.transmit_delay": "40 ns", "fpga.transmit_lead": 0},
+            ["a pulse that arrives after"],
+        ),
         ({"detector.gated": True, "fpga.code_delay": "10 ns"}, []),
         ({"signal.slot_length": "10 us", "fpga.code_delay": "10 ns"}, []),
     ],
 )
-def test_light_that_the_prediction_mistimes_is_warned_of(values, said):
+def test_light_that_the_optics_alone_mistime_is_warned_of(values, said):
     warnings = timeline_warnings(ppmrx.load_config(None, TIMED | values))
     assert all(part in warning for part, warning in zip(said, warnings, strict=True))
 

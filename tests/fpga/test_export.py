@@ -160,3 +160,13 @@ def test_the_error_is_that_on_the_configs_optics(cli, tmp_path):
     for text in (finished.out, (tmp_path / "ppmrx_core.json").read_text()):
         assert json.loads(text)["error_probability"] == pytest.approx(exact)
     assert "compiled for other optics" in finished.err
+
+
+@pytest.mark.parametrize("name", ["ppmrx_core.v", "ppmrx_core.json", "test/ppmrx_testbench.v"])
+def test_an_edited_export_is_not_replaced(tmp_path, name):
+    policy, file = saved(tmp_path, order=2, modulator=MODULATOR), tmp_path / "core" / name
+    export(policy, tmp_path / "core")
+    file.write_text(edited := file.read_text() + " \n")
+    with pytest.raises(InputError, match=file.name):
+        export(policy, tmp_path / "core")
+    assert file.read_text() == edited

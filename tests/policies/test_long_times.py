@@ -21,13 +21,13 @@ def test_a_squared_piece_is_the_whole_stretch(dead_time, steps):
     memory = DetectorMemory(0.0, 1.0, 0.0, dead_time, ((0.1, 0.3), (0.05, 40.0)), False, True)
     rates, weights = np.array([[0.0, 0.01], [1.0, 4.0]]), np.array([0.3, 0.7])
     whole = stretch_matrices(memory, steps, 21.3, rates, weights, 0)[:, 0]
-    pieces = chain._uncounted(memory, steps, 21.3, rates, weights)
+    pieces = chain.uncounted(memory, steps, 21.3, rates, weights)
     np.testing.assert_allclose(pieces, whole, atol=1e-7)
 
 
 def test_after_a_long_guard_each_state_has_its_share_of_the_time():
     memory, rate = DetectorMemory(0.0, 1.0, 0.0, 0.5, ((0.1, 3.0),), False, True), 2.0
-    matrix = chain._uncounted(memory, 64, 1e9, np.array([[rate]]), np.ones(1))[0]
+    matrix = chain.uncounted(memory, 64, 1e9, np.array([[rate]]), np.ones(1))[0]
     times = np.array([0.9 / rate, 0.1 / (rate + 1 / 3), 0.5])
     # Half of the last step of dead time is counted as ready.
     times += 0.5 / 128 * np.array([0.9, 0.1, -1])

@@ -62,17 +62,22 @@ def _timing(image: Image, config: Config) -> dict[str, Any]:
     fpga, emulator = config.fpga or FpgaConfig(), config.emulator or EmulatorConfig()
     settings, clock = image.settings, image.build.clock
 
-    def cycles(key: str) -> int | None:
-        given = [getattr(section, key) for section in (emulator, fpga)]
+    def cycles(*given: float | None) -> int | None:
         return next((round(seconds * clock) for seconds in given if seconds is not None), None)
 
-    code_delay, transmit_delay = cycles("code_delay"), cycles("transmit_delay")
+    code_delay = cycles(emulator.code_delay, fpga.code_onset)
+    transmit_delay = cycles(emulator.transmit_delay, fpga.transmit_delay)
+    settling = emulator.settling * clock
+    if emulator.code_delay is None and not settling:
+        settling = fpga.settling * clock
     return {
-        # With no delay given, each code takes effect just when predictions assume.
+        # With no delay given, each code takes effect just as its gate opens.
         "prompt": code_delay is None,
         "code_delay": settings.blanking - LATENCY if code_delay is None else code_delay,
         "transmit_delay": settings.lead if transmit_delay is None else transmit_delay,
-        "following": -math.expm1(-1 / (emulator.settling * clock)) if emulator.settling else 1.0,
+        # Of the volts' distance from their code, what is left after a cycle, and on its average.
+        "left": math.exp(-1 / settling) if settling else 0.0,
+        "mean_left": -settling * math.expm1(-1 / settling) if settling else 0.0,
         "window": settings.window,
         "drift_period": settings.window + settings.blanking,
         "between_gates": settings.window + settings.blanking + settings.guard,
@@ -126,14 +131,13 @@ def _optics(image: Image, config: Config) -> dict[str, Any]:
 _VARIABLES = {
     "cycle": 0,
     "latched": 0.0,  # Volts of the code last strobed.
-    "volts": 0.0,  # On the modulator.
+    "volts": 0.0,  # On the modulator, averaged over the cycle.
+    "end_volts": 0.0,  # As the cycle ends.
     "shift": 0.0,  # The phase shifter's radians.
     "jitter": 0.0,
     "beta_volts": math.nan,  # Those for which `beta` and `in_phase` were worked out.
     "beta": 0.0,
     "in_phase": 0.0,
-    "between_symbols": False,
-    "first": 0.0,  # Volts of a symbol's first window.
     "was_open": False,
     "opened": -(2**40),
     "owed": 0,  # Pulses of an ideal detector that are still to come in this gate.
@@ -197,8 +201,6 @@ def _take_outputs(t: Any, state: NDArray[np.uint64], history: Floats) -> None:
     if state[t.phase_strobe_pin]:
         code = np.int64(state[t.phase_dac_pin]) ^ t.phase_flipped
         t.shift, t.beta_volts = t.lowest_phase + t.phase_per_code * code, math.nan
-    if state[t.symbol_start_pin] or state[t.decision_valid_pin] or not state[t.running_pin]:
-        t.between_symbols = state[t.running_pin] != 0
     now = t.cycle & len(history) - 1
     history[now, 0], history[now, 1] = t.latched, state[t.transmit_pin]
 
@@ -219,13 +221,11 @@ def _open_gate(t: Any, history: Floats, random: np.random.Generator) -> None:
     """
     t.jitter = t.phase_jitter * random.standard_normal() if t.phase_jitter else 0.0
     t.opened, t.was_open, t.beta_volts = t.cycle, True, math.nan
-    if t.between_symbols:
-        t.first, t.between_symbols = t.latched, False
     if t.ideal:
-        volts, mean = t.volts, 0.0
+        volts, mean = t.end_volts, 0.0
         for ahead in range(t.window):
             mean += _rate(t, _follow(t, history, ahead))
-        t.volts, t.owed = volts, random.poisson(mean)
+        t.end_volts, t.owed = volts, random.poisson(mean)
 
 
 @jit
@@ -233,9 +233,8 @@ def _follow(t: Any, history: Floats, ahead: int) -> int:
     """Move the volts on by a cycle, and return the pulse. Later pins are taken to stay as now."""
     code_delay, last = 0 if t.prompt and t.was_open else t.code_delay, len(history) - 1
     wanted = history[t.cycle - max(code_delay - ahead, 0) & last, 0]
-    if t.prompt and t.between_symbols:
-        wanted = t.first
-    t.volts = wanted - (wanted - t.volts) * (1 - t.following)
+    distance = t.end_volts - wanted
+    t.volts, t.end_volts = wanted + distance * t.mean_left, wanted + distance * t.left
     return int(history[t.cycle - max(t.transmit_delay - ahead, 0) & last, 1])
 
 

@@ -34,9 +34,9 @@ def count_probabilities(light: WindowLight, betas: Floats) -> tuple[Floats, Floa
 def displacement_chain(light: WindowLight, betas: Floats, fineness: int = FINE) -> Chain:
     """Return how these displacements move the state of a detector with memory."""
     assert light.memory is not None
-    phases, weights = _phase_quadrature(light, light.pulsed, betas)
+    phases, weights = phase_quadrature(light, light.pulsed, betas)
     means = [
-        np.column_stack([_mean(light, amplitude, betas, phase) for phase in phases])
+        np.column_stack([mean_count(light, amplitude, betas, phase) for phase in phases])
         for amplitude in (light.empty, light.pulsed)
     ]
     rates = Rates(np.stack(means) / light.fraction, weights, light.efficiency * light.photons)
@@ -79,8 +79,8 @@ def displacement_grid(light: WindowLight, size: int, resolution: int = MAX_RESOL
 def _counts(light: WindowLight, amplitude: float, betas: Floats) -> Floats:
     """Return count probabilities, averaged over the phase jitter."""
     probabilities, memory = np.zeros((len(betas), light.resolution + 1)), light.memory
-    for phase, weight in zip(*_phase_quadrature(light, amplitude, betas), strict=True):
-        means = _mean(light, amplitude, betas, phase)
+    for phase, weight in zip(*phase_quadrature(light, amplitude, betas), strict=True):
+        means = mean_count(light, amplitude, betas, phase)
         if memory is None:
             probabilities += weight * _poisson(means, light.resolution)
         else:
@@ -88,7 +88,7 @@ def _counts(light: WindowLight, amplitude: float, betas: Floats) -> Floats:
     return probabilities
 
 
-def _mean(light: WindowLight, amplitude: float, betas: Floats, phase: float) -> Floats:
+def mean_count(light: WindowLight, amplitude: float, betas: Floats, phase: float) -> Floats:
     """Return the mean count in a window, for a detector with no memory."""
     # 1 - visibility cos(phase), in a form that does not cancel near an exact null.
     mismatch = 1 - light.visibility + 2 * light.visibility * math.sin(phase / 2) ** 2
@@ -104,7 +104,7 @@ def _poisson(means: Floats, resolution: int) -> Floats:
     return np.column_stack(columns)
 
 
-def _phase_quadrature(light: WindowLight, amplitude: float, betas: Floats) -> tuple[Floats, Floats]:
+def phase_quadrature(light: WindowLight, amplitude: float, betas: Floats) -> tuple[Floats, Floats]:
     """Return phases, 0 and up, and weights that average an even function over a Gaussian.
 
     The trapezoid rule converges exponentially once its step resolves both the Gaussian and the

@@ -12,7 +12,7 @@ from ppmrx.support.typedefs import Floats
 MAX_DEAD_WINDOWS = 16
 """The longest dead time, in count windows with their blanking."""
 
-_MAX_BYTES = 2**29
+MAX_BYTES = 2**29
 _MOST_STEPS = 192
 # Steps in the time in which the counts change: a gate, or the wait for a photon of the pulse.
 FINE, COARSE = 16, 2
@@ -69,12 +69,12 @@ def build_chain(
     Raises:
         InputError: If the dead time is too long, or the matrices too large.
     """
-    steps, settings = _steps(memory, rates.pulse, fineness), rates.values.shape[1]
+    steps, settings = dead_time_steps(memory, rates.pulse, fineness), rates.values.shape[1]
     size = 8 * settings * (2 * resolution + 5) * (steps + 1 + len(memory.afterpulses)) ** 2
-    if size > _MAX_BYTES:
+    if size > MAX_BYTES:
         raise InputError(
             f"following the detector's memory through {settings:,} settings would take "
-            f"{size / 2**20:,.0f} MB, and the limit is {_MAX_BYTES / 2**20:.0f} MB; lower "
+            f"{size / 2**20:,.0f} MB, and the limit is {MAX_BYTES / 2**20:.0f} MB; lower "
             "detector.resolution, receiver.menu_size or modulator.dac_bits"
         )
     lit, weights = rates.values, rates.weights
@@ -82,8 +82,8 @@ def build_chain(
         lit, weights = np.zeros((2, settings, 1)), np.ones(1)
     return Chain(
         stretch_matrices(memory, steps, memory.gate, rates.values, rates.weights, resolution),
-        _uncounted(memory, steps, memory.blanking, lit, weights),
-        _uncounted(memory, steps, memory.guard, lit[0], weights),
+        uncounted(memory, steps, memory.blanking, lit, weights),
+        uncounted(memory, steps, memory.guard, lit[0], weights),
     )
 
 
@@ -102,7 +102,7 @@ def squared(matrices: Floats, times: int) -> Floats:
     return matrices
 
 
-def _uncounted(
+def uncounted(
     memory: DetectorMemory, steps: int, duration: float, rates: Floats, weights: Floats
 ) -> Floats:
     """Return how a stretch with the gate shut moves the state, shape (..., states, states).
@@ -134,7 +134,7 @@ def check_dead_time(memory: DetectorMemory) -> None:
         )
 
 
-def _steps(memory: DetectorMemory, pulse_rate: float, fineness: int) -> int:
+def dead_time_steps(memory: DetectorMemory, pulse_rate: float, fineness: int) -> int:
     """Return the steps in a dead time: enough, and if possible in tune with the windows."""
     check_dead_time(memory)
     if memory.dead_time == 0:

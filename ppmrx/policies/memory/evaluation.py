@@ -4,14 +4,17 @@ Every vector is over the detector's state as a node's gate opens. Symbols follow
 end, each drawn uniformly, so they start from the steady state of that stream.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ppmrx.policies.memory import transitions
 from ppmrx.policies.memory.chain import Chain, squared
 from ppmrx.policies.table import Table
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Flags, Floats, Integers
+
+HiddenChain: TypeAlias = Chain | transitions.TransitionChain
 
 _SETTLED = 1e-10
 _MOST_ROUNDS = 200
@@ -25,7 +28,8 @@ class Evaluation(NamedTuple):
 
     Attributes:
         symbol_errors: The probability of a wrong decision for each sent symbol.
-        between: The detector's state as a symbol ends, before the guard.
+        between: The detector's state as a symbol ends, before the guard. With a
+            `TransitionChain`, the start that `transitions.evaluate` gives.
     """
 
     symbol_errors: Floats
@@ -62,18 +66,22 @@ def opening(chain: Chain, first_setting: int, between: Floats) -> Floats:
 
 
 def log_likelihoods(
-    table: Table, chain: Chain, between: Floats, settings: Integers, outcomes: Integers
+    table: Table, chain: HiddenChain, between: Floats, settings: Integers, outcomes: Integers
 ) -> Floats:
     """Return ln P(outcomes | pulse in slot m), shape (symbols, order), from each symbol alone."""
+    if isinstance(chain, transitions.TransitionChain):
+        return transitions.log_likelihoods(table, chain, between, outcomes)
     start = opening(chain, table.node_setting[0], between)
     played = (np.array(each, np.int64) for each in (settings, outcomes))
     return _log_likelihoods(table.slices, chain.gate, chain.blanking, start, *played)
 
 
 def click_chances(
-    table: Table, chain: Chain, between: Floats, sent: Integers, outcomes: Integers
+    table: Table, chain: HiddenChain, between: Floats, sent: Integers, outcomes: Integers
 ) -> Floats:
     """Return each window's probability of a click, given the symbol and its outcomes so far."""
+    if isinstance(chain, transitions.TransitionChain):
+        return transitions.click_chances(table, chain, between, sent, outcomes)
     return _follow(table, chain, between, sent, np.array(outcomes, np.int64), np.empty((0, 0)))[0]
 
 
