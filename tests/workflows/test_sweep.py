@@ -31,7 +31,7 @@ def counted(folder, symbols, errors=None, photons=(1, 5), **options):
 @pytest.fixture
 def no_figure(monkeypatch):
     """Drawing takes longer than the counts that these tests compare."""
-    monkeypatch.setattr("ppmrx.workflows.sweep.job.save_figure", lambda figure, path: None)
+    monkeypatch.setattr("ppmrx.workflows.sweep.files.save_figure", lambda figure, path: None)
 
 
 def test_the_table_is_tidy_and_right(cli, tmp_path):
