@@ -9,6 +9,7 @@ chance of any false alarm is below `FALSE_ALARM`, however long the run and howev
 
 Under a lock the mean count wanders within a band. Factors above 1 are then tested against the top
 of the band and the others against its bottom, and the bound holds while the mean stays inside.
+A wide band would hide a dim signal, so half of the false alarms then go to `brightness`.
 """
 
 import math
@@ -16,6 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ppmrx.analysis.brightness import BrightnessMonitor
+from ppmrx.config import Config
 from ppmrx.policies.memory.evaluation import click_chances
 from ppmrx.policies.receiver import Receiver, hidden_chain
 from ppmrx.support.jit import jit
@@ -35,11 +38,19 @@ _TINY = 1e-300
 
 
 class Tolerance(NamedTuple):
-    """What may be added to the model's mean count. Each has the shape (symbols, windows)."""
+    """What a lock's residuals may add to the model's mean count.
+
+    Attributes:
+        usual: Shape (symbols, windows): what they add on average.
+        least: The same at the bottom of the band.
+        most: The same at its top.
+        residuals: Shape (symbols, 2): the rms errors, in radians and volts.
+    """
 
     usual: Floats
     least: Floats
     most: Floats
+    residuals: Floats
 
 
 class DriftMonitor:
@@ -47,9 +58,13 @@ class DriftMonitor:
 
     Args:
         model: The table, with the outcome probabilities expected of the bench.
+        locked: The config, if the run holds a lock.
     """
 
-    def __init__(self, model: Receiver) -> None:
+    def __init__(self, model: Receiver, locked: Config | None = None) -> None:
+        false_alarm = FALSE_ALARM / 2 if locked else FALSE_ALARM
+        self._threshold = math.log(len(_GROUPS) * len(FACTORS) / false_alarm)
+        self._brightness = BrightnessMonitor(model, locked, false_alarm) if locked else None
         self._table, self._hidden = model.table, hidden_chain(model)
         q = np.stack([model.q0, model.q1])
         self._alone = q[..., 1:].sum(axis=-1)
@@ -76,6 +91,7 @@ class DriftMonitor:
     ) -> None:
         """Take the next symbols: their indices, and three arrays of shape (symbols, windows)."""
         cells = pulsed * np.int64(self._alone.shape[1]) + settings
+        clicked = (outcomes > 0).view(np.uint8)
         model = (self._group.ravel(), self._alone.ravel(), self._log_ratio)
         if self._hidden is not None or tolerance is not None:
             chances = self._alone.ravel()[cells.ravel()]
@@ -84,25 +100,31 @@ class DriftMonitor:
                 sent = pulsed.argmax(axis=1) // self._table.slices
                 chances = click_chances(self._table, *self._hidden, sent, outcomes).ravel()
             ratios = _log_ratios(1 - chances, chances, tolerance)
+            if self._brightness and tolerance:
+                locked = chances.reshape(cells.shape)
+                self._brightness.add(cells, clicked, locked, tolerance.residuals)
             if tolerance is not None:
                 chances = (1 - (1 - chances) * np.exp(-tolerance.usual.ravel())).clip(0, 1)
             np.add.at(self._windows, cells.ravel(), 1)
             np.add.at(self._expected, cells.ravel(), chances)
             model = (model[0][cells.ravel()], chances, ratios)
             cells = np.arange(cells.size).reshape(cells.shape)
-        threshold = math.log(len(_GROUPS) * len(FACTORS) / FALSE_ALARM)
-        _advance(self._detectors, threshold, *model, symbols, cells, (outcomes > 0).view(np.uint8))
+        _advance(self._detectors, self._threshold, *model, symbols, cells, clicked)
 
     def alarms(self) -> list[str]:
-        """Describe the alarms so far, earliest first."""
+        """Describe the alarms so far: those of the groups, earliest first, then the brightness."""
         best = [group[np.argmax(group[:, _SCORE])] for group in self._detectors]
-        return [
-            f"click rates have left the model, as when phase or bias drifts: in symbols "
+        alarms = [
+            f"click rates have left the model: in symbols "
             f"{state[_START]:,.0f} to {state[_ALARM] - 1:,.0f}, {name} gave "
-            f"{state[_CLICKS]:,.0f} clicks where {state[_EXPECTED]:,.1f} were expected"
+            f"{state[_CLICKS]:,.0f} clicks where {state[_EXPECTED]:,.1f} were expected; "
+            "`ppmrx report` looks for the cause"
             for name, state in sorted(zip(_GROUPS, best, strict=True), key=lambda p: p[1][_ALARM])
             if state[_ALARM]
         ]
+        if self._brightness and self._brightness.alarm:
+            alarms.append(self._brightness.alarm)
+        return alarms
 
 
 def _log_ratios(silent: Floats, click: Floats, tolerance: Tolerance | None = None) -> Floats:

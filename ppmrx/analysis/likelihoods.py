@@ -10,7 +10,7 @@ from ppmrx.policies.memory import evaluation as with_memory
 from ppmrx.policies.receiver import Receiver, hidden_chain
 from ppmrx.records.batches import Batch
 from ppmrx.support.outputs import Output
-from ppmrx.support.typedefs import Floats
+from ppmrx.support.typedefs import Floats, Integers
 
 _NPY_HEADER_BYTES = 128
 """As NumPy's own: a multiple of 64, with room for any shape and the mark."""
@@ -19,21 +19,20 @@ _NPY_HEADER_BYTES = 128
 def log_likelihoods(model: Receiver, batch: Batch) -> Floats:
     """Return ln P(outcomes | pulse in slot m), shape (records, order); zeros where erased."""
     rows = np.zeros((len(batch.records), model.table.order))
-    if hidden := hidden_chain(model):
-        found = with_memory.log_likelihoods(model.table, *hidden, batch.settings, batch.outcomes)
-    else:
-        found = _independent_windows(model, batch)
+    found = decided_log_likelihoods(model, batch.settings, batch.outcomes)
     rows[batch.symbols - batch.first] = found
     return rows
 
 
-def _independent_windows(model: Receiver, batch: Batch) -> Floats:
+def decided_log_likelihoods(model: Receiver, settings: Integers, outcomes: Integers) -> Floats:
+    """Return the same for settings and outcomes of the shape (symbols, windows)."""
     table = model.table
+    if hidden := hidden_chain(model):
+        return with_memory.log_likelihoods(table, *hidden, settings, outcomes)
     shape = (-1, table.order, table.slices)
     with np.errstate(divide="ignore"):
         empty, pulsed = (
-            np.log(q[batch.settings, batch.outcomes]).reshape(shape).sum(axis=2)
-            for q in (model.q0, model.q1)
+            np.log(q[settings, outcomes]).reshape(shape).sum(axis=2) for q in (model.q0, model.q1)
         )
     # Sums from both ends, since a term of -inf cannot be taken back out of a total.
     pulsed[:, 1:] += empty.cumsum(axis=1)[:, :-1]
@@ -41,24 +40,22 @@ def _independent_windows(model: Receiver, batch: Batch) -> Floats:
     return np.asarray(pulsed)
 
 
-def write_likelihoods(
-    output: Output, model: Receiver, symbols: int, batches: Iterable[Batch]
-) -> int:
-    """Write a row for each of `symbols`; return how many the model calls impossible."""
-    order, as_text, impossible = model.table.order, output.path.suffix.lower() == ".csv", 0
+def write_likelihoods(output: Output, symbols: int, order: int, parts: Iterable[Floats]) -> int:
+    """Write the rows of all `symbols`; return how many the model calls impossible."""
+    as_text, impossible, written = output.path.suffix.lower() == ".csv", 0, 0
     with output.open() as file:
         if as_text:
             file.write(_csv_header(order))
         else:
             file.write(_npy_header((symbols, order), output.kind.mark))
-        for batch in batches:
-            rows = log_likelihoods(model, batch)
+        for rows in parts:
             impossible += int(np.isneginf(rows).all(axis=1).sum())
             if as_text:
-                for index, row in enumerate(rows.tolist(), batch.first):
+                for index, row in enumerate(rows.tolist(), written):
                     file.write(f"{index},{','.join(map(repr, row))}\n".encode())
             else:
                 file.write(rows.astype("<f8").tobytes())
+            written += len(rows)
     return impossible
 
 

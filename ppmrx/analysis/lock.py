@@ -107,6 +107,12 @@ class LockTally:
         costs = self.residuals.costs()
         return [ResidualCost(costs[name], self._stretches(name)) for name in self._squares]
 
+    def mean_squares(self) -> dict[str, tuple[float, float]]:
+        """Return each residual's stated mean square, and its independent stretches so far."""
+        held = self._windows["hold"]
+        squares = {name: total for name, total in self._squares.items() if total}
+        return {name: (total / held, self._stretches(name)) for name, total in squares.items()}
+
     def history(self) -> Floats:
         """Return rows of count windows so far, unlocked ones, and phase and bias volts held."""
         end = (self._windows.total(), self._windows["search"], math.nan, math.nan)

@@ -8,6 +8,7 @@ from functools import cache
 
 import numpy as np
 
+from ppmrx.analysis.brightness import BAND
 from ppmrx.analysis.drift import Tolerance
 from ppmrx.config import Config, load_config
 from ppmrx.controller.levels import dac_codes
@@ -17,8 +18,6 @@ from ppmrx.support.typedefs import Floats, Integers
 
 _VARIANCES = (0.0, *((0.025 * 2**level) ** 2 for level in range(6)))
 """In rad², where the error rate is evaluated. Between them it is very nearly linear."""
-_BAND = 3.0
-"""Standard deviations of the residual that the drift alarm allows for."""
 
 
 class ResidualModel:
@@ -68,15 +67,16 @@ class ResidualModel:
         matched = light.visibility * np.where(pulsed, light.pulsed, light.empty)
         steepest = math.pi / 2 if modulator.transfer == "mach_zehnder" else 1.0
         moved = steepest * abs(modulator.full_scale) / modulator.v_pi * bias
-        turned, either_way = matched * beta * phase**2, 2 * _BAND * np.abs(beta - matched) * moved
+        turned, either_way = matched * beta * phase**2, 2 * BAND * np.abs(beta - matched) * moved
         return Tolerance(
             light.gain * (turned + moved**2),
-            light.gain * (_BAND**2 * turned.clip(max=0) - either_way),
-            light.gain * (_BAND**2 * (turned.clip(min=0) + moved**2) + either_way),
+            light.gain * (BAND**2 * turned.clip(max=0) - either_way),
+            light.gain * (BAND**2 * (turned.clip(min=0) + moved**2) + either_way),
+            residuals,
         )
 
     def blurred(self, phase: float) -> Receiver:
-        """Return the model with this rms error of the phase as jitter, for soft output."""
+        """Return the model with this rms error of the phase as jitter: release 0.2's decoder."""
         jitter = min(math.hypot(self._config.receiver.phase_jitter, phase), math.pi)
         config = load_config(self._config, {"receiver.phase_jitter": jitter})
         return played_on(config, self._model.table)

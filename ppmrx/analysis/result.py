@@ -68,6 +68,13 @@ class RunResult:
         predicted_bits_error: Its standard deviation if it was sampled; 0 if it was calculated.
         direct_bits: The same for direct detection.
         direct_bits_error: Likewise.
+        fitted: `photons`, `visibility` and `dark_counts` as the run's own counts give them; None
+            where they cannot tell. Only `report` gives this and the fields below, and `==` leaves
+            them out.
+        fitted_uncertainties: One standard deviation of each.
+        moved: The names of those that are not the config's, beyond both uncertainties.
+        causes: Sentences on what the counts show to differ from the config.
+        overrides: By dotted key, the values that replaced those of the run's config.
     """
 
     symbols: int
@@ -100,6 +107,11 @@ class RunResult:
     helstrom: float | None = None
     gain_db: float | None = None
     gain_db_interval: tuple[float, float | None] | None = None
+    fitted: dict[str, float | None] | None = field(default=None, compare=False)
+    fitted_uncertainties: dict[str, float | None] | None = field(default=None, compare=False)
+    moved: tuple[str, ...] = field(default=(), compare=False)
+    causes: tuple[str, ...] = field(default=(), compare=False)
+    overrides: dict[str, object] = field(default_factory=dict, compare=False)
 
     def __repr__(self) -> str:
         rate = "none" if self.error_rate is None else f"{self.error_rate:.4g}"
@@ -108,6 +120,8 @@ class RunResult:
             notes.append("too few errors to tell")
         if self.emulated:
             notes.append("emulated")
+        if self.overrides:
+            notes.append("read with overrides")
         if self.warnings:
             notes.append(f"{len(self.warnings)} warnings")
         return (

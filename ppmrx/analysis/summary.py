@@ -1,5 +1,7 @@
 """A run's totals in words, for the terminal and for the report."""
 
+import math
+
 from ppmrx.analysis.lock import Tracking
 from ppmrx.analysis.result import RunResult
 from ppmrx.policies.comparison import Summary
@@ -20,6 +22,7 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         predicted += f" ({_range(result.predicted_interval)})"
     rows = [
         ("counted by", counter),
+        *_override_rows(result),
         ("symbols", f"{result.symbols:,}"),
         ("errors", f"{result.errors:,}"),
         ("erased", f"{result.erased:,}"),
@@ -28,6 +31,7 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         ("predicted", predicted),
         *(_lock_rows(result.tracking) if result.tracking else []),
         ("click rates", "have left the model" if result.drifted else "no drift found"),
+        *_fitted_rows(result),
         *_baseline_rows(result),
         *_information_rows(result),
     ]
@@ -61,6 +65,33 @@ def _range(interval: tuple[float, float]) -> str:
 
 def _is_uncertain(result: RunResult) -> bool:
     return result.predicted_interval[0] < result.predicted_interval[1]
+
+
+def _override_rows(result: RunResult) -> list[tuple[str, str]]:
+    values = ", ".join(f"{key} = {value}" for key, value in result.overrides.items())
+    return [("read with", f"{values} (OVERRIDDEN: not the run's own config)")] if values else []
+
+
+def _fitted_rows(result: RunResult) -> list[tuple[str, str]]:
+    if result.fitted is None or result.fitted_uncertainties is None:
+        return []
+    rows = []
+    for name, value in result.fitted.items():
+        deviation, shown = result.fitted_uncertainties[name], "the counts cannot tell"
+        if value is not None and deviation is not None:
+            shown = with_deviation(value, deviation)
+        if name in result.moved:
+            shown += " (MOVED)"
+        rows.append((f"fitted {name.replace('_', ' ')}", shown))
+    return rows
+
+
+def with_deviation(value: float, deviation: float) -> str:
+    """Return both, to the second digit of the deviation."""
+    if not deviation:
+        return f"{value:g}"
+    decimals = max(1 - math.floor(math.log10(deviation)), 0)
+    return f"{value:.{decimals}f} +- {deviation:.{decimals}f}"
 
 
 def _baseline_rows(result: RunResult) -> list[tuple[str, str]]:

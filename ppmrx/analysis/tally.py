@@ -24,6 +24,7 @@ from ppmrx.policies.direct import direct_detection
 from ppmrx.records.batches import Batch
 from ppmrx.records.folder import RunFolder
 from ppmrx.support.statistics import DEFAULT_CONFIDENCE, is_conclusive
+from ppmrx.support.typedefs import Floats
 from ppmrx.tracking.layout import NO_ROOM
 from ppmrx.tracking.steps import TrackingStep
 
@@ -42,6 +43,7 @@ class RunTally:
         latency: None unless the host steps a bench.
         drift: Holds the clicks against the model.
         lock: None unless the run holds one.
+        residuals: Its rms errors for the last batch, shape (rows, 2); None with no lock.
     """
 
     def __init__(self, run: RunFolder, confidence: float = DEFAULT_CONFIDENCE) -> None:
@@ -52,8 +54,9 @@ class RunTally:
         self.latency = None
         if timing := describe_link(config).timing:
             self.latency = LatencyMeter(timing, table.slices, gate_seconds(config))
-        self.drift = DriftMonitor(self.model)
+        self.drift = DriftMonitor(self.model, config if run.tracks else None)
         self.lock = LockTally(self.model, config) if run.tracks else None
+        self.residuals: Floats | None = None
         self._slot = np.arange(table.windows) // table.slices
         self._confidence, self._spread = confidence, PredictionSpread(self.model, config)
         self._direct = direct_detection(config).error
@@ -86,8 +89,8 @@ class RunTally:
         np.add.at(self.clicks.reshape(-1), cells.reshape(-1), 1)
         tolerance = None
         if self.lock:
-            residuals = self.lock.residuals_of(batch.symbols)
-            tolerance = self.lock.residuals.tolerance(residuals, pulsed, batch.settings)
+            self.residuals = self.lock.residuals_of(batch.symbols)
+            tolerance = self.lock.residuals.tolerance(self.residuals, pulsed, batch.settings)
         self.drift.add(batch.symbols, pulsed, batch.settings, batch.outcomes, tolerance)
         if self.latency:
             numbered = enumerate(batch.records, batch.first)

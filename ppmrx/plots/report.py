@@ -19,17 +19,25 @@ _MAX_TICKS = 16
 
 
 @house_style()
-def rate_figure(counts: Mapping[str, tuple[int, int]], rates: Mapping[str, float]) -> Figure:
-    """Draw measured rates, given as errors and symbols, above exact ones. One is `predicted`."""
-    figure = _figure(0.9 + 0.35 * (len(counts) + len(rates)))
+def rate_figure(
+    measured: Mapping[str, tuple[float, tuple[float, float]]],
+    rates: Mapping[str, float],
+    predicted_interval: tuple[float, float],
+) -> Figure:
+    """Draw measured rates, each with its interval, above calculated ones. One is `predicted`."""
+    figure = _figure(0.9 + 0.35 * (len(measured) + len(rates)))
     axes = figure.subplots()
-    for row, (errors, symbols) in enumerate(counts.values()):
-        rate, reach = _rates(np.array([errors]), np.array([symbols]))
-        axes.errorbar(rate, [row], xerr=reach, fmt="o", color="C0", capsize=4, clip_on=False)
-    rows = range(len(counts) + len(rates))
-    axes.plot(list(rates.values()), rows[len(counts) :], "D", color="0.25", clip_on=False)
+    for row, (rate, interval) in enumerate(measured.values()):
+        reach = np.abs(np.array(interval)[:, None] - rate)
+        axes.errorbar(rate, row, xerr=reach, fmt="o", color="C0", capsize=4, clip_on=False)
+    if predicted_interval[0] < predicted_interval[1]:
+        row = len(measured) + list(rates).index("predicted")
+        axes.plot(predicted_interval, [row, row], "|-", color="0.25", markersize=8, clip_on=False)
+        axes.axvspan(*predicted_interval, color="0.92", zorder=0)
+    rows = range(len(measured) + len(rates))
+    axes.plot(list(rates.values()), rows[len(measured) :], "D", color="0.25", clip_on=False)
     axes.axvline(rates["predicted"], color="0.25", linestyle="--", linewidth=1)
-    axes.set_yticks(rows, [*counts, *rates])
+    axes.set_yticks(rows, [*measured, *rates])
     axes.set(xlabel="symbol error rate", xlim=(0, None), ylim=(len(rows) - 0.5, -0.5))
     return figure
 

@@ -5,6 +5,7 @@ import pytest
 
 import ppmrx
 from ppmrx.analysis import information
+from ppmrx.analysis.decoder import Decoder
 from ppmrx.controller.link import SymbolRecord
 from ppmrx.records.batches import Batch
 from ppmrx.workflows.report import job as reporting
@@ -29,7 +30,7 @@ def test_the_report_says_when_direct_detection_carries_more(cli, tmp_path):
     ppmrx.run(config(order=16, photons=1, menu_size=64), symbols=5000, output=tmp_path)
     result = json.loads(cli("report", tmp_path, "--json").out)
     assert result["bits"] == pytest.approx(result["predicted_bits"], abs=3 * result["bits_error"])
-    assert "serve a coded link better" in cli("report", tmp_path).out
+    assert "more than this table, which matters only for a coded link" in cli("report", tmp_path).out
 
 
 def test_a_long_run_is_sampled_evenly_and_a_wrong_model_only_costs_bits(monkeypatch):
@@ -40,4 +41,4 @@ def test_a_long_run_is_sampled_evenly_and_a_wrong_model_only_costs_bits(monkeypa
     sample = information.InformationSample(policy)
     for record, count in ((sure, 401), (erased, 50), (silent, 199), (impossible, 200)):
         sample.add(Batch(policy.table, 0, [record] * count))
-    assert sample.bits(policy) == pytest.approx((0.51, 0.051), rel=0.01)
+    assert sample.bits(Decoder(policy, policy.config)) == pytest.approx((0.51, 0.051), rel=0.01)

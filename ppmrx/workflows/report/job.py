@@ -1,14 +1,19 @@
 """Reading a run back: its totals, one HTML page, and soft output."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from io import BufferedReader
-from itertools import islice
+from typing import Any
 
+from ppmrx.analysis.decoder import Decoder
 from ppmrx.analysis.error_map import ErrorMap
 from ppmrx.analysis.information import InformationSample
 from ppmrx.analysis.likelihoods import holds_likelihoods, log_likelihoods, write_likelihoods
-from ppmrx.analysis.tally import RunResult, RunTally
+from ppmrx.analysis.lock import LockTally
+from ppmrx.analysis.result import RunResult
+from ppmrx.analysis.run_counts import RunCounts
+from ppmrx.analysis.tally import RunTally
+from ppmrx.config.checks import checked_confidence
 from ppmrx.policies.comparison import summarise
 from ppmrx.policies.receiver import Receiver
 from ppmrx.records.batches import Batch, batches
@@ -16,7 +21,10 @@ from ppmrx.records.folder import RunFolder, open_run
 from ppmrx.records.playback import Playback
 from ppmrx.support import output_kinds
 from ppmrx.support.outputs import Output, Outputs
+from ppmrx.support.statistics import DEFAULT_CONFIDENCE
 from ppmrx.support.typedefs import Floats, Progress, StrPath
+from ppmrx.workflows.report.causes import fit_counts
+from ppmrx.workflows.report.corrections import corrected
 from ppmrx.workflows.report.page import page
 
 PAGE = "report.html"
@@ -28,6 +36,8 @@ def report(
     *,
     likelihoods: StrPath | None = None,
     progress: Progress | None = None,
+    confidence: float = DEFAULT_CONFIDENCE,
+    overrides: Mapping[str, Any] | None = None,
 ) -> RunResult:
     """Score a run from its folder, replay it through its policy, and write one HTML page.
 
@@ -38,24 +48,32 @@ def report(
         output: The page; by default report.html in that folder.
         likelihoods: A csv or npy file for each symbol's log-likelihoods of all positions.
         progress: Called with the bytes read and the bytes in all, for each pass over the record.
+        confidence: Of the intervals. The verdict is always at 99.9 %.
+        overrides: Corrected optics by dotted key, such as `{"signal.photons": 1.5}`. The result
+            and the page say so, and the record stays as it is.
 
     Raises:
-        InputError: If the folder is damaged, with the file and the line.
+        InputError: If the folder is damaged, with the file and the line, or if an override would
+            change what was played.
     """
-    folder, outputs = open_run(run), Outputs()
+    confidence, recorded, outputs = checked_confidence(confidence), open_run(run), Outputs()
+    folder, changed = corrected(recorded, overrides)
     page_file = outputs.claim(folder.path / PAGE if output is None else output, output_kinds.PAGE)
-    soft_file = outputs.claim(likelihoods, _soft_output_of(folder))
+    soft_file = outputs.claim(likelihoods, _soft_output_of(recorded))
 
-    playback, tally = Playback(folder), RunTally(folder)
+    playback, tally = Playback(folder), RunTally(folder, confidence)
     errors, sample = ErrorMap(folder.policy.table.order), InformationSample(tally.model)
+    counts = RunCounts(tally.model, folder.config)
     for part in playback:
         tally.add(part)
         if isinstance(part, Batch):
             errors.add(part)
-            sample.add(part)
+            counts.add(part)
+            sample.add(part, tally.residuals)
             if progress:
                 progress(playback.symbols.size, playback.symbols.end)
-    warnings, result, decoder = playback.warnings(), tally.result(folder), _decoder_model(tally)
+    warnings, result = playback.warnings(), tally.result(folder)
+    decoder = Decoder(tally.model, folder.config)
     if soft_file and (
         impossible := _write_soft_output(soft_file, folder, decoder, result.symbols, progress)
     ):
@@ -65,6 +83,7 @@ def report(
         )
     baselines = summarise(tally.model)
     bits = sample.bits(decoder) if result.symbols > result.erased else (None, None)
+    optics = fit_counts(counts, tally.model, folder.config, tally.lock)
     result = replace(
         result,
         warnings=(*result.warnings, *warnings),
@@ -74,6 +93,11 @@ def report(
         predicted_bits_error=baselines.bits_error,
         direct_bits=baselines.direct_bits,
         direct_bits_error=baselines.direct_bits_error,
+        fitted=optics.values,
+        fitted_uncertainties=optics.uncertainties,
+        moved=optics.moved,
+        causes=optics.causes,
+        overrides={key: folder.config.value(key) for key in changed},
     )
     page_file.write(page(folder, result, tally, errors, baselines))
     return result
@@ -87,7 +111,7 @@ def _soft_output_of(folder: RunFolder) -> output_kinds.OutputKind:
         tally = RunTally(folder)
         for part in Playback(folder) if folder.tracks else ():
             tally.add(part)
-        model = _decoder_model(tally)
+        model = _earlier_model(tally)
         for batch in batches(table, folder.reader()):
             yield log_likelihoods(model, batch)
 
@@ -100,21 +124,31 @@ def _soft_output_of(folder: RunFolder) -> output_kinds.OutputKind:
     return replace(kind, recognises=recognises)
 
 
-def _decoder_model(tally: RunTally) -> Receiver:
+def _earlier_model(tally: RunTally) -> Receiver:
+    """Return the model that those releases decoded with. It knew nothing of a core's timing."""
     if tally.lock and (phase := tally.lock.summary().phase_residual):
         return tally.lock.residuals.blurred(phase)
-    return tally.model
+    model = tally.model
+    return Receiver(model.config, model.table, model.q0, model.q1)
 
 
 def _write_soft_output(
-    output: Output, folder: RunFolder, model: Receiver, symbols: int, progress: Progress | None
+    output: Output, folder: RunFolder, decoder: Decoder, symbols: int, progress: Progress | None
 ) -> int:
-    reader = folder.reader()
+    playback = Playback(folder)
+    lock = LockTally(decoder.model, folder.config) if folder.tracks else None
 
-    def read() -> Iterator[Batch]:
-        for batch in batches(model.table, islice(reader, symbols)):
-            yield batch
-            if progress:
-                progress(reader.size, reader.end)
+    def decoded() -> Iterator[Floats]:
+        for part in playback:
+            if isinstance(part, Batch):
+                residuals = lock.residuals_of(part.symbols) if lock else None
+                # A run that goes on has more symbols now than when it was scored.
+                yield decoder.log_likelihoods(part, residuals)[: symbols - part.first]
+                if progress:
+                    progress(playback.symbols.size, playback.symbols.end)
+                if part.first + len(part.records) >= symbols:
+                    return
+            elif lock:
+                lock.add(part)
 
-    return write_likelihoods(output, model, symbols, read())
+    return write_likelihoods(output, symbols, decoder.model.table.order, decoded())

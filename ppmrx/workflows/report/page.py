@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from ppmrx.analysis.drift import FALSE_ALARM
 from ppmrx.analysis.error_map import ErrorMap
 from ppmrx.analysis.latency import BIN_TOPS, ROWS
+from ppmrx.analysis.result import RunResult
 from ppmrx.analysis.summary import summary_rows, verdict
-from ppmrx.analysis.tally import RunResult, RunTally
+from ppmrx.analysis.tally import RunTally
 from ppmrx.config import dump_config
 from ppmrx.plots import report as plots
 from ppmrx.plots.saving import render
@@ -57,18 +58,20 @@ def _figures(
     if result.symbols:
         history = errors.history[:, : -(-result.symbols // errors.stretch)]
         figures["history"] = plots.history_figure(errors.stretch, history, result.predicted)
-    if decided := result.symbols - result.erased:
-        counts = {"measured": (result.errors, decided)}
+    if result.error_rate is not None:
+        measured = {"measured": (result.error_rate, result.interval)}
         if result.core and result.core.symbols:
-            counts["counted in the core"] = (result.core.errors, result.core.symbols)
+            rate = result.core.errors / result.core.symbols
+            measured["counted in the core"] = (rate, result.core.interval)
         rates = {
             "predicted": result.predicted,
             "if fully locked": result.tracking.predicted_locked if result.tracking else None,
             "direct detection": baselines.direct,
+            "standard quantum limit": result.direct_ideal,
             "Helstrom bound": baselines.helstrom,
         }
         figures["rate"] = plots.rate_figure(
-            counts, {k: v for k, v in rates.items() if v is not None}
+            measured, {k: v for k, v in rates.items() if v is not None}, result.predicted_interval
         )
         figures["confusion"] = plots.confusion_figure(
             errors.wrong, errors.right, errors.cell, model.table.order

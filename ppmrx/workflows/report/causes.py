@@ -1,0 +1,124 @@
+"""Fitting a run's optics to its own counts, and saying in words what has changed."""
+
+import math
+from typing import NamedTuple
+
+from ppmrx.analysis.calibration_errors import _deviations, _values
+from ppmrx.analysis.lock import LockTally
+from ppmrx.analysis.neighbours import telling_neighbours
+from ppmrx.analysis.prediction import model_of
+from ppmrx.analysis.run_counts import RunCounts
+from ppmrx.analysis.summary import with_deviation
+from ppmrx.calibration.run_fit import FITTED, Pools, RunFit, fit_run
+from ppmrx.calibration.solver import Estimate
+from ppmrx.config import Config
+from ppmrx.policies.receiver import Receiver
+from ppmrx.records.batches import Batch
+from ppmrx.records.folder import RunFolder
+from ppmrx.records.playback import Playback
+
+_KEYS = {
+    "photons": "signal.photons",
+    "visibility": "receiver.visibility",
+    "dark_counts": "detector.dark_counts",
+}
+_MODELLED = {"squeezed": ("photons", "dark_counts"), "projector": ("photons",), "custom": ()}
+_LOOKALIKES = {
+    "visibility": "; an error of the phase looks the same",
+    "dark_counts": "; stray light or a leak looks the same",
+}
+_TIMING = "`ppmrx calibrate` measures the core's delays and the detector's memory"
+
+
+class FittedOptics(NamedTuple):
+    """What a run's own counts say of its optics.
+
+    Attributes:
+        values: `photons`, `visibility` and `dark_counts`; None where the counts cannot tell.
+        uncertainties: One standard deviation of each.
+        moved: The names of those that are not the config's.
+        causes: Sentences on what differs from the config.
+    """
+
+    values: dict[str, float | None]
+    uncertainties: dict[str, float | None]
+    moved: tuple[str, ...] = ()
+    causes: tuple[str, ...] = ()
+
+
+def fit_optics(run: RunFolder) -> FittedOptics:
+    """Read a run's record once, in constant memory, and fit its optics."""
+    model = model_of(run.policy, run.config)
+    counts = RunCounts(model, run.config)
+    lock = LockTally(model, run.config) if run.tracks else None
+    for part in Playback(run):
+        if isinstance(part, Batch):
+            counts.add(part)
+            if lock:
+                lock.residuals_of(part.symbols)  # It then forgets the blocks that are over.
+        elif lock:
+            lock.add(part)
+    return fit_counts(counts, model, run.config, lock)
+
+
+def fit_counts(
+    counts: RunCounts, model: Receiver, config: Config, lock: LockTally | None
+) -> FittedOptics:
+    """Do the same for counts and a lock that are added up already."""
+    known = _known(config, lock)
+    if not (counts.symbols and known):
+        return FittedOptics(dict.fromkeys(FITTED), dict.fromkeys(FITTED))
+    pooled = counts.pooled()
+    fit = fit_run(Pools(pooled.trials, pooled.clicks, pooled.expected), config, known)
+    values: dict[str, float | None] = dict.fromkeys(FITTED)
+    uncertainties = values.copy()
+    for name, estimate in fit.estimates.items():
+        values[name], uncertainties[name] = estimate
+    if config.fpga:
+        chances = pooled.window_chances(fit.values)
+        if neighbours := telling_neighbours(model, pooled.windows, chances):
+            cause = (
+                f"a window's clicks depend on {' and on '.join(neighbours)}, so the timing is not "
+                f"as the config says, and the fitted values take up that error; {_TIMING}"
+            )
+            return FittedOptics(values, uncertainties, (), (cause,))
+    return FittedOptics(values, uncertainties, fit.moved, _causes(fit, known, config))
+
+
+def _known(config: Config, lock: LockTally | None) -> dict[str, Estimate]:
+    """Return what the config, its calibration and the lock say of each value of the model."""
+    values, deviations = _values(config), _deviations(config)
+    names = _MODELLED.get(config.measurement, values)
+    known = {
+        name: Estimate(values[name], deviations.get(name, 0.0))
+        for name in names
+        if name in FITTED or name in deviations
+    }
+    for name, (variance, stretches) in (lock.mean_squares() if lock else {}).items():
+        # As in `intervals`: the real mean square is a chi-square about the stated one.
+        freedom = max(stretches / 2, 1)
+        known[f"{name}_variance"] = Estimate(variance, variance * math.sqrt(2 / freedom))
+        if name == "bias":
+            # The lock follows the null, so what is left is the mean of its error over the run.
+            known.pop("v_null", None)
+            known["bias"] = Estimate(0.0, math.sqrt(variance / freedom))
+    return known
+
+
+def _causes(fit: RunFit, known: dict[str, Estimate], config: Config) -> tuple[str, ...]:
+    causes = []
+    for name in fit.moved:
+        found, stated = with_deviation(*fit.estimates[name]), with_deviation(*known[name])
+        causes.append(
+            f"{_KEYS[name]} has moved: the counts give {found}, "
+            f"and the config {stated}{_LOOKALIKES.get(name, '')}"
+        )
+    if fit.poor:
+        causes.append(
+            "no steady photons, visibility and dark counts explain these counts, so the fitted "
+            "values are rough; the bias, the local oscillator or the detector may have changed"
+        )
+    fpga = config.fpga
+    if causes and fpga and None in (fpga.code_delay, fpga.transmit_delay):
+        causes.append(f"the config lacks a delay, so the timing may be the cause; {_TIMING}")
+    return tuple(causes)
