@@ -26,6 +26,8 @@ from .policies.policy_file import save_policy as save_policy
 from .records.loading import RunRecord as RunRecord
 from .records.loading import load_run as load_run
 from .workflows.calibrate import calibrate as calibrate
+from .workflows.compare import Comparison as Comparison
+from .workflows.compare import compare as compare
 from .workflows.detector import DetectorFit as DetectorFit
 from .workflows.detector import fit_detector as fit_detector
 from .workflows.emulate import Emulation as Emulation

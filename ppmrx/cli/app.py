@@ -12,6 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from ppmrx.cli import (
     calibrate,
+    compare,
     compile,
     detector,
     emulate,
@@ -71,6 +72,7 @@ for module in (
     sweep,
     run,
     report,
+    compare,
     emulate,
     calibrate,
     detector,

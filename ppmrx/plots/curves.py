@@ -18,7 +18,7 @@ Rows: TypeAlias = Sequence[Mapping[str, Any]]
 
 # Colours of Okabe and Ito's palette, and a wine red. Dashes and markers alone tell the curves apart
 # in greyscale.
-_STYLES: dict[str, tuple[str, str, Any, str]] = {
+STYLES: dict[str, tuple[str, str, Any, str]] = {
     "direct": ("direct detection", "#000000", (0, (1, 1.5)), ""),
     "static": ("static displacement", "#882255", (0, (7, 1.5, 3, 1.5)), "*"),
     "nulling": ("conditional nulling", "#D55E00", (0, (5, 1.5, 1, 1.5, 1, 1.5)), "v"),
@@ -100,14 +100,14 @@ def _draw_panel(error_axes: Axes, gain_axes: Axes, rows: Rows, abscissa: str, bi
         error_axes.plot(x, value, label=label, **style)
         gain_axes.plot(x, value - direct if bits else 10 * np.log10(direct / value), **style)
 
-    by_kind = {kind: [row for row in rows if row["kind"] == kind] for kind in _STYLES}
+    by_kind = {kind: [row for row in rows if row["kind"] == kind] for kind in STYLES}
     any_kind = max(by_kind.values(), key=len)
     # The kind direct has the config's blanking and modulator. The baseline has an attenuator.
     direct = by_kind["direct"]
     handicapped = not np.allclose(_column(direct, own), _column(direct, baseline), 1e-3, 0)
     if handicapped or not direct:
         curve(any_kind, baseline, "direct detection", color="black", linestyle=":", linewidth=1.2)
-    for index, (kind, (label, colour, dashes, marker)) in enumerate(_STYLES.items()):
+    for index, (kind, (label, colour, dashes, marker)) in enumerate(STYLES.items()):
         if not (points := by_kind[kind]):
             continue
         if kind == "direct" and handicapped:
@@ -131,7 +131,7 @@ def _draw_panel(error_axes: Axes, gain_axes: Axes, rows: Rows, abscissa: str, bi
         gain_axes.autoscale()
         gain_axes.set_ylim(lowest, min(gain_axes.get_ylim()[1], 1.4 * highest + 1))
         error_axes.set(yscale="log", ylabel="symbol error probability")
-        gain_axes.set_ylabel("direct's errors\nover these (dB)")
+        gain_axes.set_ylabel("gain over direct\ndetection (dB)")
     error_axes.tick_params(labelbottom=False)
     _scale_abscissa(gain_axes, _column(any_kind, abscissa), abscissa)
     for axes in (error_axes, gain_axes):

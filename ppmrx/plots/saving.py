@@ -7,9 +7,11 @@ from matplotlib.figure import Figure
 from ppmrx.plots.figures import house_style
 from ppmrx.support.outputs import Output
 
+_DPI = 200
+
 
 @house_style()
-def render(figure: Figure, file_format: str, creator: str = "ppmrx") -> bytes:
+def render(figure: Figure, file_format: str, creator: str = "ppmrx", dpi: int = _DPI) -> bytes:
     """Return a figure as png, pdf or svg."""
     # Without dates, the same data give the same file.
     metadata: dict[str, dict[str, str | None]] = {
@@ -18,10 +20,10 @@ def render(figure: Figure, file_format: str, creator: str = "ppmrx") -> bytes:
         "svg": {"Creator": creator, "Date": None},
     }
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=file_format, dpi=200, metadata=metadata[file_format])
+    figure.savefig(buffer, format=file_format, dpi=dpi, metadata=metadata[file_format])
     return buffer.getvalue()
 
 
-def save_figure(figure: Figure, output: Output) -> None:
+def save_figure(figure: Figure, output: Output, dpi: int = _DPI) -> None:
     """Write a figure in the format of the file's name, marked as this kind of output."""
-    output.write(render(figure, output.path.suffix[1:].lower(), output.kind.mark))
+    output.write(render(figure, output.path.suffix[1:].lower(), output.kind.mark, dpi))

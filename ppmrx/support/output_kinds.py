@@ -74,7 +74,7 @@ def config_from(command: str) -> OutputKind:
 
 
 def figure_of(subject: str) -> OutputKind:
-    """Return the kind of the figures of a `strategy`, `sweep`, `calibration` or `detector`."""
+    """Return the kind of the figures of one subject, such as a `strategy` or a `sweep`."""
     mark = f"ppmrx {subject} figure"
 
     def recognises(file: BufferedReader) -> bool:
@@ -148,6 +148,7 @@ LIKELIHOODS = OutputKind(
     noted=(".csv",),
 )
 SWEEP_TABLE = OutputKind("a sweep's table", _has_noted_digest, (".csv",), noted=(".csv",))
+COMPARISON_TABLE = replace(SWEEP_TABLE, name="a comparison's table")
 VERILOG = starting("a Verilog file", r"// (Written by ppmrx export|Plays clicks into ppmrx_core)")
 MEMORY_IMAGE = OutputKind("a memory image", _is_memory_image)
 CORE_DESCRIPTION = starting("a core's description", r'\{\s*"format": "ppmrx-core"')

@@ -1,6 +1,7 @@
 """Decoding text files, and keeping text from users or instruments inert on the way out."""
 
 import codecs
+import math
 import reprlib
 
 from ppmrx.errors import InputError
@@ -47,6 +48,14 @@ def quoted(value: object) -> str:
 def shown_bits(value: float, error: float | None) -> str:
     """Show an amount of information, with its standard deviation if it has one."""
     return f"{value:.4f} +- {error:.4f}" if error else f"{value:.4f}"
+
+
+def shown_confidence(confidence: float) -> str:
+    """Show a confidence in deviations of a Gaussian, if it is a whole number of them."""
+    for deviations in (1, 2, 3):
+        if math.isclose(1 - confidence, math.erfc(deviations / math.sqrt(2)), rel_tol=0.01):
+            return f"{deviations} sigma"
+    return f"{100 * confidence:.10g} %"
 
 
 def printable(text: str) -> str:

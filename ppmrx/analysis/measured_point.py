@@ -1,0 +1,169 @@
+"""One run as a point of the experiment's figure: its count, and the model at the light it had."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from scipy.special import ndtri
+
+from ppmrx.analysis.intervals import (
+    Interval,
+    PredictionSpread,
+    ResidualCost,
+    counted_interval,
+    gain_interval,
+    overlap,
+)
+from ppmrx.analysis.lock import LockTally
+from ppmrx.analysis.prediction import model_of
+from ppmrx.analysis.residual import ResidualModel
+from ppmrx.analysis.result import RunResult
+from ppmrx.config import Config
+from ppmrx.policies.bounds import direct_error, helstrom_error
+from ppmrx.policies.comparison import gain_db
+from ppmrx.policies.direct import direct_detection
+from ppmrx.records.folder import RunFolder
+from ppmrx.support.statistics import DEFAULT_CONFIDENCE, is_conclusive
+from ppmrx.tracking.steps import TrackingStep
+
+OpenInterval = tuple[float | None, float | None]
+_DB_PER_E_FOLD = 10 / math.log(10)
+
+
+@dataclass(frozen=True)
+class MeasuredPoint:
+    """A row of the table. docs/compare.md explains each field."""
+
+    kind: str
+    order: int
+    slices: int
+    photons: float
+    photons_error: float | None
+    symbols: int
+    errors: int
+    erased: int
+    error_rate: float
+    interval: Interval
+    predicted: float
+    predicted_interval: Interval
+    consistent: bool
+    conclusive: bool
+    direct: float
+    direct_ideal: float
+    helstrom: float
+    gain_db: float | None
+    gain_db_interval: OpenInterval
+    predicted_gain_db: float
+    stated_photons: float
+    efficiency: float
+    confidence: float
+    source: str
+    run: str
+    measured_gain_db: float | None = None
+    measured_gain_db_interval: OpenInterval | None = None
+    direct_run: str | None = None
+
+
+def measured_point(
+    run: RunFolder,
+    result: RunResult,
+    lock: LockTally | None,
+    counted: tuple[float, float] | None,
+) -> MeasuredPoint:
+    """Return the point of a run that has decided some symbols.
+
+    Args:
+        run: Its folder.
+        result: Its totals, at the confidence of the point.
+        lock: What its tracker did.
+        counted: The photons that its counts show, and their deviation; None if they cannot tell.
+    """
+    photons, deviation = counted or (run.config.signal.photons, 0.0)
+    config = _with_photons(run.config, photons) if counted else run.config
+    model, confidence = model_of(run.policy, config), result.confidence
+    spread, residuals = PredictionSpread(model, config), []
+    if lock:
+        costs = _costs(ResidualModel(model, config), run.step_reader() or (), result.symbols)
+        stretches = {name: count for name, (_, count) in lock.mean_squares().items()}
+        residuals = [ResidualCost(costs[name], count) for name, count in stretches.items()]
+    predicted = min(model.error_probability + sum(each.cost for each in residuals), 1.0)
+
+    def predicted_interval(level: float) -> Interval:
+        """The photons' own uncertainty adds in quadrature, on each side."""
+        low, high = spread.interval(level, residuals)
+        changes = [0.0]
+        if deviation:
+            reach = float(ndtri((1 + level) / 2)) * deviation
+            for end in (max(photons - reach, 0.0), photons + reach):
+                other = model_of(run.policy, _with_photons(config, end))
+                changes.append(other.error_probability - model.error_probability)
+        return (
+            max(predicted - math.hypot(predicted - low, min(changes)), 0.0),
+            min(predicted + math.hypot(high - predicted, max(changes)), 1.0),
+        )
+
+    symbols, errors, erased = result.symbols, result.errors, result.erased
+    interval = result.interval
+    if (core := result.core) and core.dropped:
+        symbols, errors, erased, interval = core.symbols, core.errors, 0, core.interval
+    decided = symbols - erased
+    rate, direct = errors / decided, direct_detection(config).error
+    consistent = overlap(
+        counted_interval(errors, decided, DEFAULT_CONFIDENCE, residuals),
+        predicted_interval(DEFAULT_CONFIDENCE),
+    )
+    # Direct detection's error falls no faster than exp(-efficiency * photons).
+    of_photons = _DB_PER_E_FOLD * config.detector.efficiency * deviation
+    direct_deviation = math.hypot(spread.calibration.direct_deviation_db, of_photons)
+    return MeasuredPoint(
+        kind=run.policy.config.receiver.kind,
+        order=config.signal.order,
+        slices=config.receiver.slices,
+        photons=photons,
+        photons_error=deviation if counted else None,
+        symbols=symbols,
+        errors=errors,
+        erased=erased,
+        error_rate=rate,
+        interval=interval,
+        predicted=predicted,
+        predicted_interval=predicted_interval(confidence),
+        consistent=consistent,
+        conclusive=is_conclusive(consistent, decided, predicted),
+        direct=direct,
+        direct_ideal=float(direct_error(config.signal.order, photons)),
+        helstrom=float(helstrom_error(config.signal.order, photons)),
+        gain_db=gain_db(direct, rate) if errors else None,
+        gain_db_interval=gain_interval(direct, direct_deviation, rate, interval, confidence),
+        predicted_gain_db=gain_db(direct, predicted),
+        stated_photons=run.config.signal.photons,
+        efficiency=config.detector.efficiency,
+        confidence=confidence,
+        source=_source(run),
+        run=str(run.path),
+    )
+
+
+def _with_photons(config: Config, photons: float) -> Config:
+    """Return the config with this light, of which its calibration then says nothing."""
+    sections: dict[str, object] = {"signal": config.signal.model_copy(update={"photons": photons})}
+    if config.calibration:
+        others = config.calibration.uncertainty.model_copy(update={"photons": None})
+        sections["calibration"] = config.calibration.model_copy(update={"uncertainty": others})
+    return config.model_copy(update=sections)
+
+
+def _costs(model: ResidualModel, steps: Iterable[TrackingStep], symbols: int) -> dict[str, float]:
+    """Return what the residuals of the blocks of the first `symbols` cost under this model."""
+    for step in steps:
+        if step.symbol >= symbols:
+            break
+        if step.event == "hold":
+            model.add(step.windows, step.phase_residual or 0.0, step.bias_residual or 0.0)
+    return model.costs()
+
+
+def _source(run: RunFolder) -> str:
+    if not run.instruments:
+        return "simulated"
+    return {True: "emulated", False: "hardware", None: "unknown"}[run.emulated]
