@@ -42,7 +42,8 @@ def command(
         with progress_bar("starting the emulators"):
             emulation = stack.enter_context(emulate(loaded, output, seed=seed))
         if as_json:
-            print_json({"config": output, "addresses": emulation.addresses})
+            served = {"addresses": emulation.addresses, "stand_ins": emulation.stand_ins}
+            print_json({"config": output, **served})
         else:
             print_rows(emulation.addresses.items())
         sys.stdout.flush()

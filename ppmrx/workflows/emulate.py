@@ -1,5 +1,6 @@
 """Serving emulated instruments, and pointing a config at them."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -17,23 +18,28 @@ from ppmrx.support.outputs import Outputs
 from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import StrPath
 from ppmrx.workflows.config_output import write_config
+from ppmrx.workflows.stand_ins import StandIns, with_stand_ins
 
 _NOTE = "The addresses are valid only while it runs."
+
+_log = logging.getLogger(__name__)
 
 
 class Emulation:
     """Instruments that are listening. A role is a key of `bench`, such as `modulator`.
 
     Attributes:
-        config: The given config, with the emulators' addresses.
+        config: The given config, with the emulators' addresses and the stand-ins' drivers.
         addresses: Those addresses, by their dotted keys.
+        stand_ins: For each role whose driver has no emulator, that driver's name.
     """
 
     def __init__(
-        self, config: Config, addresses: dict[str, str], stations: dict[str, Station]
+        self, served: StandIns, addresses: dict[str, str], stations: dict[str, Station]
     ) -> None:
-        self.config = load_config(config, addresses)
+        self.config = load_config(served.config, addresses)
         self.addresses = addresses
+        self.stand_ins = served.replaced
         self._stations = stations
 
     def __repr__(self) -> str:
@@ -93,6 +99,8 @@ def emulate(
 ) -> Iterator[Emulation]:
     """Serve a config's instruments, in threads of this process, until the block is left.
 
+    A driver that has no emulator is replaced by one that has, with a warning in the log.
+
     Args:
         config: The instruments, and the truth about the light that joins them.
         output: Where to write the config with its new addresses, once all are listening.
@@ -102,6 +110,8 @@ def emulate(
     if loaded.bench is None and loaded.fpga is None:
         raise InputError("there is nothing to emulate: the config has no bench or fpga section")
     written = Outputs(config).claim(output, config_from("emulate"))
+    served = with_stand_ins(loaded)
+    loaded = served.config
     with ExitStack() as stack:
         stations = stack.enter_context(serve_bench(loaded, seed)) if loaded.bench else {}
         addresses = {f"bench.{role}.address": s.server.address for role, s in stations.items()}
@@ -109,9 +119,11 @@ def emulate(
             from ppmrx.fpga.emulator.server import serve_fpga
 
             addresses |= stack.enter_context(serve_fpga(loaded, seed))
-        emulation = Emulation(loaded, addresses, stations)
+        emulation = Emulation(served, addresses, stations)
+        for note in served.notes:
+            _log.warning("%s", note)
         if written is not None:
-            write_config(written, emulation.config, [_NOTE, *drift_notes(loaded)])
+            write_config(written, emulation.config, [_NOTE, *served.notes, *drift_notes(loaded)])
         try:
             yield emulation
         finally:
