@@ -84,11 +84,14 @@ def _over(point: MeasuredPoint, direct: MeasuredPoint, of_light: float) -> Measu
         )
     if point.errors and direct.errors:
         gain = gain_db(direct.error_rate, point.error_rate)
+    handicap = gain_db(direct.predicted, direct.direct)
+    least, most = point.predicted_gain_db_interval
     return replace(
         point,
         measured_gain_db=gain,
         measured_gain_db_interval=interval,
-        predicted_gain_db=point.predicted_gain_db + gain_db(direct.predicted, direct.direct),
+        predicted_gain_db=point.predicted_gain_db + handicap,
+        predicted_gain_db_interval=(least + handicap, most + handicap),
         direct_run=direct.run,
     )
 

@@ -1,7 +1,7 @@
 """One run as a point of the experiment's figure: its count, and the model at the light it had."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from scipy.special import ndtri
@@ -27,7 +27,8 @@ from ppmrx.support.statistics import DEFAULT_CONFIDENCE, is_conclusive
 from ppmrx.tracking.steps import TrackingStep
 
 OpenInterval = tuple[float | None, float | None]
-_DB_PER_E_FOLD = 10 / math.log(10)
+_LEAST_SHARE = 1e-3
+"""Of a prediction. An interval that reaches down to nothing has no end in dB."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class MeasuredPoint:
     gain_db: float | None
     gain_db_interval: OpenInterval
     predicted_gain_db: float
+    predicted_gain_db_interval: Interval
     stated_photons: float
     efficiency: float
     confidence: float
@@ -88,19 +90,20 @@ def measured_point(
         residuals = [ResidualCost(costs[name], count) for name, count in stretches.items()]
     predicted = min(model.error_probability + sum(each.cost for each in residuals), 1.0)
 
+    def nearby(level: float) -> list[tuple[float, float]]:
+        """Return the table's error and direct detection's change in dB, at the photons' ends."""
+        reach = float(ndtri((1 + level) / 2)) * deviation
+        found = [(predicted, 0.0)]
+        for end in (max(photons - reach, 0.0), photons + reach) if reach else ():
+            other = _with_photons(config, end)
+            change = model_of(run.policy, other).error_probability - model.error_probability
+            found.append((predicted + change, gain_db(_rough_direct(other), _rough_direct(config))))
+        return found
+
     def predicted_interval(level: float) -> Interval:
-        """The photons' own uncertainty adds in quadrature, on each side."""
-        low, high = spread.interval(level, residuals)
-        changes = [0.0]
-        if deviation:
-            reach = float(ndtri((1 + level) / 2)) * deviation
-            for end in (max(photons - reach, 0.0), photons + reach):
-                other = model_of(run.policy, _with_photons(config, end))
-                changes.append(other.error_probability - model.error_probability)
-        return (
-            max(predicted - math.hypot(predicted - low, min(changes)), 0.0),
-            min(predicted + math.hypot(high - predicted, max(changes)), 1.0),
-        )
+        errors = [error for error, _ in nearby(level)]
+        low, high = _widened(predicted, spread.interval(level, residuals), errors)
+        return max(low, 0.0), min(high, 1.0)
 
     symbols, errors, erased = result.symbols, result.errors, result.erased
     interval = result.interval
@@ -112,9 +115,15 @@ def measured_point(
         counted_interval(errors, decided, DEFAULT_CONFIDENCE, residuals),
         predicted_interval(DEFAULT_CONFIDENCE),
     )
-    # Direct detection's error falls no faster than exp(-efficiency * photons).
-    of_photons = _DB_PER_E_FOLD * config.detector.efficiency * deviation
+    ends, (least, most) = nearby(confidence), spread.interval(confidence, residuals)
+    of_photons = max(abs(change) for _, change in ends) / float(ndtri((1 + confidence) / 2))
     direct_deviation = math.hypot(spread.calibration.direct_deviation_db, of_photons)
+    predicted_gain = gain_db(direct, predicted)
+    predicted_gains = _widened(
+        predicted_gain,
+        (gain_db(direct, most), gain_db(direct, max(least, _LEAST_SHARE * predicted))),
+        [gain_db(direct, max(error, _LEAST_SHARE * predicted)) + change for error, change in ends],
+    )
     return MeasuredPoint(
         kind=run.policy.config.receiver.kind,
         order=config.signal.order,
@@ -135,13 +144,29 @@ def measured_point(
         helstrom=float(helstrom_error(config.signal.order, photons)),
         gain_db=gain_db(direct, rate) if errors else None,
         gain_db_interval=gain_interval(direct, direct_deviation, rate, interval, confidence),
-        predicted_gain_db=gain_db(direct, predicted),
+        predicted_gain_db=predicted_gain,
+        predicted_gain_db_interval=predicted_gains,
         stated_photons=run.config.signal.photons,
         efficiency=config.detector.efficiency,
         confidence=confidence,
         source=_source(run),
         run=str(run.path),
     )
+
+
+def _widened(value: float, interval: Interval, others: Sequence[float]) -> Interval:
+    """Add in quadrature, on each side, how far the value gets within the photons' interval."""
+    return (
+        value - math.hypot(value - interval[0], value - min(others)),
+        value + math.hypot(interval[1] - value, max(others) - value),
+    )
+
+
+def _rough_direct(config: Config) -> float:
+    """The detector's memory hardly changes how this moves, and would take long to compile."""
+    optics = config.optics()
+    ideal = optics.detector.model_copy(update={"dead_time": None, "afterpulsing": 0.0})
+    return direct_detection(optics.model_copy(update={"detector": ideal})).error
 
 
 def _with_photons(config: Config, photons: float) -> Config:

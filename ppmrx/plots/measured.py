@@ -4,7 +4,6 @@ Each order gets one column of a journal's page.
 """
 
 import math
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -29,7 +28,6 @@ Point: TypeAlias = Mapping[str, Any]
 PRINT_DPI = 600
 _COLUMN_INCHES, _ROW_INCHES, _MOST_ACROSS = 3.4, 3.7, 2
 _FONT, _SMALL_FONT, _LINE_INCHES = 8, 7, 0.14
-_LETTERS_IN_A_COLUMN = 62
 _ONE_LIGHT = 0.05
 """Points whose photons are within this share make one knot of a curve."""
 _DEEPEST = 1e-3
@@ -57,7 +55,7 @@ def draw_measured(points: Sequence[Point]) -> Figure:
     across = min(len(orders), _MOST_ACROSS)
     down = math.ceil(len(orders) / across)
     styles, legend = _styles(points), _legend(points)
-    notes = textwrap.wrap(_notes(points), across * _LETTERS_IN_A_COLUMN)
+    notes = _notes(points)
     legend_inches = _LINE_INCHES * (math.ceil(len(legend) / (2 * across)) + len(notes) + 1)
     figure = new_figure(_COLUMN_INCHES * across, _ROW_INCHES * down + legend_inches)
     cells = figure.add_gridspec(2 * down, across, height_ratios=(5, 2) * down)
@@ -112,14 +110,11 @@ def _legend(points: Sequence[Point]) -> dict[str, Artist]:
     return legend | {label: Line2D([], [], **style) for label, style in _BASELINES.items()}
 
 
-def _notes(points: Sequence[Point]) -> str:
+def _notes(points: Sequence[Point]) -> list[str]:
     """Return what a reader needs, even if the figure is given no caption."""
     level = shown_confidence(points[0]["confidence"]).replace(" sigma", r"$\sigma$")
     efficiencies = " or ".join(f"{each:.3g}" for each in sorted({p["efficiency"] for p in points}))
-    notes = [
-        f"Bars and bands: {level}.",
-        f"$N$ is from the counts, at a stated efficiency of {efficiencies}.",
-    ]
+    notes = [f"Bars and bands: {level}. $N$: counted, for efficiency {efficiencies}."]
     if any(point["photons_error"] is None for point in points):
         notes.append("Open markers above: $N$ is the config's.")
     if not all(point["errors"] for point in points):
@@ -127,7 +122,7 @@ def _notes(points: Sequence[Point]) -> str:
     gains = [point for point in points if point["kind"] != "direct"]
     if not gains or not all(point["direct_run"] for point in gains):
         notes.append("Open markers below: gain over calculated direct detection.")
-    return " ".join(notes)
+    return notes
 
 
 def _draw_order(
@@ -142,7 +137,7 @@ def _draw_order(
             _draw_gains(lower, own, style)
     lower.axhline(0, color="black", linewidth=0.5, zorder=1)
     lower.margins(y=0.12)
-    lower.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    lower.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     _scale_photons(lower, _column(points, "photons"))
     _draw_baselines(upper, points)
 
@@ -153,21 +148,16 @@ def _draw_order(
         axes.tick_params(which="both", direction="in", top=True, right=True, labelsize=_FONT)
     upper.tick_params(which="both", labelbottom=False)
     upper.figure.align_ylabels([upper, lower])
-    corner: dict[str, Any] = {"transform": upper.transAxes, "fontsize": _FONT}
-    upper.text(0.04, 0.04, f"$M$ = {points[0]['order']}", **corner)
+    upper.set_title(f"$M$ = {points[0]['order']}", loc="left", fontsize=_FONT, pad=3)
     sources = {point["source"] for point in points}
     if stamps := [stamp for source, stamp in _STAMPS.items() if source in sources]:
         partly = "PARTLY " if "hardware" in sources else ""
-        stamp = f"{partly}{', '.join(stamps)} DATA"
-        upper.text(
-            0.96, 0.96, stamp, ha="right", va="top", color="#B2182B", weight="bold", **corner
-        )
+        stamp = partly + ", ".join(stamps)
+        upper.set_title(stamp, loc="right", fontsize=_FONT, pad=3, color="#B2182B", weight="bold")
 
 
 def _draw_errors(axes: Axes, points: Sequence[Point], style: _Style) -> None:
-    predicted = np.column_stack(
-        [_column(points, "predicted"), _column(points, "predicted_interval")]
-    )
+    predicted = _with_interval(points, "predicted")
     # A band that reaches down to nothing has no logarithm.
     predicted = np.maximum(predicted, _DEEPEST * predicted[:, :1])
     x, curves = _through(_column(points, "photons"), np.log(predicted))
@@ -181,9 +171,7 @@ def _draw_errors(axes: Axes, points: Sequence[Point], style: _Style) -> None:
 
 
 def _draw_gains(axes: Axes, points: Sequence[Point], style: _Style) -> None:
-    predicted, ends = _column(points, "predicted"), _column(points, "predicted_interval")
-    shares = np.column_stack([predicted, ends[:, ::-1]]) / predicted[:, None]
-    gains = _column(points, "predicted_gain_db")[:, None] - 10 * np.log10(shares.clip(_DEEPEST))
+    gains = _with_interval(points, "predicted_gain_db")
     _draw_model(axes, *_through(_column(points, "photons"), gains), style)
     for point in points:
         name = "measured_gain_db" if point["direct_run"] else "gain_db"
@@ -292,3 +280,7 @@ def _through(photons: Floats, values: Floats) -> tuple[Floats, Floats]:
 
 def _column(points: Sequence[Point], name: str) -> Floats:
     return np.array([point[name] for point in points], dtype=float)
+
+
+def _with_interval(points: Sequence[Point], name: str) -> Floats:
+    return np.column_stack([_column(points, name), _column(points, f"{name}_interval")])

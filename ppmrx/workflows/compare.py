@@ -9,11 +9,11 @@ import csv
 import io
 import math
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
@@ -69,6 +69,22 @@ class Comparison:
         return f"<Comparison of {len(self.points)} runs: {', '.join(notes)}>"
 
 
+class ScoredRun(NamedTuple):
+    """A run, added up.
+
+    Attributes:
+        folder: With the instruments and the core's totals as run.json now has them.
+        tally: Of all its symbols and steps.
+        counts: Of the same symbols.
+        warnings: About its files.
+    """
+
+    folder: RunFolder
+    tally: RunTally
+    counts: RunCounts
+    warnings: Sequence[str] = ()
+
+
 class ComparisonFiles:
     """The table and the figure. Making this checks that both can be written, and writes nothing."""
 
@@ -119,14 +135,29 @@ def compare(
         if progress:
             progress(sum(sizes[:index]) + min(size, sizes[index]), sum(sizes))
 
+    def scored() -> Iterator[ScoredRun]:
+        for index, path in enumerate(paths):
+            yield _read(open_run(path), confidence, partial(advance, index))
+
+    return compare_scored(scored(), files)
+
+
+def compare_scored(runs: Iterable[ScoredRun], files: ComparisonFiles | None) -> Comparison:
+    """Do the same for runs that are added up already, all at one confidence.
+
+    Reading a simulated run takes about as long as making it, so a job that has just made its runs
+    hands them in here.
+    """
     points: list[MeasuredPoint] = []
     warned: dict[str, list[Path]] = {}
-    for index, path in enumerate(paths):
-        point, warnings = _read(open_run(path), confidence, partial(advance, index))
+    paths = []
+    for run in runs:
+        paths.append(run.folder.path)
+        point, warnings = _point(run)
         if point:
             points.append(point)
         for warning in warnings:
-            warned.setdefault(warning, []).append(path)
+            warned.setdefault(warning, []).append(run.folder.path)
     if not points:
         raise InputError("there is nothing to compare: no run has decided a symbol")
     points.sort(key=lambda point: (point.order, point.kind, point.slices, point.photons))
@@ -141,7 +172,7 @@ def compare(
         files.write(rows, figure)
     table, drawn = (files.table.path, files.figure.path) if files else (None, figure)
     consistent = all(point.consistent for point in points)
-    return Comparison(rows, consistent, confidence, table, drawn, (*of_runs, *of_gains))
+    return Comparison(rows, consistent, points[0].confidence, table, drawn, (*of_runs, *of_gains))
 
 
 def _run_folders(given: Iterable[StrPath]) -> list[Path]:
@@ -160,10 +191,7 @@ def _run_folders(given: Iterable[StrPath]) -> list[Path]:
     return list(found.values())
 
 
-def _read(
-    run: RunFolder, confidence: float, advance: Callable[[int], None]
-) -> tuple[MeasuredPoint | None, list[str]]:
-    """Return a run's point, unless it has decided no symbol, and its warnings."""
+def _read(run: RunFolder, confidence: float, advance: Callable[[int], None]) -> ScoredRun:
     playback, tally = Playback(run), RunTally(run, confidence)
     counts = RunCounts(tally.model, run.config)
     for part in playback:
@@ -171,10 +199,16 @@ def _read(
         if isinstance(part, Batch):
             counts.add(part)
             advance(playback.symbols.size)
+    return ScoredRun(run, tally, counts, playback.warnings())
+
+
+def _point(scored: ScoredRun) -> tuple[MeasuredPoint | None, list[str]]:
+    """Return a run's point, unless it has decided no symbol, and its warnings."""
+    run, tally, counts, of_files = scored
     if not counts.symbols:
-        return None, ["no symbol was decided, so the run is left out", *playback.warnings()]
+        return None, ["no symbol was decided, so the run is left out", *of_files]
     result, optics = tally.result(run), fit_counts(counts, tally.model, run.config, tally.lock)
-    warnings = [*result.warnings, *playback.warnings(), *optics.causes]
+    warnings = [*result.warnings, *of_files, *optics.causes]
     photons, deviation, counted = optics.values["photons"], optics.uncertainties["photons"], None
     if photons is None or deviation is None:
         warnings.append("the counts cannot tell the photons, so the config's value is used")
