@@ -20,6 +20,8 @@ class Finished(NamedTuple):
 @pytest.fixture
 def cli(monkeypatch, capsys):
     """Run the command line in this process."""
+    # What a command prints must not depend on how busy the machine is.
+    monkeypatch.setattr("ppmrx.cli.progress_lines.FIRST_SECONDS", 3600)
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["ppmrx", *map(str, arguments)])

@@ -1,7 +1,11 @@
 """`ppmrx calibrate`."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -17,6 +21,10 @@ from ppmrx.cli.common import (
     progress_bar,
     read_config,
 )
+
+if TYPE_CHECKING:
+    from ppmrx.config import Config
+    from ppmrx.support.typedefs import Progress
 
 _JSON_FIELDS = (
     "good values uncertainties p_value problems notes windows faults simulated emulated share"
@@ -62,7 +70,7 @@ def command(
 
     refuse_to_replace(config, output)
     plot = plot or output.parent / f"{output.stem}.png"
-    with progress_bar("calibrating") as progress:
+    with _showing_progress(loaded, output) as progress:
         result = calibrate(
             loaded,
             output,
@@ -99,6 +107,39 @@ def command(
     if not result.good:
         complain("\n".join(["The fit is poor.", *result.problems]))
         raise typer.Exit(ExitStatus.DISAGREES)
+
+
+@contextmanager
+def _showing_progress(config: Config, output: Path) -> Iterator[Progress]:
+    """Show progress and, after Ctrl-C, say how far it got and what it has left."""
+    stage, before = "before the scan began", _version(output)
+
+    def advance(done: int, total: int) -> None:
+        nonlocal stage
+        stage = f"after {done:,} of {total:,} windows" if done < total else "during the fit"
+        show(done, total)
+
+    try:
+        with progress_bar("calibrating") as show:
+            yield advance
+    except KeyboardInterrupt:
+        if _version(output) != before:
+            complain(f"The calibration was interrupted after {output} was written, at its figure.")
+            raise
+        parked = " The outputs are parked." if config.bench or config.fpga else ""
+        left = f"{output} is as it was" if before else f"{output} was not written"
+        complain(
+            f"The calibration was interrupted {stage}.{parked} Its counts are not kept, and "
+            f"{left}; run the command again to start over."
+        )
+        raise
+
+
+def _version(path: Path) -> int | None:
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return None
 
 
 def _shown(value: float | None, deviation: float | None) -> str:

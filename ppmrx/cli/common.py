@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ppmrx.cli.progress_lines import progress_lines
 from ppmrx.cli.surroundings import reserved_output, write_result
 from ppmrx.errors import InputError
 from ppmrx.support.text import printable
@@ -116,13 +117,14 @@ def print_rows(rows: Iterable[tuple[str, str]]) -> None:
 
 @contextmanager
 def progress_bar(description: str) -> Iterator[Progress]:
-    """Show progress on standard error, if that is a terminal."""
+    """Show progress on standard error: a bar on a terminal, and else a line now and then."""
     from rich import progress
     from rich.console import Console
 
     console = Console(stderr=True)
     if not console.is_terminal:
-        yield lambda done, total: None
+        with progress_lines(description) as state:
+            yield state.update
         return
     with progress.Progress(
         progress.SpinnerColumn("line"),

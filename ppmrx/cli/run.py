@@ -5,10 +5,10 @@ from __future__ import annotations
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
@@ -24,11 +24,16 @@ from ppmrx.cli.common import (
     print_rows,
     read_config_and_policy,
 )
+from ppmrx.cli.progress_lines import progress_lines
 from ppmrx.errors import PpmrxError
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from ppmrx.analysis.result import RunResult
     from ppmrx.support.typedefs import Progress
+
+    _Display: TypeAlias = tuple[Progress, Callable[[RunResult], None]]
 
 _REDRAW_SECONDS = 0.1
 
@@ -103,12 +108,41 @@ class _Warnings(logging.Handler):
 
 
 @contextmanager
-def _display(symbols: int, first: str) -> Iterator[tuple[Progress, Callable[[RunResult], None]]]:
-    """Show warnings on standard error, and the running error rate if that is a terminal."""
-    from rich import progress
+def _display(symbols: int, first: str) -> Iterator[_Display]:
+    """Show warnings and the running error rate on standard error."""
     from rich.console import Console
 
     console = Console(stderr=True)
+    shown = _bar(console, symbols, first) if console.is_terminal else _lines(symbols, first)
+    logger, handler = logging.getLogger("ppmrx"), _Warnings()
+    logger.addHandler(handler)
+    try:
+        with shown as display:
+            yield display
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
+def _lines(symbols: int, first: str) -> Iterator[_Display]:
+    with progress_lines(first) as state:
+
+        def compiling(done: int, total: int) -> None:
+            if done == total:
+                state.update(0, 0, "connecting")
+            else:
+                state.update(done, total, first)
+
+        def show(result: RunResult) -> None:
+            state.update(result.symbols, symbols, "running", _status(result))
+
+        yield compiling, show
+
+
+@contextmanager
+def _bar(console: Console, symbols: int, first: str) -> Iterator[_Display]:
+    from rich import progress
+
     bar = progress.Progress(
         progress.BarColumn(bar_width=12),
         progress.TaskProgressColumn(),
@@ -119,7 +153,6 @@ def _display(symbols: int, first: str) -> Iterator[tuple[Progress, Callable[[Run
         auto_refresh=False,
         transient=True,
         redirect_stdout=False,
-        disable=not console.is_terminal,
     )
     task = bar.add_task(first, total=symbols)
     drawn = 0.0
@@ -133,17 +166,14 @@ def _display(symbols: int, first: str) -> Iterator[tuple[Progress, Callable[[Run
             bar.update(task, completed=done, total=total, description=first, refresh=True)
 
     def show(result: RunResult) -> None:
-        rate = "none" if result.error_rate is None else f"{result.error_rate:.2e}"
-        text = f"error rate {rate}, predicted {result.predicted:.2e}, {result.erased:,} erased"
-        if result.tracking:
-            text = f"{result.tracking.state}: {text}"
+        text = _status(result)
         bar.update(task, completed=result.symbols, total=symbols, description=text, refresh=True)
 
-    logger, handler = logging.getLogger("ppmrx"), _Warnings()
-    logger.addHandler(handler)
-    try:
-        # Some releases of rich print an empty line even for a bar that is disabled.
-        with bar if console.is_terminal else nullcontext():
-            yield compiling, show
-    finally:
-        logger.removeHandler(handler)
+    with bar:
+        yield compiling, show
+
+
+def _status(result: RunResult) -> str:
+    rate = "none" if result.error_rate is None else f"{result.error_rate:.2e}"
+    text = f"error rate {rate}, predicted {result.predicted:.2e}, {result.erased:,} erased"
+    return f"{result.tracking.state}: {text}" if result.tracking else text

@@ -101,6 +101,8 @@ def command(
             scheduler=scheduler,
             progress=progress,
         )
+    for warning in result.warnings:
+        complain(f"warning: {warning}")
     if as_json:
         print_json(asdict(result))
     else:
@@ -124,7 +126,7 @@ def _values(axis: str) -> list[str]:
 
 @contextmanager
 def _saying_what_is_kept(counts_folder: Path | None) -> Iterator[None]:
-    # Failed points are listed at the end, so their log records need no handler of last resort.
+    # Failed points and warnings are listed at the end, so the log needs no handler of last resort.
     logger, handler = logging.getLogger("ppmrx.workflows.sweep"), logging.NullHandler()
     logger.addHandler(handler)
     try:

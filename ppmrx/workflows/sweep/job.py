@@ -32,6 +32,10 @@ from ppmrx.workflows.sweep.grid import Point, describe, expand
 Row: TypeAlias = dict[str, Any]
 
 _STEPS_PER_POINT = 1000
+_ONLY_SIMULATED = (
+    "the config names hardware, but a sweep only calculates and simulates: nothing is measured. "
+    "`ppmrx measure` takes these points on the bench"
+)
 _log = logging.getLogger(__name__)
 
 
@@ -47,6 +51,7 @@ class SweepResult:
         figure: The figure's file; the figure itself if there was no folder.
         failures: Why some points could not be compiled or simulated. Their cells are None.
         abscissa: The column that runs across the figure.
+        warnings: What a reader of these numbers must know.
     """
 
     points: list[Row]
@@ -55,6 +60,7 @@ class SweepResult:
     figure: Path | Figure
     failures: tuple[str, ...]
     abscissa: str
+    warnings: tuple[str, ...] = ()
 
     def plot(self, measure: str = "error") -> Figure:
         """Return the figure of the `error` rates, or of the `bits`."""
@@ -98,7 +104,10 @@ def sweep(
     if budget.symbols is None and (budget.errors or scheduler):
         raise InputError("a budget of errors, or a scheduler, needs sweep.symbols (--symbols)")
     grid = expand(loaded)
+    warnings = (_ONLY_SIMULATED,) if loaded.bench or loaded.fpga else ()
     files = None if output is None else SweepFiles(Path(output), figure_format)
+    for warning in warnings:
+        _log.warning("%s", warning)
     total = len(grid.points) * _STEPS_PER_POINT
     rows: list[Row] = []
 
@@ -132,7 +141,7 @@ def sweep(
             files.write(loaded, rows, figure)
     consistent = None if counter is None else all(row["consistent"] for row in rows)
     table, drawn = (files.table.path, files.figure.path) if files else (None, figure)
-    return SweepResult(rows, consistent, table, drawn, tuple(failures), grid.abscissa)
+    return SweepResult(rows, consistent, table, drawn, tuple(failures), grid.abscissa, warnings)
 
 
 def _row(
