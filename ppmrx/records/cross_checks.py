@@ -25,6 +25,7 @@ class BlockCheck:
     def __init__(self, run: RunFolder) -> None:
         self._path, self._windows = run.path / TRACKING, run.policy.table.windows
         self._sampled = run.config.fpga is not None
+        self._needs_phase = run.config.receiver.kind != "direct"
         self._state = ""
         self.held = self._start = self._end = 0
 
@@ -67,8 +68,8 @@ class BlockCheck:
             raise self._damage(f"{block} has no `locked` before it")
         if rest or not symbols:
             raise self._damage(f"{block} has {step.windows:,} windows, which are not whole symbols")
-        needed = step.bias_residual if step.phase_volts is None else step.phase_residual
-        if needed is None:
+        holds_phase = step.phase_volts is not None and self._needs_phase
+        if step.phase_residual is None and (holds_phase or step.bias_residual is None):
             raise self._damage(f"{block} states no residual")
         self._end += symbols
         self.held += symbols

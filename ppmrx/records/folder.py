@@ -2,10 +2,11 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ppmrx.config import Config, dump_config, load_config
 from ppmrx.config.phase import tracked_share
@@ -30,7 +31,21 @@ MANIFEST, CONFIG, POLICY, SYMBOLS = FILES = (
     "symbols.csv",
 )
 TRACKING = "tracking.csv"
-_MAX_MANIFEST_BYTES = 2**16
+_MAX_MANIFEST_BYTES = 2**20
+
+
+class LightSetting(NamedTuple):
+    """The light as it was counted, after it was set anew for a run that had begun.
+
+    Attributes:
+        symbol: The index of the first symbol that may have had it.
+        photons: In a pulse.
+        photons_error: One standard deviation.
+    """
+
+    symbol: int
+    photons: float
+    photons_error: float
 
 
 @dataclass(frozen=True)
@@ -47,6 +62,7 @@ class RunFolder:
         emulated: Whether an emulator made any of it; None if its format does not tell.
         rows: By file name, the rows that each growing file had when run.json was written.
             It is empty if an earlier release wrote that.
+        lights: Each time that the light was set anew. The config has the first light.
     """
 
     path: Path
@@ -57,6 +73,7 @@ class RunFolder:
     totals: Mapping[str, int] = field(default_factory=dict)
     emulated: bool | None = False
     rows: Mapping[str, int] = field(default_factory=lambda: {SYMBOLS: 0})
+    lights: tuple[LightSetting, ...] = ()
 
     @property
     def tracks(self) -> bool:
@@ -97,6 +114,8 @@ class RunFolder:
             "rows": dict(self.rows),
             "sha256": {name: _digest(self.path / name) for name in (CONFIG, POLICY)},
         }
+        if self.lights:
+            manifest["lights"] = [light._asdict() for light in self.lights]
         write_atomically(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
 
@@ -122,7 +141,8 @@ def open_run(folder: StrPath) -> RunFolder:
         # That format has no mark. `ppmrx emulate` kept the config's emulator section, if any.
         emulated = bool(manifest["instruments"]) and (True if config.emulator else None)
     recorded = (manifest["seed"], manifest["instruments"], manifest["totals"])
-    run = RunFolder(path, config, policy, *recorded, emulated, manifest.get("rows") or {})
+    lights = tuple(LightSetting(**light) for light in manifest.get("lights") or ())
+    run = RunFolder(path, config, policy, *recorded, emulated, manifest.get("rows") or {}, lights)
     if run.tracks and not (path / TRACKING).is_file():
         raise InputError(f"{path} is not a whole run folder: it held a lock, but has no {TRACKING}")
     return run
@@ -185,11 +205,25 @@ def _is_totals(value: object) -> bool:
     )
 
 
+def _is_light(value: object) -> bool:
+    return (
+        isinstance(value, dict)
+        and set(value) == set(LightSetting._fields)
+        and _is_count(value["symbol"])
+        and all(type(each) in (int, float) and 0 <= each < math.inf for each in value.values())
+    )
+
+
+def _is_lights(value: object) -> bool:
+    return value is None or (isinstance(value, list) and all(map(_is_light, value)))
+
+
 _MANIFEST_KEYS: dict[str, Callable[[object], bool]] = {
     "seed": _is_count,
     "instruments": _is_names,
     "emulated": lambda value: value is None or type(value) is bool,
     "totals": _is_totals,
     "rows": _is_rows,
+    "lights": _is_lights,
     "sha256": _is_names,
 }

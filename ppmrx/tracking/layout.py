@@ -43,6 +43,7 @@ class Layout(NamedTuple):
         bias_range: What may be added to the table's codes, within the modulator's limits.
         bias: The modulator; None if its limits leave no room to probe the null.
         darkest: Its code, with a fraction, at which an empty slot is darkest if nothing drifted.
+        null: That at which the local oscillator alone is darkest.
         nulling: Its code at which the pulse is darkest.
         phase_volts: Of each code of the phase shifter; empty if there is none.
         phase: The phase shifter, if there is one.
@@ -55,6 +56,7 @@ class Layout(NamedTuple):
     bias_range: range
     bias: Axis | None
     darkest: float
+    null: float
     nulling: int
     phase_volts: Sequence[float]
     phase: Axis | None
@@ -112,6 +114,7 @@ def lay_out(config: Config, codes: Sequence[int]) -> Layout:
         bias_range=bias_range(codes, modulator),
         bias=bias if has_room else None,
         darkest=darkest,
+        null=_crossing(amplitudes, darkest),
         nulling=round(_crossing(amplitudes - visibility * pulse, darkest)),
         phase_volts=shifter.dac_volts().tolist() if shifter else (),
         phase=_phase_axis(config, shifter) if shifter else None,

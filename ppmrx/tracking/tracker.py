@@ -21,7 +21,7 @@ correction, depends only on the probes before it.
 
 import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ppmrx.controller.link import Correction, Link, Probe, SymbolRecord
 from ppmrx.controller.symbols import SymbolSource
@@ -68,16 +68,19 @@ class Tracker:
         self._held = False  # Whether the last lock still counts as held, also during a check.
         self._symbol = self._searched_windows = 0
 
-    def play(self, symbols: SymbolSource, indices: range) -> Iterator[SymbolRecord | TrackingStep]:
+    def play(
+        self, symbols: SymbolSource, indices: range, until: Callable[[], bool] | None = None
+    ) -> Iterator[SymbolRecord | TrackingStep]:
         """Lock, then yield a record for each index, and between them what the tracker does.
+
+        `until` is asked after each block, and may end the symbols early.
 
         Raises:
             InstrumentError: If no lock can be had.
         """
         self._symbol = indices.start
-        self._enter("searching")
         try:
-            yield from self._search(self._fringes)
+            yield from self._lock()
             while True:
                 block = self._block_length(indices.stop - self._symbol)
                 windows = block * self._layout.symbol_windows
@@ -88,7 +91,7 @@ class Tracker:
                 for record in self._link.records(symbols, range(self._symbol, indices.stop), block):
                     self._symbol += 1
                     yield record
-                if self._symbol == indices.stop:
+                if self._symbol == indices.stop or (until and until()):
                     return
                 if not self._follow(windows):
                     yield from self._search(self._fringes)
@@ -98,22 +101,33 @@ class Tracker:
             yield from self._new_steps()
             raise InstrumentError(f"cannot lock: {error}") from None
 
+    def _lock(self) -> Iterator[TrackingStep]:
+        self._enter("searching")
+        yield from self._search(self._fringes)
+
+    def _shortest_block(self) -> float:
+        """Return its count windows."""
+        share = self._layout.share
+        return tuning.LEAST_EARNED * self._unit * (1 - share) / share
+
     def _block_length(self, remaining: int) -> int:
         """Return the symbols in which the drift adds about as much error as there is already."""
-        estimator, share = self._fringes[-1].estimator, self._layout.share
+        estimator, shortest = self._fringes[-1].estimator, self._shortest_block()
         windows = estimator.hold_time(max(estimator.variance, tuning.HARMLESS_ERROR**2))
-        shortest = tuning.LEAST_EARNED * self._unit * (1 - share) / share
         windows = min(max(windows, shortest), tuning.BLOCK_RANGE * shortest)
         symbols = math.ceil(windows / self._layout.symbol_windows)
         if self._link.description.drops_records:
             return symbols  # Only some are recorded, so `remaining` does not limit them.
         return min(symbols, remaining)
 
-    def _correct_for_block(self, windows: int) -> None:
-        """Set both outputs for the middle of the next block, and note the errors to expect."""
+    def _correct_for_block(self, windows: int, phase_volts: float | None = None) -> None:
+        """Set both outputs for the middle of the next block, and note the errors to expect.
+
+        `phase_volts` is played if the phase is not held.
+        """
         layout, phase, bias = self._layout, self._phase, self._bias
         middle = self._link.clock + self._exchange + windows / 2
-        phase_volts = phase_residual = bias_residual = None
+        phase_residual = bias_residual = None
         bias_codes = 0
         if phase:
             angle, variance = phase.estimator.at(middle)
@@ -139,7 +153,7 @@ class Tracker:
             )
         )
 
-    def _follow(self, block_windows: int) -> bool:
+    def _follow(self, block_windows: float) -> bool:
         """Spend the probes that a block has earned. Return False if the lock must be checked."""
         phase, bias, share = self._phase, self._bias, self._layout.share
         earned = block_windows * share / (1 - share)
@@ -165,7 +179,7 @@ class Tracker:
         return True
 
     def _search(self, fringes: list[Fringe], *, wrapped: bool = False) -> Iterator[TrackingStep]:
-        """Find the dark points, or confirm them. `wrapped` says that the tracker moved them."""
+        """Find the dark points, or confirm them. `wrapped` says that a move is no loss."""
         self._probe_event, self._searched_windows = "search", 0
         first_lock, settled = self._state == "searching", False
         while not settled:

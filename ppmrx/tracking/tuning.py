@@ -50,6 +50,13 @@ JUMP_Z = 3.0
 KICK = 0.9
 """A jump of this size is a lost lock, however uncertain the estimate was: it spoils the symbols."""
 
+# Turns of several tables under one lock.
+STALE_ERROR = 1 / 3
+"""Of a fringe's reach. If a pause leaves a larger rms error, a pair could miss, so it is scanned."""
+CAUGHT_UP, CATCH_UP_ROUNDS = 2.0, 6
+"""After a pause the probes go on until the variance is within this factor of what it was before,
+as it is in any block, but for no more than so many of the longest block's probes."""
+
 # Limits.
 UNKNOWN_TURN, KNOWN_TURN = 0.7, 0.07
 """The deviation of the phase shifter's turn: at first, for a v_pi that is 11 % off; and once it

@@ -119,7 +119,7 @@ def test_a_killed_run_with_its_steps_ahead_opens_and_resumes(run, kept):
 
 
 def test_a_live_run_opens_at_any_moment(tmp_path, monkeypatch):
-    monkeypatch.setattr("ppmrx.workflows.run.job._UPDATE_SECONDS", -1)
+    monkeypatch.setattr("ppmrx.workflows.run.session._UPDATE_SECONDS", -1)
     seen = []
     ppmrx.run(
         TRACKED, symbols=1500, output=tmp_path, watch=lambda _: seen.append(warnings(tmp_path))
