@@ -10,6 +10,7 @@ from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.config.checks import checked_seed
 from ppmrx.config.emulator import FaultConfig
 from ppmrx.errors import InputError, InstrumentError
+from ppmrx.sim.attenuator import TrueAttenuator
 from ppmrx.sim.emulators.keysight_33500 import Keysight33500
 from ppmrx.sim.emulators.stations import Station, serve_bench
 from ppmrx.sim.light import drifts
@@ -112,13 +113,16 @@ def emulate(
     written = Outputs(config).claim(output, config_from("emulate"))
     served = with_stand_ins(loaded)
     loaded = served.config
+    attenuator = TrueAttenuator(loaded)
     with ExitStack() as stack:
-        stations = stack.enter_context(serve_bench(loaded, seed)) if loaded.bench else {}
+        stations = {}
+        if loaded.bench is not None:
+            stations = stack.enter_context(serve_bench(loaded, seed, attenuator))
         addresses = {f"bench.{role}.address": s.server.address for role, s in stations.items()}
         if loaded.fpga is not None:
             from ppmrx.fpga.emulator.server import serve_fpga
 
-            addresses |= stack.enter_context(serve_fpga(loaded, seed))
+            addresses |= stack.enter_context(serve_fpga(loaded, seed, attenuator))
         emulation = Emulation(served, addresses, stations)
         for note in served.notes:
             _log.warning("%s", note)

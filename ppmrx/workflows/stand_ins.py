@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 from ppmrx.config import Config, load_config
 from ppmrx.config.emulator import EmulatorConfig
+from ppmrx.config.instruments import InstrumentConfig
 from ppmrx.drivers.protocols import Output
 from ppmrx.drivers.registry import COUNTERS, GENERATORS, has_emulator
-from ppmrx.drivers.wiring import Wiring, gate_seconds, wiring
+from ppmrx.drivers.wiring import OPTIONAL_OUTPUTS, gate_seconds, optional_output, wiring
 from ppmrx.errors import InputError
 
-_COUNTER, _GATE_STEP = "53230a", 1e-6
+_COUNTER, _GATE_STEPS_PER_SECOND = "53230a", 1e6
 _GENERATOR, _REACH_VOLTS = "33500b", 10.0
 # As many as its driver sends, so that a stand-in refuses no limit and no `dac_bits`.
 _LEVEL_DIGITS = 9
@@ -41,16 +42,12 @@ def with_stand_ins(config: Config) -> StandIns:
     Raises:
         InputError: If a driver is unknown, or the real bench would be refused for its wiring.
     """
-    if config.bench is None:
-        return StandIns(config, {}, [])
-    plan = wiring(config)
-    replaced = _without_emulator(plan)
+    instruments, outputs = _instruments(config)
+    replaced = {
+        role: each.driver for role, each in instruments.items() if not _emulated(role, each)
+    }
     if not replaced:
         return StandIns(config, {}, [])
-    # Each stand-in is a generator of its own, which would hide a clash on the real one.
-    plan.roles_by_generator(
-        lambda role: plan.generators[role].address or role.replace("transmitter", "modulator")
-    )
 
     changes: dict[str, object] = {}
     notes = []
@@ -64,13 +61,13 @@ def with_stand_ins(config: Config) -> StandIns:
         if role == "counter":
             own["threshold"] = None
         else:
-            _require_reach(role, plan.outputs[role])
+            _require_reach(role, outputs[role])
             own["load"] = None
         changes |= {f"bench.{role}.{key}": value for key, value in own.items()}
 
     if "counter" in replaced:
         gate = gate_seconds(config)
-        held = max(round(gate / _GATE_STEP), 1) * _GATE_STEP
+        held = max(round(gate * _GATE_STEPS_PER_SECOND), 1) / _GATE_STEPS_PER_SECOND
         if not math.isclose(held, gate):
             changes["bench.counter.gate"] = held
             if config.signal.slot_length is not None:
@@ -81,23 +78,32 @@ def with_stand_ins(config: Config) -> StandIns:
             )
 
     digits = (config.emulator or EmulatorConfig()).level_digits
-    if replaced.keys() & plan.outputs.keys() and digits == EmulatorConfig().level_digits:
+    if replaced.keys() & outputs.keys() and digits == EmulatorConfig().level_digits:
         changes["emulator.level_digits"] = _LEVEL_DIGITS
         notes.append(f"Every emulated generator holds its level to {_LEVEL_DIGITS} digits.")
     return StandIns(load_config(config, changes), replaced, notes)
 
 
-def _without_emulator(plan: Wiring) -> dict[str, str]:
-    drivers = {}
-    for role, settings in {"counter": plan.counter, **plan.generators}.items():
-        if settings is None:
-            continue
-        try:
-            if not has_emulator(COUNTERS if role == "counter" else GENERATORS, settings):
-                drivers[role] = settings.driver
-        except InputError as error:
-            raise InputError(f"bench.{role}: {error}") from error
-    return drivers
+def _instruments(config: Config) -> tuple[dict[str, InstrumentConfig], dict[str, Output]]:
+    """Return the instrument in each role, and the output of each role that has one."""
+    if config.bench is None:
+        return {}, {}
+    wired = optional_output(config, "attenuator")
+    if wired and config.bench.attenuator_alone:
+        return {"attenuator": wired[0]}, {"attenuator": wired[1]}
+    plan = wiring(config)
+    # Each stand-in is a generator of its own, which would hide a clash on the real one.
+    plan.roles_by_generator(
+        lambda role: plan.generators[role].address or (role if role in OPTIONAL_OUTPUTS else None)
+    )
+    return {"counter": plan.counter, **plan.generators}, plan.outputs
+
+
+def _emulated(role: str, settings: InstrumentConfig) -> bool:
+    try:
+        return has_emulator(COUNTERS if role == "counter" else GENERATORS, settings)
+    except InputError as error:
+        raise InputError(f"bench.{role}: {error}") from error
 
 
 def _require_reach(role: str, output: Output) -> None:

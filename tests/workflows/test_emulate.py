@@ -11,6 +11,7 @@ import pytest
 import ppmrx
 from ppmrx import InputError, InstrumentError, load_config
 from ppmrx.workflows.emulate import emulate
+from ppmrx.workflows.stand_ins import with_stand_ins
 from tests.drivers.benches import SHIPPED, bench_config, open_and_close
 from tests.helpers import ROOT
 
@@ -109,6 +110,18 @@ def test_a_stand_in_plays_what_only_the_plug_ins_instrument_could():
             bench.transmitter.set_pulse(True)
             assert (emulation.volts("modulator"), emulation.volts("transmitter")) == (9.12345, 2.5)
         assert emulation.volts("modulator") == 0.15
+
+
+@pytest.mark.usefixtures("plug_ins")
+def test_a_plug_in_attenuator_gets_a_stand_in_on_a_bench_and_beside_an_fpga():
+    keys = {"attenuator": {"v_min": 0, "v_max": 5, "v_park": 5}}
+    keys["bench.attenuator"] = {"driver": "lab_dac", "channel": 3}
+    with emulate(bench_config(**keys)) as emulation, ppmrx.open_bench(emulation.config):
+        assert emulation.stand_ins == {"attenuator": "lab_dac"}
+        assert emulation.volts("attenuator") == 5
+    served = with_stand_ins(load_config(ROOT / "configs" / "emulated-fpga.yaml", keys))
+    assert served.replaced == {"attenuator": "lab_dac"}
+    assert served.config.bench.attenuator.driver == "33500b"
 
 
 @pytest.mark.usefixtures("plug_ins")
