@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ppmrx.calibration.core_timing import CoreMeasurement, measure_core
 from ppmrx.calibration.fit import Fit, fit_counts
+from ppmrx.calibration.light_level import LightSetter, OutOfReachError
 from ppmrx.calibration.model import CountModel
 from ppmrx.calibration.scan import Scan
 from ppmrx.config import Config, load_config
@@ -20,6 +21,8 @@ _AFFORDABLE_SECONDS, _MOST_WINDOWS = 20, 10**7
 """A fast link counts for this long. Past that many windows, the model limits the accuracy."""
 _BRIGHTEST_TIMED = 2.0
 """In square-root counts per window: the brightest level at which clicks are timed."""
+_ROUGHLY = 0.15
+"""The tolerance of the light that is set for a scan, which measures it anyway."""
 _MIN_DAC_BITS = 4
 """Fewer than 16 levels cannot place a null and test the curve's shape too."""
 
@@ -32,11 +35,13 @@ class Measurement:
         model: For the config with the changes in `core`.
         scan: Its scan points, and the rough values that aimed them.
         core: The delays and the detector's memory; empty unless the link times clicks.
+        notes: How the attenuator was set, if there is one.
     """
 
     model: CountModel
     scan: Scan
     core: CoreMeasurement
+    notes: tuple[str, ...] = ()
 
     @property
     def link(self) -> LinkDescription:
@@ -82,13 +87,27 @@ def measure(
 ) -> Measurement:
     """Scan an open link, for as many windows as suit it unless they are given."""
     model, core = CountModel(config, link.description), CoreMeasurement()
+    notes = (_set_light(config, link),) if link.description.attenuates else ()
     scan = Scan(link, windows or _suitable_windows(link.description), progress)
     scan.survey(model)
     if link.description.times_clicks:
         core = _time_clicks(link, model, scan)
         model = _with_timed_memory(config, link.description, core, scan)
     scan.refine(model)
-    return Measurement(model, scan, core)
+    return Measurement(model, scan, core, notes)
+
+
+def _set_light(config: Config, link: Link) -> str:
+    """Open the attenuator, whose `v_park` is usually dark, and return a note that says how far."""
+    setter, photons = LightSetter(link, config), config.signal.photons
+    try:
+        setter.set(photons, _ROUGHLY)
+    except OutOfReachError as error:
+        return f"The attenuator was at {setter.volts:.4g} V, its nearest light. It {error}."
+    return (
+        f"The attenuator was at {setter.volts:.4g} V, for about {photons:g} photons. "
+        "A run sets signal.photons anew, by counting."
+    )
 
 
 def _suitable_windows(link: LinkDescription) -> int:

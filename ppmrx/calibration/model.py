@@ -104,7 +104,9 @@ class CountModel:
         linear = self.curve.transfer == "linear"
         background = self.gain * self.config.signal.background
         floats = Parameters(*map(float, values))  # Numba would compile anew for an int.
-        expected = run_filter(floats, linear, background, RATES, self._table(values), rows, state)
+        expected = run_filter(
+            floats, linear, background, RATES, self.moment_table(values), rows, state
+        )
         return Prediction._make([*expected, state])
 
     def steady(self, values: Parameters, volts: Floats, pulse: bool, phase: float) -> Prediction:
@@ -122,9 +124,10 @@ class CountModel:
         return float(self._means_at_knots(values).max())
 
     def _means_at_knots(self, values: Parameters) -> Floats:
-        return self._table(values)[:, 0, -1]  # The constant term of each cubic.
+        return self.moment_table(values)[:, 0, -1]  # The constant term of each cubic.
 
-    def _table(self, values: Parameters) -> Floats:
+    def moment_table(self, values: Parameters) -> Floats:
+        """Return the cubics of `moments.moment_table`, for this detector on this link."""
         afterpulses, link = self.afterpulses(values), self._link
         return moment_table(
             Counting(values.dead_time, afterpulses, values.gating, link.pause, link.most_counts)

@@ -90,7 +90,7 @@ def analyse(measurement: Measurement) -> Calibration:
         notes.append(_REHEARSAL_NOTES[rehearsal])
         if "bias_walk" in fit.estimates:
             notes.append(_STANDS_STILL)
-    notes += caveats(fit) + core.notes + tracking.notes
+    notes += measurement.notes + caveats(fit) + core.notes + tracking.notes
     if inflation > 1:
         notes.append(
             "The counts depart a little from the model, so the uncertainties are "

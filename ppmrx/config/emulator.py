@@ -8,7 +8,7 @@ from ppmrx.config.section import Section
 from ppmrx.config.values import SECONDS, VOLTS, choice, flag, number, whole
 from ppmrx.support.text import quoted
 
-Role: TypeAlias = Literal["counter", "modulator", "transmitter", "phase_shifter"]
+Role: TypeAlias = Literal["counter", "modulator", "transmitter", "phase_shifter", "attenuator"]
 FaultKind: TypeAlias = Literal["drop", "late", "stall", "garble", "truncate", "double", "unplug"]
 SerialKind: TypeAlias = Literal["pty", "socket"]
 LanKind: TypeAlias = Literal["socket", "vxi11", "hislip"]

@@ -106,10 +106,20 @@ class TransmitterConfig(OutputConfig):
 
 
 class BenchConfig(Section):
-    """The instruments of a bench that the host steps slot by slot."""
+    """The instruments of a bench that the host steps slot by slot.
 
-    counter: CounterConfig
-    modulator: OutputConfig
-    transmitter: TransmitterConfig
+    The first three are required, unless the attenuator stands alone beside an FPGA.
+    """
+
+    counter: CounterConfig | None = None
+    modulator: OutputConfig | None = None
+    transmitter: TransmitterConfig | None = None
     phase_shifter: OutputConfig | None = None
+    attenuator: OutputConfig | None = None
     timing: TimingConfig = TimingConfig()
+
+    @property
+    def attenuator_alone(self) -> bool:
+        """Whether the attenuator is its only instrument."""
+        others = (self.counter, self.modulator, self.transmitter, self.phase_shifter)
+        return self.attenuator is not None and not any(others)

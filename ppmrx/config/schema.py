@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
+from ppmrx.config.attenuator import AttenuatorConfig
 from ppmrx.config.calibration import CalibrationConfig
 from ppmrx.config.cycles import core_cycles
 from ppmrx.config.emulator import EmulatorConfig
@@ -81,6 +82,7 @@ class Config(Section):
     detector: DetectorConfig = DetectorConfig()
     modulator: Annotated[ModulatorConfig | None, _Optional] = None
     phase_shifter: Annotated[PhaseShifterConfig | None, _Optional] = None
+    attenuator: Annotated[AttenuatorConfig | None, _Optional] = None
     tracking: Annotated[TrackingConfig | None, _Optional] = None
     drift: Annotated[DriftConfig | None, _Optional] = None
     bench: Annotated[BenchConfig | None, _Optional] = None
@@ -105,7 +107,7 @@ class Config(Section):
     @property
     def slot_seconds(self) -> float | None:
         """The slot's length: as given, or else from the counter's gate."""
-        gate = self.bench.counter.gate if self.bench else None
+        gate = self.bench.counter.gate if self.bench and self.bench.counter else None
         return self.signal.slot_length or (gate and gate / self.receiver.window_fraction)
 
     def value(self, key: str) -> Any:
@@ -163,6 +165,18 @@ class Config(Section):
         config = handler(_with(given, per_slot))
         config._typed = tuple((section, key, given[section][key]) for section, key in per_slot)
         return config
+
+    @model_validator(mode="after")
+    def _bench_is_whole(self) -> Self:
+        if self.bench is None or (self.fpga and self.bench.attenuator_alone):
+            return self
+        for role in ("counter", "modulator", "transmitter"):
+            if getattr(self.bench, role) is None:
+                problem = "is required"
+                if self.bench.attenuator:
+                    problem += "; only beside an fpga section can the attenuator stand alone"
+                raise BadKeyError(f"bench.{role}", problem)
+        return self
 
     @model_validator(mode="after")
     def _cycles_agree_with_times(self) -> Self:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ppmrx.config import Config
 from ppmrx.config.cycles import Cycles, core_cycles
@@ -27,6 +27,7 @@ class LinkDescription:
         most_counts: The most that one window can count, if there is such a limit.
         drops_records: It decides more symbols than it can hand over, and keeps `totals` of all.
         times_clicks: Whether it has `time_clicks`.
+        attenuates: Whether it has an attenuator, and so `attenuate`.
         instruments: The name of the instrument in each role; empty for a simulation.
         emulated: An emulator stands in for one of them.
         exchange_windows: Count windows that pass in each call, besides those that it asks for.
@@ -42,6 +43,7 @@ class LinkDescription:
     most_counts: int | None = None
     drops_records: bool = False
     times_clicks: bool = False
+    attenuates: bool = False
     instruments: Mapping[str, str] = field(default_factory=dict)
     emulated: bool = False
     exchange_windows: int = 0
@@ -51,17 +53,19 @@ class LinkDescription:
 
 def describe_link(config: Config, dac_delay: int = 0) -> LinkDescription:
     """Return what the config says of its link. `dac_delay` is that of `core_cycles`."""
+    attenuates = config.attenuator is not None
     if config.fpga is not None:
         try:
             cycles = core_cycles(config, dac_delay)
         except BadKeyError as error:
             raise InputError(str(error)) from None
-        return describe_core(cycles, config.fpga.clock)
+        return replace(describe_core(cycles, config.fpga.clock), attenuates=attenuates)
     receiver = config.receiver
     pause = math.inf if config.pace == "stepped" else receiver.blanking / receiver.window_fraction
+    gate = stated_gate(config)
     if config.bench is not None:
-        return LinkDescription(stated_gate(config), pause, timing=config.bench.timing)
-    return LinkDescription(stated_gate(config), pause, simulated=True)
+        return LinkDescription(gate, pause, timing=config.bench.timing, attenuates=attenuates)
+    return LinkDescription(gate, pause, simulated=True, attenuates=attenuates)
 
 
 def describe_core(cycles: Cycles, hertz: float) -> LinkDescription:

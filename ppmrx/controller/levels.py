@@ -7,7 +7,6 @@ import numpy as np
 
 from ppmrx.config import Config
 from ppmrx.config.modulator import DacConfig, ModulatorConfig
-from ppmrx.config.phase import PhaseShifterConfig
 from ppmrx.errors import InputError
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Integers
@@ -81,7 +80,7 @@ def bias_range(codes: Sequence[int], modulator: ModulatorConfig) -> range:
 
 
 class Levels:
-    """The levels of a link's two DACs. Every probe and every correction is checked here.
+    """The levels of a link's DACs. Every probe and every correction is checked here.
 
     Attributes:
         volts: Of every code of the modulator; empty if the config has none.
@@ -90,10 +89,9 @@ class Levels:
         corrected: Whether there has been a correction.
     """
 
-    def __init__(
-        self, modulator: ModulatorConfig | None, shifter: PhaseShifterConfig | None
-    ) -> None:
-        self._modulator, self._shifter = modulator, shifter
+    def __init__(self, config: Config) -> None:
+        modulator, shifter = config.modulator, config.phase_shifter
+        self._modulator, self._shifter, self._attenuator = modulator, shifter, config.attenuator
         self.volts: list[float] = modulator.dac_volts().tolist() if modulator else []
         self.codes: Sequence[int] = ()
         self.bias_codes, self.corrected = 0, False
@@ -116,6 +114,11 @@ class Levels:
     def modulator_code(self, volts: float) -> int:
         """Return the modulator's DAC code for these volts. Raise InputError if none gives them."""
         return _code(self._modulator, volts, "modulator")
+
+    def check_attenuation(self, volts: float) -> None:
+        """Raise InputError unless these volts are the attenuator's `v_park` or one of its codes."""
+        if self._attenuator is None or volts != self._attenuator.v_park:
+            _code(self._attenuator, volts, "attenuator")
 
     def check_bias(self, codes: Sequence[int], offset: int) -> None:
         """Raise InputError if this offset takes any of these codes past a limit."""

@@ -6,13 +6,14 @@ from the link's `description`, and never asks which of them it is.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from time import sleep
 from typing import Literal, NamedTuple
 
 from ppmrx.config import Config
 from ppmrx.controller.description import LinkDescription
 from ppmrx.controller.levels import Levels, Playable, dac_codes
 from ppmrx.controller.symbols import SymbolSource
-from ppmrx.errors import InputError
+from ppmrx.errors import InputError, InstrumentError
 from ppmrx.support.typedefs import Integers
 
 STAGES = ("host", "transmitter", "modulator", "counter")
@@ -105,7 +106,7 @@ class Link(ABC):
     def __init__(self, config: Config, description: LinkDescription) -> None:
         self.description, self.faults = description, 0
         self._config = config
-        self._levels = Levels(config.modulator, config.phase_shifter)
+        self._levels = Levels(config)
 
     @property
     @abstractmethod
@@ -155,6 +156,14 @@ class Link(ABC):
         self._check_can_probe()
         self._levels.hold(correction.phase_volts, correction.bias_codes)
 
+    def attenuate(self, volts: float, /) -> None:
+        """Put these volts on the attenuator, and return once it has settled. The phase may move."""
+        self._levels.check_attenuation(volts)
+        assert self._config.attenuator is not None
+        self._attenuate(volts)
+        if not self.description.simulated:
+            sleep(self._config.attenuator.settling)
+
     def time_clicks(self, probe: TimedProbe, /) -> Integers:
         """Return a histogram of the clicks' times. Its last bin holds all later ones too."""
         raise InputError("this link counts clicks, but cannot time them")
@@ -166,6 +175,17 @@ class Link(ABC):
     @abstractmethod
     def _probe(self, probe: Probe, phase_volts: float) -> Sequence[int]:
         """Play a probe whose levels have been checked, with these volts on the phase shifter."""
+
+    def _attenuate(self, volts: float) -> None:
+        """Apply volts that have been checked."""
+        raise InputError("this link has no attenuator")
+
+    def _count_fault(self, fault: InstrumentError, most: int) -> None:
+        self.faults += 1
+        if self.faults > most:
+            raise InstrumentError(
+                f"more faults than bench.timing.max_faults = {most} allows; the last: {fault}"
+            ) from fault
 
     def _check_can_probe(self) -> None:
         if self.description.cannot_probe:

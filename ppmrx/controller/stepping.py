@@ -13,7 +13,6 @@ from ppmrx.controller.loop import Controller
 from ppmrx.controller.pacing import Clock, Pacer
 from ppmrx.controller.symbols import SymbolSource
 from ppmrx.drivers.roles import Counter, Modulator, ReplyError, Transmitter
-from ppmrx.errors import InstrumentError
 
 _Result = TypeVar("_Result")
 _Arguments = TypeVarTuple("_Arguments")
@@ -32,6 +31,10 @@ class Bench(Protocol):
 
     @property
     def phase_shifter(self) -> Modulator[float] | None:
+        """Takes volts."""
+
+    @property
+    def attenuator(self) -> Modulator[float] | None:
         """Takes volts."""
 
     @property
@@ -105,6 +108,10 @@ class SteppedLink(Link):
         despite_faults(pacer.hold_level, probe.volts)
         return histogram([despite_faults(pacer.count_steady) for _ in range(probe.windows)])
 
+    def _attenuate(self, volts: float) -> None:
+        assert self._bench.attenuator is not None
+        self._despite_faults(self._bench.attenuator.set_level, volts)
+
     def _set_phase(self, volts: float) -> None:
         if volts != self._phase:
             assert self._bench.phase_shifter is not None
@@ -122,11 +129,6 @@ class SteppedLink(Link):
                 self._recover(fault)
 
     def _recover(self, fault: ReplyError) -> None:
-        self.faults += 1
-        if self.faults > self._timing.max_faults:
-            raise InstrumentError(
-                f"more faults than bench.timing.max_faults = {self._timing.max_faults} allows; "
-                f"the last: {fault}"
-            ) from fault
+        self._count_fault(fault, self._timing.max_faults)
         self._bench.resynchronise()
         self._pacer.resume()

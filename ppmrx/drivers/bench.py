@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from ppmrx.config import ConfigSource, load_config
+from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.config.instruments import InstrumentConfig
 from ppmrx.drivers.lock import endpoint_key, exclusive, instrument_key
 from ppmrx.drivers.protocols import CounterDriver, Driver, GeneratorDriver, Output
 from ppmrx.drivers.registry import COUNTERS, GENERATORS, find_driver
 from ppmrx.drivers.roles import ReplyError
-from ppmrx.drivers.wiring import wiring
+from ppmrx.drivers.wiring import optional_output, wiring
 from ppmrx.errors import InputError, InstrumentError, PpmrxError
 from ppmrx.support.text import quoted
 
@@ -44,7 +44,7 @@ class BenchOutput:
     """A generator's output. No level outside its limits gets as far as the driver."""
 
     def __init__(self, name: str, driver: GeneratorDriver, output: Output) -> None:
-        self._name = name
+        self.name = name
         self._driver = driver
         self._output = output
 
@@ -53,13 +53,18 @@ class BenchOutput:
         output = self._output
         if not output.v_min <= level <= output.v_max:
             raise InputError(
-                f"{self._name}: the level must be from {output.v_min:g} to {output.v_max:g} V, "
+                f"{self.name}: the level must be from {output.v_min:g} to {output.v_max:g} V, "
                 f"got {level:.9g}"
             )
         try:
             self._driver.set_level(output, level)
         except Exception as error:
-            raise _mid_run(self._name, error) from error
+            raise _mid_run(self.name, error) from error
+
+    def resynchronise(self) -> None:
+        """After a `ReplyError`, return once no late reply can be taken for a new one."""
+        with _blaming(f"{self.name} could not be resynchronised"):
+            self._driver.resynchronise()
 
 
 class BenchTransmitter:
@@ -89,6 +94,7 @@ class Bench:
         names: What messages call the instrument in each role.
         identities: What each says it is.
         phase_shifter: Takes volts; None if the bench has none.
+        attenuator: The same.
     """
 
     modulator: BenchOutput
@@ -98,6 +104,7 @@ class Bench:
     identities: dict[str, str]
     _drivers: dict[str, Driver]
     phase_shifter: BenchOutput | None = None
+    attenuator: BenchOutput | None = None
 
     @property
     def emulated(self) -> bool:
@@ -125,7 +132,7 @@ def open_bench(config: ConfigSource) -> Iterator[Bench]:
     plan = wiring(loaded)
     settings: dict[str, InstrumentConfig] = {"counter": plan.counter, **plan.generators}
     addresses = {role: _address(role, each) for role, each in settings.items()}
-    names = {role: f"{role} ({each.driver} at {each.address})" for role, each in settings.items()}
+    names = {role: _name(role, each) for role, each in settings.items()}
     # Roles that may be on one generator must not clash; those that surely are share a connection.
     plan.roles_by_generator(lambda role: instrument_key(addresses[role]))
     shared = plan.roles_by_generator(lambda role: endpoint_key(addresses[role]))
@@ -155,7 +162,31 @@ def open_bench(config: ConfigSource) -> Iterator[Bench]:
             {role: str(driver.identity) for role, driver in drivers.items()},
             {names[role]: driver for role, driver in connected.items()},
             outputs.get("phase_shifter"),
+            outputs.get("attenuator"),
         )
+
+
+@contextmanager
+def open_attenuator(config: Config) -> Iterator[BenchOutput | None]:
+    """Open the attenuator alone, as `open_bench` would; None if the config has none."""
+    wired = optional_output(config, "attenuator")
+    if wired is None:
+        yield None
+        return
+    settings, output = wired
+    name, address = _name("attenuator", settings), _address("attenuator", settings)
+    with _blaming("bench.attenuator"):
+        make = find_driver(GENERATORS, settings)
+    with (
+        exclusive([address]),
+        _connected(name, make, settings, GENERATORS) as driver,
+        _driving(name, driver, output),
+    ):
+        yield BenchOutput(name, driver, output)
+
+
+def _name(role: str, settings: InstrumentConfig) -> str:
+    return f"{role} ({settings.driver} at {settings.address})"
 
 
 def _address(role: str, settings: InstrumentConfig) -> str:

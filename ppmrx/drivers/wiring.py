@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from ppmrx.config import Config
-from ppmrx.config.instruments import BenchConfig, CounterConfig, OutputConfig
-from ppmrx.config.modulator import DacConfig, ModulatorConfig
+from ppmrx.config.instruments import CounterConfig, OutputConfig, TransmitterConfig
+from ppmrx.config.modulator import DacConfig
 from ppmrx.drivers.protocols import Output
 from ppmrx.errors import InputError
+
+OPTIONAL_OUTPUTS = ("phase_shifter", "attenuator")
 
 # Wide enough for a slot length typed to four digits, such as 3.333 ms.
 _GATE_TOLERANCE = 5e-4
@@ -55,26 +57,32 @@ class Wiring:
             )
 
 
-def bench_sections(config: Config) -> tuple[BenchConfig, ModulatorConfig]:
-    """Return the two sections that work on instruments needs."""
-    if config.bench is None:
+def stepped_instruments(config: Config) -> tuple[CounterConfig, OutputConfig, TransmitterConfig]:
+    """Return the counter, the modulator and the transmitter, which every stepped bench has."""
+    bench = config.bench
+    if bench is None:
         raise InputError("the config has no bench section, which names the instruments")
-    if config.modulator is None:
-        raise InputError("a bench needs a modulator section, which gives the voltage limits")
-    if config.bench.phase_shifter and not config.phase_shifter:
+    if not (bench.counter and bench.modulator and bench.transmitter):
+        raise InputError("the bench section names only the FPGA's attenuator, and no counter")
+    return bench.counter, bench.modulator, bench.transmitter
+
+
+def optional_output(config: Config, role: str) -> tuple[OutputConfig, Output] | None:
+    """Return the generator and the output of the phase shifter or the attenuator, if it has one."""
+    generator, dac = getattr(config.bench, role, None), getattr(config, role)
+    if generator and not dac:
+        article = "an" if role == "attenuator" else "a"
         raise InputError(
-            "bench.phase_shifter needs a phase_shifter section, which gives the voltage limits"
+            f"bench.{role} needs {article} {role} section, which gives the voltage limits"
         )
-    if config.phase_shifter and not config.bench.phase_shifter:
-        raise InputError(
-            "the phase_shifter section needs bench.phase_shifter, which names its output"
-        )
-    return config.bench, config.modulator
+    if dac and not generator:
+        raise InputError(f"the {role} section needs bench.{role}, which names its output")
+    return (generator, _dac_output(generator, dac)) if generator else None
 
 
 def gate_seconds(config: Config) -> float:
     """Return the counter's gate, which is one count window."""
-    gate, slot = bench_sections(config)[0].counter.gate, config.signal.slot_length
+    gate, slot = stepped_instruments(config)[0].gate, config.signal.slot_length
     if slot is None:
         if gate is None:
             raise InputError("bench.counter.gate is required, unless signal.slot_length is given")
@@ -92,8 +100,9 @@ def gate_seconds(config: Config) -> float:
 
 def wiring(config: Config) -> Wiring:
     """Return the settings of each instrument, or refuse a config that contradicts itself."""
-    bench, curve = bench_sections(config)
-    modulator, transmitter = bench.modulator, bench.transmitter
+    counter, modulator, transmitter = stepped_instruments(config)
+    if config.modulator is None:
+        raise InputError("a bench needs a modulator section, which gives the voltage limits")
     inherited = {
         "driver": transmitter.driver or modulator.driver,
         "address": transmitter.address or modulator.address,
@@ -101,13 +110,13 @@ def wiring(config: Config) -> Wiring:
     low, high = sorted((transmitter.v_empty, transmitter.v_pulse))
     generators = {"modulator": modulator, "transmitter": transmitter.model_copy(update=inherited)}
     outputs = {
-        "modulator": _dac_output(modulator, curve),
+        "modulator": _dac_output(modulator, config.modulator),
         "transmitter": _output(transmitter, low, high, transmitter.v_empty, high - low),
     }
-    if bench.phase_shifter and config.phase_shifter:
-        generators["phase_shifter"] = bench.phase_shifter
-        outputs["phase_shifter"] = _dac_output(bench.phase_shifter, config.phase_shifter)
-    counter = bench.counter.model_copy(update={"gate": gate_seconds(config)})
+    for role in OPTIONAL_OUTPUTS:
+        if wired := optional_output(config, role):
+            generators[role], outputs[role] = wired
+    counter = counter.model_copy(update={"gate": gate_seconds(config)})
     return Wiring(counter, generators, outputs, (transmitter.v_empty, transmitter.v_pulse))
 
 

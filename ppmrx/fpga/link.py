@@ -14,6 +14,8 @@ from ppmrx.controller.description import describe_core
 from ppmrx.controller.levels import Playable
 from ppmrx.controller.link import TOTALS, Link, Probe, SymbolRecord, TimedProbe
 from ppmrx.controller.symbols import SymbolSource
+from ppmrx.drivers.bench import BenchOutput
+from ppmrx.drivers.roles import ReplyError
 from ppmrx.errors import InputError, InstrumentError
 from ppmrx.fpga.clocks import CoreClock
 from ppmrx.fpga.compatibility import VERSION_1_LIMITS, check_plays_symbols
@@ -46,6 +48,10 @@ _USUAL_EXCHANGE_BYTES = 6 * FRAME_BYTES + sum(STATUS_BYTES)
 _SPARE_CYCLES = 400
 
 
+class AttenuatorError(InstrumentError):
+    """The attenuator beside a core has failed. The message names it; the core is not to blame."""
+
+
 class CoreLink(Link):
     """Lets a core run at line rate, and yields the symbols that it captures. It probes too.
 
@@ -57,19 +63,30 @@ class CoreLink(Link):
         image: Its settings are played, but for the seed.
         config: Describes its DACs and its UART.
         clock: Tells the time that has passed for its light.
+        attenuator: The one output that this computer drives itself, if there is one.
     """
 
     def __init__(
-        self, host: Host, status: Status, image: Image, config: Config, clock: CoreClock
+        self,
+        host: Host,
+        status: Status,
+        image: Image,
+        config: Config,
+        clock: CoreClock,
+        attenuator: BenchOutput | None = None,
     ) -> None:
-        self._host, self._image, self._clock = host, image, clock
+        self._host, self._image, self._clock, self._attenuator = host, image, clock, attenuator
         self._settings = settings = image.settings
         self._fpga = fpga = config.fpga or FpgaConfig()
         self._window_seconds = (settings.window + settings.blanking) / fpga.clock
         cycles = Cycles(settings.window, settings.blanking, settings.guard, settings.lead)
+        instruments = {"fpga": core_name(fpga)}
+        if attenuator:
+            instruments["attenuator"] = attenuator.name
         description = replace(
             describe_core(cycles, fpga.clock),
-            instruments={"fpga": core_name(fpga)},
+            attenuates=attenuator is not None,
+            instruments=instruments,
             emulated=bool(status.flags & Flag.EMULATED),
             exchange_windows=round(round_trip_seconds(fpga, clock) / self._window_seconds),
             probe_rate=clock.speed / self._window_seconds,
@@ -203,6 +220,19 @@ class CoreLink(Link):
                 "probes tell apart; dim the light, or shorten fpga.window"
             )
         return np.trim_zeros(total, "b").tolist() or [0]
+
+    def _attenuate(self, volts: float) -> None:
+        assert self._attenuator is not None
+        assert self._config.bench is not None
+        try:
+            while True:
+                try:
+                    return self._attenuator.set_level(volts)
+                except ReplyError as fault:
+                    self._count_fault(fault, self._config.bench.timing.max_faults)
+                    self._attenuator.resynchronise()
+        except InstrumentError as error:
+            raise AttenuatorError(str(error)) from error
 
     def _hold(self, phase_volts: float) -> Commands:
         """Return what to send before a job. The watchdog may have dropped an earlier HOLD."""

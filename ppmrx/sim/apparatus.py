@@ -34,8 +34,9 @@ def timeline(config: Config) -> Timeline:
     receiver, detector = config.receiver, config.detector
     gate = 1 / receiver.slices - receiver.blanking
     slot = config.signal.slot_length or math.inf
-    if config.signal.slot_length is None and config.bench and config.bench.counter.gate:
-        slot = config.bench.counter.gate / gate
+    counter = config.bench.counter if config.bench else None
+    if config.signal.slot_length is None and counter and counter.gate:
+        slot = counter.gate / gate
     elif detector.has_memory:
         config.optics()  # Refuses times that have nothing to be compared with.
     return Timeline(

@@ -20,6 +20,7 @@ from ppmrx.controller.link import Probe, histogram
 from ppmrx.errors import InputError
 from ppmrx.policies.table import Setting, Table
 from ppmrx.sim.apparatus import displacement
+from ppmrx.sim.attenuator import Passed
 from ppmrx.sim.light import LiveLight
 from ppmrx.sim.optics import Optics
 
@@ -39,6 +40,8 @@ class TabulatedCounter:
 
     def __init__(self, config: Config, levels: Levels, seed: int, first: int) -> None:
         self._optics, self._modulator, self._levels = Optics(config), config.modulator, levels
+        self._config = config
+        self._settings: Sequence[Setting] = ()
         self._probe_random = np.random.default_rng([seed, 2])
         self._thresholds: list[_Thresholds] = []
         self._bias_codes = 0
@@ -56,6 +59,11 @@ class TabulatedCounter:
     def load(self, table: Table) -> None:
         """Take the settings to play."""
         self._tabulate(table.setting_list(), 0)
+
+    def attenuate(self, passed: Passed) -> None:
+        """Take the light that the attenuator passes now."""
+        self._optics = Optics(self._config, passed.photons)
+        self._tabulate(self._settings, self._bias_codes)
 
     def start_symbol(self, pulses: bytes) -> None:
         """Take a 1 for each window of the next symbol that holds the pulse, and a 0 for others."""
@@ -76,7 +84,7 @@ class TabulatedCounter:
 
     def _tabulate(self, settings: Sequence[Setting], bias_codes: int) -> None:
         self._thresholds[:] = [_Thresholds(self._optics, setting) for setting in settings]
-        self._bias_codes = bias_codes
+        self._settings, self._bias_codes = settings, bias_codes
 
 
 class _Thresholds(dict[int, list[float]]):
@@ -122,6 +130,10 @@ class ClickingCounter:
             # The light of a resumed run has drifted for as long as the earlier symbols took.
             self.light.next_window(self._earlier_symbols * table.windows)
             self._earlier_symbols = None
+
+    def attenuate(self, passed: Passed) -> None:
+        """Take the light that the attenuator passes now."""
+        self.light.attenuate(passed)
 
     def start_symbol(self, pulses: bytes) -> None:
         """Take the pulse in each window of the next symbol, and let its guard pass."""

@@ -15,6 +15,7 @@ from ppmrx.config import Config
 from ppmrx.config.phase import DriftConfig
 from ppmrx.errors import InputError
 from ppmrx.sim.apparatus import displacement, timeline
+from ppmrx.sim.attenuator import Passed
 from ppmrx.sim.detector import Detector, ScalarRandom, count_row
 from ppmrx.sim.optics import Optics
 from ppmrx.support.typedefs import Integers
@@ -53,6 +54,14 @@ class LiveLight:
         self.detector = Detector(self.times, self._random)
         self.phase, self.bias = self._drift.phase, 0.0
         self._jitter = self._random.gauss(0, config.receiver.phase_jitter)
+        self._passed = Passed(config.signal.photons, 0.0)
+
+    def attenuate(self, passed: Passed) -> None:
+        """Take the light that the attenuator passes now."""
+        if passed != self._passed:
+            self.optics = Optics(self._config, passed.photons)
+            self.phase += passed.phase - self._passed.phase
+            self._passed = passed
 
     def next_window(self, windows: float = 1) -> None:
         """Let the phase and the bias drift for some count windows, and draw the jitter anew."""

@@ -9,6 +9,7 @@ from ppmrx.controller.levels import Playable
 from ppmrx.controller.link import Link, Probe, SymbolRecord
 from ppmrx.controller.loop import Controller
 from ppmrx.controller.symbols import SymbolSource
+from ppmrx.sim.attenuator import TrueAttenuator
 from ppmrx.sim.counters import ClickingCounter, TabulatedCounter
 from ppmrx.sim.light import drifts
 
@@ -23,13 +24,15 @@ class SimulatedLink(Link):
 
     Attributes:
         counter: Draws the counts.
+        attenuator: The truth about the light that reaches it.
     """
 
     def __init__(self, config: Config, seed: int, first: int = 0) -> None:
         super().__init__(config, describe_link(config))
         make = TabulatedCounter if _windows_are_alike(config) else ClickingCounter
         self.counter: TabulatedCounter | ClickingCounter = make(config, self._levels, seed, first)
-        self._windows = 0
+        self.attenuator, self._windows = TrueAttenuator(config), 0
+        self.counter.attenuate(self.attenuator.passed)
 
     @property
     def clock(self) -> float:
@@ -58,6 +61,10 @@ class SimulatedLink(Link):
     def _probe(self, probe: Probe, phase_volts: float) -> Sequence[int]:
         self._windows += probe.windows
         return self.counter.probe(probe, phase_volts)
+
+    def _attenuate(self, volts: float) -> None:
+        self.attenuator.drive(volts)
+        self.counter.attenuate(self.attenuator.passed)
 
 
 def _windows_are_alike(config: Config) -> bool:

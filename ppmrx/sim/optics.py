@@ -30,11 +30,15 @@ _JITTER_REACH = 8
 class Optics:
     """The configured light, receiver and detector. Each setting is computed once.
 
+    Args:
+        config: The optics.
+        photons: In the pulse, if an attenuator makes them other than the config's.
+
     Attributes:
         slot_amplitudes: Of an empty and of the pulsed slot, in square-root photons.
     """
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, photons: float | None = None) -> None:
         if config.measurement == "custom":
             raise InputError(
                 "the kind custom has no optical model, so it cannot be simulated; "
@@ -42,7 +46,8 @@ class Optics:
             )
         self._config, self._gate = config, timeline(config).gate
         self._cache: dict[Setting, Floats] = {}
-        pulse, extinction = config.signal.photons, config.signal.extinction_db
+        pulse = config.signal.photons if photons is None else photons
+        extinction = config.signal.extinction_db
         leak = 0.0 if extinction is None else pulse / 10 ** (extinction / 10)
         self.slot_amplitudes = (math.sqrt(leak), math.sqrt(pulse))
 

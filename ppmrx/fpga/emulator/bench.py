@@ -21,6 +21,7 @@ from ppmrx.fpga.emulator.circuit import Circuit
 from ppmrx.fpga.image import Image
 from ppmrx.fpga.protocol import BITS_PER_BYTE, EMULATED_CYCLES_PER_BIT
 from ppmrx.sim.apparatus import code_volts
+from ppmrx.sim.attenuator import Passed
 from ppmrx.sim.detector import count_clicks
 from ppmrx.sim.optics import Optics
 from ppmrx.support.jit import jit
@@ -51,6 +52,15 @@ class Bench(Board):
         longest = int(max(fields["code_delay"], fields["transmit_delay"]))
         self._history = np.zeros((1 << longest.bit_length(), 2))
         self._random = np.random.default_rng(seed)
+        self._image, self._config, self._passed = image, config, Passed(config.signal.photons, 0.0)
+
+    def attenuate(self, passed: Passed) -> None:
+        """Take the light that the attenuator passes now."""
+        if passed != self._passed:
+            for name, value in _rates(self._image, self._config, passed.photons).items():
+                self.truth[name] = value
+            self.truth["phase"] += passed.phase - self._passed.phase
+            self.truth["beta_volts"], self._passed = math.nan, passed
 
     def play(self, levels: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """Clock the core and the light together."""
@@ -88,6 +98,17 @@ def _timing(image: Image, config: Config) -> dict[str, Any]:
     }
 
 
+def _rates(image: Image, config: Config, photons: float) -> dict[str, Any]:
+    """A cycle's rate is undisplaced + displaced * beta^2 - beat * beta * cos(phase)."""
+    optics = Optics(config, photons)
+    per_cycle = config.receiver.window_fraction / image.settings.window
+    dark, lit = (
+        per_cycle * np.array([optics.rate_terms(signal, beta) for signal in optics.slot_amplitudes])
+        for beta in (0.0, 1.0)
+    )
+    return {"undisplaced": dark[:, 0], "displaced": lit[0, 0] - dark[0, 0], "beat": lit[:, 1]}
+
+
 def _optics(image: Image, config: Config) -> dict[str, Any]:
     modulator, shifter, drift = (
         config.modulator,
@@ -95,20 +116,12 @@ def _optics(image: Image, config: Config) -> dict[str, Any]:
         config.drift or DriftConfig(),
     )
     assert modulator is not None
-    optics, per_cycle = Optics(config), config.receiver.window_fraction / image.settings.window
-    dark, lit = (
-        per_cycle * np.array([optics.rate_terms(signal, beta) for signal in optics.slot_amplitudes])
-        for beta in (0.0, 1.0)
-    )
     volts = [code_volts(modulator, code) for code in (0, 1)]
     phases = [
         math.pi * code_volts(shifter, code) / shifter.v_pi if shifter else 0.0 for code in (0, 1)
     ]
     return {
-        # A rate is undisplaced + displaced * beta^2 - beat * beta * cos(phase).
-        "undisplaced": dark[:, 0],
-        "displaced": lit[0, 0] - dark[0, 0],
-        "beat": lit[:, 1],
+        **_rates(image, config, config.signal.photons),
         "linear": modulator.transfer == "linear",
         "v_pi": modulator.v_pi,
         "full_scale": modulator.full_scale,

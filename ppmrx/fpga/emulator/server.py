@@ -9,12 +9,13 @@ from ppmrx.config import Config
 from ppmrx.errors import InstrumentError
 from ppmrx.fpga.image import empty_image
 from ppmrx.fpga.protocol import FIRST_SETTING, frame
+from ppmrx.sim.attenuator import TrueAttenuator
 from ppmrx.sim.emulators.servers import Stream, serve_serial
 from ppmrx.support.extras import require_extra
 
 
 @contextmanager
-def serve_fpga(config: Config, seed: int) -> Iterator[dict[str, str]]:
+def serve_fpga(config: Config, seed: int, attenuator: TrueAttenuator) -> Iterator[dict[str, str]]:
     """Serve a core with an empty table, and yield the config override that points at it.
 
     The clock runs only while the UART is in use. So the emulator idles without a host, and a
@@ -33,6 +34,7 @@ def serve_fpga(config: Config, seed: int) -> Iterator[dict[str, str]]:
         while True:
             request = stream.read()
             with in_use:
+                board.attenuate(attenuator.passed)
                 reply = board.exchange(request)
             stream.write(reply)
 

@@ -7,6 +7,7 @@ spoils a DC level, so that a driver which leaves one on is found out.
 import math
 import time
 from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,10 +30,17 @@ _SHAPINGS = ("AM", "FM", "PM", "FSKey", "BPSK", "PWM", "SUM", "SWEep", "BURSt")
 
 
 class Cable(NamedTuple):
-    """What is plugged into an output: its role on the bench, and its real ohms."""
+    """What is plugged into an output.
+
+    Attributes:
+        role: On the bench.
+        load: Its real ohms.
+        follow: Is given every change of the volts, if it has a memory of them.
+    """
 
     role: str
     load: float | None
+    follow: Callable[[float], None] | None = None
 
 
 @dataclass
@@ -164,8 +172,10 @@ class Keysight33500(ScpiInstrument):
         self._note_extremes()
 
     def _note_extremes(self) -> None:
-        for channel, (role, _) in self._cables.items():
+        for channel, (role, _, follow) in self._cables.items():
             if self._channels[channel].on or role in self.extremes:
+                if follow:
+                    follow(self.volts(channel))
                 reached = [self._real_volts(channel, -1), self._real_volts(channel, 1)]
                 reached += self.extremes.get(role, ())
                 self.extremes[role] = (min(reached), max(reached))

@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ppmrx.config import Config
-from ppmrx.drivers.wiring import bench_sections, gate_seconds
+from ppmrx.drivers.wiring import gate_seconds, stepped_instruments
 from ppmrx.errors import InputError
+from ppmrx.sim.attenuator import TrueAttenuator
 from ppmrx.sim.light import LiveLight
 
 _MOST_PHOTONS_ONE_BY_ONE = 1e6
@@ -21,10 +22,11 @@ class Light:
         live: The phase, the bias and the detector, as they are now.
     """
 
-    def __init__(self, config: Config, seed: int) -> None:
+    def __init__(self, config: Config, seed: int, attenuator: TrueAttenuator | None = None) -> None:
         self.sources: dict[str, Callable[[], float]] = {"phase_shifter": lambda: 0.0}
         self.live = LiveLight(config, seed)
-        self._transmitter = bench_sections(config)[0].transmitter
+        self._transmitter = stepped_instruments(config)[2]
+        self._attenuator = attenuator or TrueAttenuator(config)
         self._slots_per_second = self.live.times.gate / gate_seconds(config)
         self._has_memory = config.detector.has_memory
         self._random = np.random.default_rng(seed)
@@ -35,6 +37,7 @@ class Light:
     def count(self, gate: float) -> int:
         """Draw the counts in a gate of this many seconds, for the volts that are output now."""
         live, slots = self.live, gate * self._slots_per_second
+        live.attenuate(self._attenuator.passed)
         rate = live.rate(
             self._signal(self.sources["transmitter"]()),
             live.beta(self.sources["modulator"]()),

@@ -8,8 +8,9 @@ from functools import partial
 from ppmrx.config import Config
 from ppmrx.config.emulator import EmulatorConfig
 from ppmrx.config.instruments import CounterConfig, InstrumentConfig
-from ppmrx.drivers.wiring import wiring
+from ppmrx.drivers.wiring import OPTIONAL_OUTPUTS, optional_output, wiring
 from ppmrx.errors import InputError
+from ppmrx.sim.attenuator import TrueAttenuator
 from ppmrx.sim.emulators.hislip import HislipStream
 from ppmrx.sim.emulators.instrument import Instrument
 from ppmrx.sim.emulators.keysight_33500 import MODELS, Cable, Keysight33500
@@ -36,22 +37,43 @@ class Station:
 
 
 @contextmanager
-def serve_bench(config: Config, seed: int) -> Iterator[dict[str, Station]]:
-    """Serve the instrument in each role. No address in the config is opened."""
-    plan, settings = wiring(config), config.emulator or EmulatorConfig()
+def serve_bench(
+    config: Config, seed: int, attenuator: TrueAttenuator
+) -> Iterator[dict[str, Station]]:
+    """Serve the instrument in each role. No address in the config is opened.
+
+    Args:
+        config: The instruments, and the truth about their light.
+        seed: Of the counts.
+        attenuator: What the output of that role drives. An emulated FPGA can share it.
+    """
+    settings = config.emulator or EmulatorConfig()
+    wired = optional_output(config, "attenuator")
+    if wired and config.bench and config.bench.attenuator_alone:
+        generator, output = wired
+        _require_emulated("attenuator", generator, _GENERATOR_CHANNELS)
+        cable = Cable("attenuator", output.load, attenuator.drive)
+        source = Keysight33500(settings, generator.driver, {output.channel: cable})
+        with closing(_serve_lan(source)) as server:
+            yield {"attenuator": Station(source, server, output.channel)}
+        return
+    plan = wiring(config)
     _require_emulated("counter", plan.counter, _COUNTER_CHANNELS)
     for role, generator in plan.generators.items():
         _require_emulated(role, generator, _GENERATOR_CHANNELS)
     # Only the transmitter takes the modulator's generator for want of an address.
     shared = plan.roles_by_generator(
-        lambda role: plan.generators[role].address or role == "phase_shifter"
+        lambda role: plan.generators[role].address or (role if role in OPTIONAL_OUTPUTS else None)
     )
-    light = Light(config, seed)
+    light, followers = Light(config, seed, attenuator), {"attenuator": attenuator.drive}
 
     with ExitStack() as stack:
         stations = {}
         for roles in shared:
-            cables = {plan.outputs[r].channel: Cable(r, plan.outputs[r].load) for r in roles}
+            cables = {
+                plan.outputs[r].channel: Cable(r, plan.outputs[r].load, followers.get(r))
+                for r in roles
+            }
             source = Keysight33500(settings, plan.generators[roles[0]].driver, cables)
             server = stack.enter_context(closing(_serve_lan(source)))
             for channel, cable in cables.items():
