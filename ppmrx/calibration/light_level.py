@@ -33,6 +33,8 @@ _FINEST = 0.004
 """The relative deviation at which a light on the edge of the tolerance is given up."""
 _STREAK = 3
 """After so many trials on one side, the interpolation is poor, and the bracket is halved."""
+_SHARE_OF_RUN = 0.2
+"""Of a long run's count windows: about so many more go to the last count of its light."""
 _MOST_TRIALS = 200
 
 
@@ -74,7 +76,7 @@ class LightSetter:
     def __init__(self, link: Link, config: Config) -> None:
         if config.attenuator is None or not link.description.attenuates:
             raise InputError("setting the photon number needs an attenuator section")
-        self._link, self._meter = link, PhotonMeter(link, config)
+        self._link, self._config, self._meter = link, config, PhotonMeter(link, config)
         self.volts = config.attenuator.v_park
         self._levels = config.attenuator.dac_volts()
         self._top = len(self._levels) - 1
@@ -117,6 +119,16 @@ class LightSetter:
         reading = self._search(photons, tolerance)
         assert reading is not None
         return self._meter.with_calibration_errors(reading)
+
+    def set_for_run(self, symbols: int) -> Estimate:
+        """Set `signal.photons`, and more closely for a longer run, whose errors would show it."""
+        photons = self._config.signal.photons
+        self._check_countable(photons, TOLERANCE)
+        windows = _SHARE_OF_RUN * symbols * self._config.signal.order * self._config.receiver.slices
+        affordable = min(windows, self._meter.most_windows / 2)
+        relative = math.sqrt(self._meter.windows_for(photons, 1.0) / affordable)
+        tolerance = (_ACCEPT_Z + 1) * max(relative, _FINEST / 2)
+        return self.set(photons, min(tolerance, TOLERANCE))
 
     def _check_countable(self, photons: float, tolerance: float) -> None:
         if not 0 < photons < math.inf:

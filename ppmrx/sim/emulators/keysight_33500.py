@@ -6,8 +6,7 @@ spoils a DC level, so that a driver which leaves one on is found out.
 
 import math
 import time
-from collections.abc import Mapping
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ppmrx.analysis.result import RunResult
+from ppmrx.calibration.light_level import LightSetter
 from ppmrx.config import ConfigSource
 from ppmrx.config.checks import checked_confidence, checked_seed, checked_whole
 from ppmrx.controller.link import SymbolRecord
@@ -38,6 +39,7 @@ def run(
 
     The config's `fpga` or `bench` section names the hardware; with neither, it is simulated.
     With a `phase_shifter` or `tracking.share`, probes between the symbols hold a lock.
+    With an `attenuator`, `signal.photons` is first set by counting.
     Warnings and erasures are logged as they happen, under the logger `ppmrx`.
 
     Args:
@@ -83,6 +85,8 @@ def _record_up_to(session: Session, symbols: int, lock: ExitStack) -> None:
         with interrupts.allowed():
             link = hardware.enter_context(open_link(run.config, run.seed, indices.start))
             link.load(run.policy)
+            if link.description.attenuates:
+                LightSetter(link, run.config).set_for_run(symbols)
             sent = RandomSymbols(run.policy.table.order, run.seed)
             items: Iterator[SymbolRecord | TrackingStep]
             if session.layout:
