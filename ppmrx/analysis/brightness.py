@@ -88,10 +88,13 @@ class BrightnessMonitor:
     def _look(self) -> None:
         # The amplitude's factor, then m, v and p in units of the stated residuals.
         band = [(-BAND, BAND), (0, BAND**2), (0, BAND**2)]
-        held = minimize(self._deviance, [1, 0, 1, 1], jac=True, bounds=[(1, 1), *band])
-        free = minimize(self._deviance, held.x, jac=True, bounds=[(0, _BRIGHTEST), *band])
+        stated = np.array([1.0, 0.0, 1.0, 1.0])
+        free = minimize(self._deviance, stated, jac=True, bounds=[(0, _BRIGHTEST), *band])
         factor = free.x[0] ** 2
-        if held.fun - free.fun > self._threshold and abs(factor - 1) >= _LEAST_CHANGE:
+        if abs(factor - 1) < _LEAST_CHANGE:
+            return
+        held = minimize(self._deviance, stated, jac=True, bounds=[(1, 1), *band])
+        if held.fun - free.fun > self._threshold:
             self.alarm = (
                 f"click rates have left the model: the first {self._symbols:,} decided symbols "
                 f"show about {factor:.1f} times the config's photons, which the lock's residuals "

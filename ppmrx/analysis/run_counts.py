@@ -1,8 +1,8 @@
 """A run's count windows in pools, with the clicks that any values of the optics would give them.
 
-A pool joins windows that are alike: empty or pulsed, displaced to the same side of their null, and
-with odds of a click that agree within a factor of e. A detector that resolves counts adds trials
-of "more than k, given at least k", which are independent of each other.
+A pool joins windows that are alike: empty or pulsed, with nearly the same displacement, and with
+odds of a click that agree within a factor of e. A detector that resolves counts adds trials of
+"more than k, given at least k", which are independent of each other.
 
 If windows do not affect each other, a histogram holds the whole run. If they do, a window's chance
 depends on the clicks before it, and an even sample of symbols is followed click by click.
@@ -29,6 +29,8 @@ _MOST_SYMBOLS = 2**16
 _POINTS = 3
 _LONGEST_ODDS = 8
 """In e-folds. Rarer clicks share a pool."""
+_BAND_WIDTH = 0.25
+"""Of a pool's displacements, in square-root counts. A config that is far off has the odds wrong."""
 _TINY = 1e-300
 
 
@@ -111,9 +113,9 @@ class PooledCounts:
             self._trials, clicks = at_least[..., :-1], at_least[..., 1:]
             pulsed, settings, levels = np.indices(clicks.shape)
         light, self._used = WindowLight.of(model.config), self._trials > 0
-        side = model.table.settings[settings, 0] > np.where(pulsed, light.pulsed, light.empty)
+        band = np.round(model.table.settings[settings, 0] * math.sqrt(light.gain) / _BAND_WIDTH)
         odds = np.round(logit(self._chances({}).clip(0, 1)).clip(-_LONGEST_ODDS, _LONGEST_ODDS))
-        keys = np.stack([pulsed, side, levels, odds], axis=-1)[self._used].astype(np.int64)
+        keys = np.stack([pulsed, band, levels, odds], axis=-1)[self._used].astype(np.int64)
         _, self._pool = distinct_rows(keys)
         self.trials, self.clicks = self._summed(self._trials), self._summed(clicks)
 

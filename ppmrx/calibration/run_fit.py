@@ -43,6 +43,7 @@ _LOOSEST_COUNTS = 1.0
 """In a window. A click's chance is no straight line over more, so a deviation means nothing."""
 _VAGUE = 100
 """A free value's prior, in units of its loosest deviation. It only keeps the system solvable."""
+_FIRST_FACTORS = (1, 2, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)
 _MOST_STEPS, _MOST_HALVINGS = 30, 8
 _SETTLED = 0.02
 """A step that gains less deviance moves the values by under 0.15 of their deviations."""
@@ -101,6 +102,7 @@ def fit_run(pools: Pools, config: Config, known: Mapping[str, Estimate]) -> RunF
     }
     free = {name: loosest[name] for name in FITTED if name in known}
     start = {name: each.value for name, each in known.items()}
+    start = _Problem(pools, config, known, free).with_likeliest_photons(start)
     # Plain counting has no interference. A static displacement cannot tell it from the photons.
     if "visibility" in free and not _Problem(pools, config, known, free).tells("visibility", start):
         del free["visibility"]
@@ -117,7 +119,7 @@ def fit_run(pools: Pools, config: Config, known: Mapping[str, Estimate]) -> RunF
         if apart < _WORTH_TESTING * math.hypot(found[name].deviation, known[name].deviation):
             return False
         others = {other: width for other, width in free.items() if other != name}
-        tied = _Problem(pools, config, known, others).solve(best.values | {name: start[name]})
+        tied = _Problem(pools, config, known, others).solve(best.values | {name: known[name].value})
         return bool((tied.deviance - best.deviance) / scale > chdtri(1, FALSE_ALARM / len(FITTED)))
 
     estimates = {
@@ -147,6 +149,12 @@ class _Problem:
         self._low = np.array([-math.inf if name in _SIGNED else 0.0 for name in widths])
         self._high = np.array([_UPPER_BOUNDS.get(name, math.inf) for name in widths])
         self._whitening = _whitening(config, self._names, free) / self._widths
+
+    def with_likeliest_photons(self, values: dict[str, float]) -> dict[str, float]:
+        """Return a start. Signals on both sides of a displacement click alike, so try several."""
+        trials = [values | {"photons": factor * values["photons"]} for factor in _FIRST_FACTORS]
+        vectors = [np.array([trial[name] for name in self._names]) for trial in trials]
+        return trials[int(np.argmin([self._deviance(v, self._expected(v)) for v in vectors]))]
 
     def tells(self, name: str, values: Mapping[str, float]) -> bool:
         """Tell whether the counts would determine a free value, if these were the true ones."""

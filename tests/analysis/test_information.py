@@ -30,7 +30,9 @@ def test_the_report_says_when_direct_detection_carries_more(cli, tmp_path):
     ppmrx.run(config(order=16, photons=1, menu_size=64), symbols=5000, output=tmp_path)
     result = json.loads(cli("report", tmp_path, "--json").out)
     assert result["bits"] == pytest.approx(result["predicted_bits"], abs=3 * result["bits_error"])
-    assert "more than this table, which matters only for a coded link" in cli("report", tmp_path).out
+    assert (
+        "more than this table, which matters only for a coded link" in cli("report", tmp_path).out
+    )
 
 
 def test_a_long_run_is_sampled_evenly_and_a_wrong_model_only_costs_bits(monkeypatch):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import ppmrx
+from ppmrx.analysis.prediction import model_of
 from ppmrx.analysis.run_counts import RunCounts
 from ppmrx.controller.link import SymbolRecord
 from ppmrx.records.batches import Batch
@@ -65,6 +66,12 @@ def test_the_value_that_moved_is_named_unless_the_calibration_allows_it(policy, 
     calibration["uncertainty"] = {name: abs(value - TRUTH[name]) / 2}
     loose = ppmrx.load_config(policy.config, {"calibration": calibration})
     assert fit_drawn(policy, loose, 0, **{name: value}).causes == ()
+
+
+def test_a_config_that_is_far_too_bright_does_not_lead_the_fit_astray(policy):
+    stated = ppmrx.load_config(policy.config, {"signal.photons": 40})
+    fit = fit_drawn(model_of(policy, stated), stated, 0)
+    assert fit.values["photons"] == pytest.approx(1.5, abs=0.15)
 
 
 def test_a_bias_that_has_drifted_is_not_put_down_to_the_three_values(policy):

@@ -114,11 +114,11 @@ def _causes(fit: RunFit, known: dict[str, Estimate], config: Config) -> tuple[st
             f"and the config {stated}{_LOOKALIKES.get(name, '')}"
         )
     if fit.poor:
+        suspects = "the core's timing, the bias" if config.fpga else "the bias"
         causes.append(
             "no steady photons, visibility and dark counts explain these counts, so the fitted "
-            "values are rough; the bias, the local oscillator or the detector may have changed"
+            f"values are rough; {suspects}, the local oscillator or the detector may have changed"
         )
-    fpga = config.fpga
-    if causes and fpga and None in (fpga.code_delay, fpga.transmit_delay):
-        causes.append(f"the config lacks a delay, so the timing may be the cause; {_TIMING}")
+    if causes and config.fpga:
+        causes.append(f"on an FPGA core an error of timing can look like this; {_TIMING}")
     return tuple(causes)
