@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 
 import numpy as np
@@ -11,7 +11,7 @@ from ppmrx.config import Config
 from ppmrx.config.calibration import Uncertainties
 from ppmrx.config.cycles import LATENCY, Arrivals, arrivals, core_cycles
 from ppmrx.config.fpga import SETTLED
-from ppmrx.policies.measurements.late_light import LightTimes, transition_chain
+from ppmrx.policies.measurements.late_light import CUTS, LightTimes, transition_chain
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.memory import transitions
 from ppmrx.policies.memory.chain import FINE
@@ -25,6 +25,10 @@ _FOR_RATIOS = FINE // 2
 """Two errors from the same steps of the dead time share most of what those steps cost."""
 _TRIED = 5
 """Values of a delay that is not stated. The error can be greatest between the extremes."""
+_FINER_CUTS = tuple(
+    np.interp(np.arange(0, len(CUTS) - 0.9, 1 / 3), range(len(CUTS)), CUTS).tolist()
+)
+_SETTLED_CUTS = (*(cut for cut in _FINER_CUTS if cut < SETTLED), SETTLED)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +61,8 @@ def timing_factors(table: Table, config: Config) -> tuple[float, float]:
 
     The prediction has each delay to the nearest cycle. The range spans that and the delay as it is
     stated, or, for one that is not stated, all that the blanking has room for. The uncertainties
-    of measured delays are independent, so their effects widen it in quadrature.
+    of measured delays are independent, so their effects widen it in quadrature. Settling widens it
+    by what finer stretches change, and by all the effect of what is left of it in the gate.
     """
     fpga = config.fpga
     if fpga is None or not _plays_displacements(config):
@@ -65,13 +70,12 @@ def timing_factors(table: Table, config: Config) -> tuple[float, float]:
     stated_any = fpga.code_delay is not None or fpga.transmit_delay is not None
     if not (stated_any or _sees_light_between_gates(config)):
         return 1.0, 1.0
-    stated, errors = arrivals(config), {}
+    stated = arrivals(config)
 
-    def error(at: Arrivals) -> float:
-        if at not in errors:
-            chain = _chain(table, config, at, _FOR_RATIOS)
-            errors[at] = float(transitions.evaluate(table, chain)[0].mean())
-        return errors[at]
+    @cache
+    def error(at: Arrivals, cuts: tuple[float, ...] = CUTS) -> float:
+        chain = _chain(table, config, at, _FOR_RATIOS, cuts)
+        return float(transitions.evaluate(table, chain)[0].mean())
 
     predicted, blanking = error(_to_the_cycle(stated)), core_cycles(config).blanking
     if not (predicted and error(stated)):
@@ -92,6 +96,10 @@ def timing_factors(table: Table, config: Config) -> tuple[float, float]:
     with np.errstate(divide="ignore"):
         down = math.hypot(*(np.log(min(each)) for each in changes))
     up = math.hypot(*(math.log(max(each)) for each in changes))
+    if stated.settling:
+        finer, settled = (error(stated, cuts) for cuts in (_FINER_CUTS, _SETTLED_CUTS))
+        rough = math.log1p(abs(finer / error(stated) - 1) + abs(settled / finer - 1))
+        down, up = down + rough, up + rough
     # Rounding error must not pass for an uncertainty.
     least = round(min(possible) * math.exp(-down) / predicted, 9)
     greatest = round(max(possible) * math.exp(up) / predicted, 9)
@@ -134,11 +142,11 @@ def _sees_light_between_gates(config: Config) -> bool:
 
 
 def _chain(
-    table: Table, config: Config, at: Arrivals, fineness: int
+    table: Table, config: Config, at: Arrivals, fineness: int, cuts: tuple[float, ...] = CUTS
 ) -> transitions.TransitionChain:
     assert config.modulator is not None
     cycles, light = core_cycles(config), WindowLight.of(config.optics())
     # A pulse that is early enough to reach the gate before is warned of, and not modelled.
     counted = (cycles.blanking, cycles.window, cycles.guard, at.code, at.settling, max(at.pulse, 0))
-    times = LightTimes(*(each * light.fraction / cycles.window for each in counted))
+    times = LightTimes._make((*(each * light.fraction / cycles.window for each in counted), cuts))
     return transition_chain(light, config.modulator, table, times, fineness)

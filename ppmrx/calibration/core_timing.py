@@ -9,7 +9,7 @@ import numpy as np
 from ppmrx.calibration.delays import Delay, DetectorCycles, NoDelayError, measure_delay
 from ppmrx.config import Config
 from ppmrx.config.cycles import LATENCY, timeline_keys
-from ppmrx.config.fpga import MAX_LEAD, MIN_BLANKING
+from ppmrx.config.fpga import MAX_LEAD, MIN_BLANKING, SETTLED
 from ppmrx.controller.link import Link, TimedProbe
 from ppmrx.errors import InputError
 from ppmrx.fpga.protocol import BINS, MAX_SHIFT
@@ -172,6 +172,10 @@ class _Meter:
             measured[key] = (delay.settled, math.hypot(delay.settled_error, delay.settling))
         else:
             measured["settling"] = (delay.settling, delay.settling_error)
+            if not delay.settling:
+                # One too short to see would end that much later than the mean delay.
+                unseen = (SETTLED - 1) * delay.settling_error
+                measured[key] = (delay.settled, math.hypot(delay.settled_error, unseen))
         for name, (value, deviation) in measured.items():
             self.found.values[name] = value / self._fpga.clock
             self.found.uncertainties[name] = deviation / self._fpga.clock

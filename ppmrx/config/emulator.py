@@ -56,7 +56,7 @@ class EmulatorConfig(Section):
         latency: Seconds that an instrument takes over each command line.
         level_digits: Significant digits to which a generator rounds its level.
         bias_drift: Volts by which the modulator's null moves after each count.
-        code_delay: Seconds from a new code on the FPGA's pins to its light's clicks on them.
+        code_delay: Seconds from a new code on the FPGA's pins to its light's first clicks on them.
         transmit_delay: The same from its `transmit` pin.
         settling: Time constant, in seconds, with which its DAC and amplifier follow a code.
         faults: What goes wrong, and when.

@@ -99,7 +99,7 @@ def test_calibration_from_wrong_guesses_gives_a_locked_run_that_agrees(tmp_path,
         assert found.good, found.problems
         result = ppmrx.run(found.config, symbols=2000, output=tmp_path / "run")
     assert found.config.detector.dead_time == pytest.approx(45e-9, abs=4e-9)
-    assert (found.config.fpga.blanking, found.config.fpga.transmit_lead) in ((9, 13), (10, 13))
+    assert (found.config.fpga.blanking, found.config.fpga.transmit_lead) in ((11, 13), (12, 13))
     assert (result.consistent, result.tracking.state) == (True, "locked")
 
 

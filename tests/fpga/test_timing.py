@@ -126,6 +126,18 @@ def test_the_range_holds_the_rounding_to_a_cycle():
     assert least == 1 < greatest < errors[0] / errors[1]
 
 
+def test_the_range_allows_for_settling_and_for_its_uncertainty():
+    config, policy = bench(SLOW)
+    model = model_of(policy, config)
+    least, greatest = timing_range(model, config)
+    assert 0.98 < least < 1 < greatest < 1.02
+    measured = ppmrx.load_config(config, calibrated(code_delay=3.2e-9, settling=1e-9))
+    faster = ppmrx.load_config(config, {"fpga.settling": "8 ns", "fpga.code_delay": "52 ns"})
+    factor = model_of(policy, faster).error_probability / model.error_probability
+    low, high = timing_range(model, measured)
+    assert 0.95 < low < min(factor, least) < max(factor, greatest) < high < 1.05
+
+
 def test_export_predicts_with_the_delays_and_warns_without_them(tmp_path):
     config, policy = bench(LATE)
     exported = ppmrx.export(policy, tmp_path, config=config)

@@ -26,6 +26,9 @@ from ppmrx.sim.optics import Optics
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats
 
+_IN_A_CYCLE = (1 + np.polynomial.legendre.leggauss(2)[0]) / 2
+"""Gauss's two nodes. The light at these times gives its mean over a cycle."""
+
 
 class Bench(Board):
     """A board whose pins are wired to the light of a config. It knows the core by them alone.
@@ -75,9 +78,8 @@ def _timing(image: Image, config: Config) -> dict[str, Any]:
         "prompt": code_delay is None,
         "code_delay": settings.blanking - LATENCY if code_delay is None else code_delay,
         "transmit_delay": settings.lead if transmit_delay is None else transmit_delay,
-        # Of the volts' distance from their code, what is left after a cycle, and on its average.
-        "left": math.exp(-1 / settling) if settling else 0.0,
-        "mean_left": -settling * math.expm1(-1 / settling) if settling else 0.0,
+        # Of the volts' distance from their code, what is left at those times, and as a cycle ends.
+        "left": np.exp(-np.append(_IN_A_CYCLE, 1) / settling) if settling else np.zeros(3),
         "window": settings.window,
         "drift_period": settings.window + settings.blanking,
         "between_gates": settings.window + settings.blanking + settings.guard,
@@ -131,8 +133,7 @@ def _optics(image: Image, config: Config) -> dict[str, Any]:
 _VARIABLES = {
     "cycle": 0,
     "latched": 0.0,  # Volts of the code last strobed.
-    "volts": 0.0,  # On the modulator, averaged over the cycle.
-    "end_volts": 0.0,  # As the cycle ends.
+    "volts": 0.0,  # On the modulator.
     "shift": 0.0,  # The phase shifter's radians.
     "jitter": 0.0,
     "beta_volts": math.nan,  # Those for which `beta` and `in_phase` were worked out.
@@ -171,12 +172,12 @@ def _play(
                 _open_gate(t, history, random)
             t.was_open = is_open
             since = t.cycle - t.opened
-            pulse = _follow(t, history, 0)
+            light = _follow(t, history, 0)
             if t.ideal and since < (t.window if is_open else t.between_gates):
                 click = is_open and t.owed > 0 and not state[t.detector_pin]
                 t.owed -= click
             else:
-                rate = _rate(t, pulse) if is_open or not t.gated else 0.0
+                rate = light if is_open or not t.gated else 0.0
                 clicks, t.ready, t.afterpulse = count_clicks(
                     t.ready, t.afterpulse, rate, 0.0, 1.0, t.dead_time, afterpulses, random
                 )
@@ -222,28 +223,30 @@ def _open_gate(t: Any, history: Floats, random: np.random.Generator) -> None:
     t.jitter = t.phase_jitter * random.standard_normal() if t.phase_jitter else 0.0
     t.opened, t.was_open, t.beta_volts = t.cycle, True, math.nan
     if t.ideal:
-        volts, mean = t.end_volts, 0.0
+        volts, mean = t.volts, 0.0
         for ahead in range(t.window):
-            mean += _rate(t, _follow(t, history, ahead))
-        t.end_volts, t.owed = volts, random.poisson(mean)
+            mean += _follow(t, history, ahead)
+        t.volts, t.owed = volts, random.poisson(mean)
 
 
 @jit
-def _follow(t: Any, history: Floats, ahead: int) -> int:
-    """Move the volts on by a cycle, and return the pulse. Later pins are taken to stay as now."""
+def _follow(t: Any, history: Floats, ahead: int) -> float:
+    """Move the volts on by a cycle, and return its counts. Later pins are taken to stay as now."""
     code_delay, last = 0 if t.prompt and t.was_open else t.code_delay, len(history) - 1
     wanted = history[t.cycle - max(code_delay - ahead, 0) & last, 0]
-    distance = t.end_volts - wanted
-    t.volts, t.end_volts = wanted + distance * t.mean_left, wanted + distance * t.left
-    return int(history[t.cycle - max(t.transmit_delay - ahead, 0) & last, 1])
+    pulse = int(history[t.cycle - max(t.transmit_delay - ahead, 0) & last, 1])
+    distance = t.volts - wanted
+    t.volts = wanted + distance * t.left[2]
+    early, late = wanted + distance * t.left[0], wanted + distance * t.left[1]
+    return (_rate(t, early, pulse) + _rate(t, late, pulse)) / 2
 
 
 @jit
-def _rate(t: Any, pulse: int) -> float:
+def _rate(t: Any, volts: float, pulse: int) -> float:
     """Return the counts in a cycle of a detector with no memory."""
-    if t.volts != t.beta_volts:
-        drive = (t.volts - t.null) / t.v_pi
+    if volts != t.beta_volts:
+        drive = (volts - t.null) / t.v_pi
         t.beta = t.full_scale * (drive if t.linear else math.sin(math.pi / 2 * drive))
-        t.in_phase, t.beta_volts = t.beta * math.cos(t.phase + t.shift + t.jitter), t.volts
+        t.in_phase, t.beta_volts = t.beta * math.cos(t.phase + t.shift + t.jitter), volts
     rate: float = t.undisplaced[pulse] + t.displaced * t.beta**2 - t.beat[pulse] * t.in_phase
     return max(rate, 0.0)

@@ -26,8 +26,8 @@ from ppmrx.policies.memory.transitions import TransitionChain
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Floats
 
-_CUTS = (0, 0.2, 0.45, 0.75, 1.1, 1.6, 2.3, 3.3, 5, 9)
-"""In time constants. The volts make under a fifth of their step between two of them."""
+CUTS = (0, 0.2, 0.45, 0.75, 1.1, 1.6, 2.3, 3.3, 5, 9)
+"""In time constants. The volts make at most a fifth of their step between two of them."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _GRID = 0.02
 """In square-root counts. Between such neighbours, e^-counts is linear to 0.2 % up to 10 counts."""
@@ -43,6 +43,7 @@ class LightTimes(NamedTuple):
         code: From a gate's closing until the volts begin to follow the next code.
         settling: Their time constant.
         pulse: From the edge of a slot to that of its pulse; not negative.
+        cuts: Where the settling is cut into stretches, in time constants. It ends at the last.
     """
 
     blanking: float
@@ -51,6 +52,7 @@ class LightTimes(NamedTuple):
     code: float
     settling: float
     pulse: float
+    cuts: tuple[float, ...] = CUTS
 
 
 def transition_chain(
@@ -138,7 +140,7 @@ class _Change:
 
     def _cuts(self, start: float, end: float, pulses: tuple[int, ...]) -> list[float]:
         times = self._times
-        cuts = [times.code + cut * times.settling for cut in _CUTS]
+        cuts = [times.code + cut * times.settling for cut in times.cuts]
         if pulses[0]:
             cuts.append(times.pulse)
         if pulses[1]:
@@ -165,7 +167,7 @@ class _Change:
         times, (old, new) = self._times, self._volts
         if time < times.code:
             return self._old
-        if time >= times.code + _CUTS[-1] * times.settling:
+        if time >= times.code + times.cuts[-1] * times.settling:
             return self._new
         left = math.exp((times.code - time) / times.settling)
         amplitude = self._modulator.amplitude
