@@ -67,7 +67,7 @@ class CalibrationErrors:
         self.changes: Floats = np.zeros(DRAWS)
         self.direct_deviation_db = 0.0
         self._config, self._optics, self._table = config, config.optics(), receiver.table
-        self._values, self._deviations = _values(config), _deviations(config)
+        self._values, self._deviations = stated_values(config), stated_deviations(config)
         self._names = list(self._deviations)
         if not self._names or config.modulator is None or config.measurement != "displacement":
             return
@@ -178,7 +178,8 @@ class CalibrationErrors:
         return Config.model_construct(**sections)
 
 
-def _values(config: Config) -> dict[str, float]:
+def stated_values(config: Config) -> dict[str, float]:
+    """Return a config's values under the names of `CORRELATED`."""
     signal, detector = config.signal, config.detector
     values = {
         "photons": signal.photons,
@@ -193,11 +194,11 @@ def _values(config: Config) -> dict[str, float]:
     return values
 
 
-def _deviations(config: Config) -> dict[str, float]:
+def stated_deviations(config: Config) -> dict[str, float]:
     """Return the deviation of each value that has one."""
     if config.calibration is None:
         return {}
-    values, stated = _values(config), config.calibration.uncertainty.model_dump()
+    values, stated = stated_values(config), config.calibration.uncertainty.model_dump()
     if stated["leak"] is None and stated["extinction_db"]:
         stated["leak"] = values["leak"] * stated["extinction_db"] * math.log(10) / 20
     for name in ("dead_time", "afterpulsing"):
@@ -226,7 +227,7 @@ def _holds_bias(config: Config, codes: list[int]) -> bool:
 
 def _darkest_volts(optics: Config) -> float:
     """Return where an empty slot is darkest. A lock moves the table with that point."""
-    modulator, values = optics.modulator, _values(optics)
+    modulator, values = optics.modulator, stated_values(optics)
     assert modulator is not None
     slope = modulator.full_scale / modulator.v_pi
     if modulator.transfer == "mach_zehnder":

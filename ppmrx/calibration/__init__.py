@@ -10,7 +10,8 @@ and on `moments` for a detector with memory. `likelihood` compares the two, `sol
 values, `walks` the speed of the drift, and `fit` decides which parts of the model are needed.
 
 `verdict` tests the fit, `share` tells what a lock will need, `findings` puts the values in the
-config's terms, `picture` draws them, and `result` joins these.
+config's terms, `picture` draws them, and `result` joins these. `run_fit` fits the same equation
+to a run's own counts.
 
 A *count window* is one setting of the modulator and one count; its *gate* is the part of it in
 which the counter counts. A *probe* is steady light for some windows. The *link* is the hardware or

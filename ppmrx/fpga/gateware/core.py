@@ -1,6 +1,5 @@
 """The whole core."""
 
-
 from amaranth import Cat, Module, ResetInserter, Signal
 
 from ppmrx.fpga.gateware.commands import Commands

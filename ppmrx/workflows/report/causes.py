@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ppmrx.analysis.calibration_errors import _deviations, _values
+from ppmrx.analysis.calibration_errors import stated_deviations, stated_values
 from ppmrx.analysis.lock import LockTally
 from ppmrx.analysis.neighbours import telling_neighbours
 from ppmrx.analysis.prediction import model_of
@@ -87,7 +87,7 @@ def fit_counts(
 
 def _known(config: Config, lock: LockTally | None) -> dict[str, Estimate]:
     """Return what the config, its calibration and the lock say of each value of the model."""
-    values, deviations = _values(config), _deviations(config)
+    values, deviations = stated_values(config), stated_deviations(config)
     names = _MODELLED.get(config.measurement, values)
     known = {
         name: Estimate(values[name], deviations.get(name, 0.0))
