@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ppmrx.analysis.calibration_errors import _deviations, _values
+from ppmrx.analysis.calibration_errors import stated_deviations, stated_values
 from ppmrx.analysis.lock import LockTally
 from ppmrx.analysis.neighbours import telling_neighbours
 from ppmrx.analysis.prediction import model_of
@@ -87,7 +87,7 @@ def fit_counts(
 
 def _known(config: Config, lock: LockTally | None) -> dict[str, Estimate]:
     """Return what the config, its calibration and the lock say of each value of the model."""
-    values, deviations = _values(config), _deviations(config)
+    values, deviations = stated_values(config), stated_deviations(config)
     names = _MODELLED.get(config.measurement, values)
     known = {
         name: Estimate(values[name], deviations.get(name, 0.0))
@@ -114,11 +114,11 @@ def _causes(fit: RunFit, known: dict[str, Estimate], config: Config) -> tuple[st
             f"and the config {stated}{_LOOKALIKES.get(name, '')}"
         )
     if fit.poor:
+        suspects = "the core's timing, the bias" if config.fpga else "the bias"
         causes.append(
             "no steady photons, visibility and dark counts explain these counts, so the fitted "
-            "values are rough; the bias, the local oscillator or the detector may have changed"
+            f"values are rough; {suspects}, the local oscillator or the detector may have changed"
         )
-    fpga = config.fpga
-    if causes and fpga and None in (fpga.code_delay, fpga.transmit_delay):
-        causes.append(f"the config lacks a delay, so the timing may be the cause; {_TIMING}")
+    if causes and config.fpga:
+        causes.append(f"on an FPGA core an error of timing can look like this; {_TIMING}")
     return tuple(causes)
