@@ -34,6 +34,7 @@ from .workflows.emulate import Emulation as Emulation
 from .workflows.emulate import emulate as emulate
 from .workflows.export import Export as Export
 from .workflows.export import export as export
+from .workflows.measure.job import measure as measure
 from .workflows.report.job import report as report
 from .workflows.run.job import run as run
 from .workflows.sweep.job import SweepResult as SweepResult

@@ -120,9 +120,9 @@ class LightSetter:
         assert reading is not None
         return self._meter.with_calibration_errors(reading)
 
-    def set_for_run(self, symbols: int) -> Estimate:
-        """Set `signal.photons`, and more closely for a longer run, whose errors would show it."""
-        photons = self._config.signal.photons
+    def set_for_run(self, symbols: int, photons: float | None = None) -> Estimate:
+        """Set these photons or the config's, more closely for a longer run, which would show it."""
+        photons = self._config.signal.photons if photons is None else photons
         self._check_countable(photons, TOLERANCE)
         windows = _SHARE_OF_RUN * symbols * self._config.signal.order * self._config.receiver.slices
         affordable = min(windows, self._meter.most_windows / 2)

@@ -108,19 +108,25 @@ class _Warnings(logging.Handler):
 
 
 @contextmanager
+def warnings_shown() -> Iterator[None]:
+    """Write what ppmrx logs to standard error."""
+    logger, handler = logging.getLogger("ppmrx"), _Warnings()
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
 def _display(symbols: int, first: str) -> Iterator[_Display]:
     """Show warnings and the running error rate on standard error."""
     from rich.console import Console
 
     console = Console(stderr=True)
     shown = _bar(console, symbols, first) if console.is_terminal else _lines(symbols, first)
-    logger, handler = logging.getLogger("ppmrx"), _Warnings()
-    logger.addHandler(handler)
-    try:
-        with shown as display:
-            yield display
-    finally:
-        logger.removeHandler(handler)
+    with warnings_shown(), shown as display:
+        yield display
 
 
 @contextmanager

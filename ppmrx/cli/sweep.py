@@ -33,15 +33,15 @@ from ppmrx.support.text import quoted
 if TYPE_CHECKING:
     from ppmrx.workflows.sweep.job import SweepResult
 
-_VALUES = "Values between commas, or start:stop:points, with :log for equal ratios."
+VALUES = "Values between commas, or start:stop:points, with :log for equal ratios."
 
 
 def command(
     output: Annotated[Path, typer.Option("-o", "--output", help="Folder for the results.")],
     config: ConfigFile = None,
     kinds: Annotated[str | None, typer.Option(help="Receivers, between commas.")] = None,
-    orders: Annotated[str | None, typer.Option(help=_VALUES)] = None,
-    photons: Annotated[str | None, typer.Option(help=_VALUES)] = None,
+    orders: Annotated[str | None, typer.Option(help=VALUES)] = None,
+    photons: Annotated[str | None, typer.Option(help=VALUES)] = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(metavar="SECTION.KEY=VALUES", help="Sweep any other numeric key."),
@@ -72,7 +72,7 @@ def command(
                 f"--vary takes section.key=values, once a key, got {quoted(assignment)}"
             )
         axes[f"vary.{key}"] = values
-    flags: dict[str, object] = {k: _values(v) for k, v in axes.items() if v is not None}
+    flags: dict[str, object] = {k: axis_values(v) for k, v in axes.items() if v is not None}
     plain = {"symbols": symbols, "errors": errors, "plot": plot}
     flags |= {key: value for key, value in plain.items() if value is not None}
     from ppmrx import load_config
@@ -114,7 +114,7 @@ def command(
         raise typer.Exit(ExitStatus.DISAGREES)
 
 
-def _values(axis: str) -> list[str]:
+def axis_values(axis: str) -> list[str]:
     """Split an axis at its commas. A leading zero, as in `1,000`, shows a number cut in two."""
     if re.search(r"\d,0\d", axis):
         raise InputError(

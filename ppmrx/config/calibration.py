@@ -78,7 +78,8 @@ class CalibrationConfig(Section):
         good: Whether the model fitted the counts.
         simulated: Whether they came from the simulator.
         emulated: Whether they came from an emulator of the instruments or of the FPGA.
-        p_value: Chance of a fit at least this bad if the model is right.
+        p_value: Chance of a fit at least this bad if the model is right; None if only the
+            photons were counted, as `measure` does on a config that was never calibrated.
         wander: How fast the phase and the bias drifted.
         uncertainty: Of each value.
         correlations: Between the errors of two values. Those left out are 0.
@@ -89,7 +90,7 @@ class CalibrationConfig(Section):
     good: Annotated[bool, flag()]
     simulated: Annotated[bool, flag()] = False
     emulated: Annotated[bool, flag()] = False
-    p_value: Annotated[float, number(0, 1)]
+    p_value: Annotated[float, number(0, 1)] | None
     wander: Wander = Wander()
     uncertainty: Uncertainties = Uncertainties()
     correlations: _Correlations | None = None

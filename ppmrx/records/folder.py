@@ -35,7 +35,7 @@ _MAX_MANIFEST_BYTES = 2**20
 
 
 class LightSetting(NamedTuple):
-    """The light as it was counted, after it was set anew for a run that had begun.
+    """The light as it was counted, after it was set for a config that was written before.
 
     Attributes:
         symbol: The index of the first symbol that may have had it.
@@ -62,7 +62,7 @@ class RunFolder:
         emulated: Whether an emulator made any of it; None if its format does not tell.
         rows: By file name, the rows that each growing file had when run.json was written.
             It is empty if an earlier release wrote that.
-        lights: Each time that the light was set anew. The config has the first light.
+        lights: Each time that the light was set to the config's, as nearly as counting allows.
     """
 
     path: Path

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ppmrx.records.batches import Batch, batches
 from ppmrx.records.cross_checks import BlockCheck, SeedCheck, TotalsCheck
 from ppmrx.records.folder import MANIFEST, SYMBOLS, TRACKING, RunFolder
+from ppmrx.records.lights import light_warning
 from ppmrx.tracking.steps import TrackingStep
 
 
@@ -46,7 +47,8 @@ class Playback:
 
     def warnings(self) -> list[str]:
         """After the pass, say what is missing, does not fit, or was left out."""
-        warnings = [self.missing_rows(), self._other_lights()]
+        lights = [light for light in self._run.lights if light.symbol < self.symbols.rows]
+        warnings = [self.missing_rows(), light_warning(self._run, lights)]
         if self.seed:
             warnings.append(self.seed.problem)
         if self.totals:
@@ -76,19 +78,6 @@ class Playback:
                 f"that {noted[TRACKING]:,} were recorded, so the figures of the lock are incomplete"
             )
         return ""
-
-    def _other_lights(self) -> str:
-        lights = [light for light in self._run.lights if light.symbol < self.symbols.rows]
-        if not lights:
-            return ""
-        stated = self._run.config.signal.photons
-        symbol, photons, error = max(lights, key=lambda light: abs(light.photons - stated))
-        times = "" if len(lights) == 1 else f" {len(lights)} times, and differed most"
-        return (
-            f"the light was set anew{times} before symbol {symbol:,}: it counted {photons:.4g} "
-            f"+- {error:.2g} photons, {photons / stated - 1:+.1%} from the {stated:.4g} that the "
-            "table and its prediction are for. Photons that are fitted to the counts are the mean"
-        )
 
     def _steps_before(self, symbol: int, steps: Iterator[TrackingStep]) -> Iterator[TrackingStep]:
         while step := self._next_step or next(steps, None):

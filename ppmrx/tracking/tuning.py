@@ -52,7 +52,7 @@ KICK = 0.9
 
 # Turns of several tables under one lock.
 STALE_ERROR = 1 / 3
-"""Of a fringe's reach. If a pause leaves a larger rms error, a pair could miss, so it is scanned."""
+"""Of a fringe's reach. If a pause leaves a larger rms error, a pair could miss the dark point."""
 CAUGHT_UP, CATCH_UP_ROUNDS = 2.0, 6
 """After a pause the probes go on until the variance is within this factor of what it was before,
 as it is in any block, but for no more than so many of the longest block's probes."""

@@ -40,7 +40,7 @@ class TurnTracker(Tracker):
         Args:
             layout: Of that table.
             holds_phase: If not, the layout must have a bias to hold.
-            first_turn: Its record has had no step from this tracker, and so does not know the state.
+            first_turn: Its record has had no step from this tracker, and so lacks the state.
         """
         if self._phase_fringe and not holds_phase:
             layout = layout._replace(darkest=layout.null)

@@ -137,7 +137,7 @@ def compare(
 
     def scored() -> Iterator[ScoredRun]:
         for index, path in enumerate(paths):
-            yield _read(open_run(path), confidence, partial(advance, index))
+            yield read_scored(open_run(path), confidence, partial(advance, index))
 
     return compare_scored(scored(), files)
 
@@ -191,14 +191,18 @@ def _run_folders(given: Iterable[StrPath]) -> list[Path]:
     return list(found.values())
 
 
-def _read(run: RunFolder, confidence: float, advance: Callable[[int], None]) -> ScoredRun:
+def read_scored(
+    run: RunFolder, confidence: float, advance: Callable[[int], None] | None = None
+) -> ScoredRun:
+    """Add up a run from its folder. `advance` is called with the bytes read so far."""
     playback, tally = Playback(run), RunTally(run, confidence)
     counts = RunCounts(tally.model, run.config)
     for part in playback:
         tally.add(part)
         if isinstance(part, Batch):
             counts.add(part)
-            advance(playback.symbols.size)
+            if advance:
+                advance(playback.symbols.size)
     return ScoredRun(run, tally, counts, playback.warnings())
 
 
@@ -216,7 +220,9 @@ def _point(scored: ScoredRun) -> tuple[MeasuredPoint | None, list[str]]:
         counted = photons, deviation
     if run.emulated is None:
         warnings.append("the folder is too old to tell whether its instruments were emulated")
-    return measured_point(run, result, tally.lock, counted), warnings
+    # Each value that has moved is one cause, and any further cause is a misfit.
+    explained = set(optics.moved) <= {"photons"} and len(optics.causes) == len(optics.moved)
+    return measured_point(run, result, tally.lock, counted, explained=explained), warnings
 
 
 def _as_csv(points: Sequence[dict[str, Any]]) -> str:

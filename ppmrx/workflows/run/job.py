@@ -86,7 +86,7 @@ def _record_up_to(session: Session, symbols: int, lock: ExitStack) -> None:
             link = hardware.enter_context(open_link(run.config, run.seed, indices.start))
             link.load(run.policy)
             if link.description.attenuates:
-                LightSetter(link, run.config).set_for_run(symbols)
+                session.note_light(*LightSetter(link, run.config).set_for_run(symbols))
             sent = RandomSymbols(run.policy.table.order, run.seed)
             items: Iterator[SymbolRecord | TrackingStep]
             if session.layout:
@@ -99,4 +99,5 @@ def _record_up_to(session: Session, symbols: int, lock: ExitStack) -> None:
             lock.enter_context(locked(run.path))
             session.run.create()
         session.open(files)
-        session.record(items, interrupts, {})
+        session.begin_turn()
+        session.record(items, interrupts)

@@ -34,7 +34,7 @@ def plan_new(
     check_folder_name(path)
     if config is not None:
         config = load_config(config)
-        _check_bench(config)
+        check_bench(config)
     if policy is None:
         policy = compile(config, progress=progress)
     return RunFolder(path, *_playable(config, policy), seed)
@@ -53,13 +53,19 @@ def plan_resumed(
     if config is None:
         return run
     loaded = load_config(config) if policy is None else config_and_policy(config, run.policy)[0]
-    changes = [text for key, text in differences(run.config, loaded).items() if _defines_run(key)]
+    return with_config(run, loaded)
+
+
+def with_config(run: RunFolder, config: Config) -> RunFolder:
+    """Return the run with this config, which may differ from its own in little but addresses."""
+    changes = [text for key, text in differences(run.config, config).items() if _defines_run(key)]
     if changes:
-        raise InputError(f"{refusal}: the config has changed: {'; '.join(changes)}")
-    return replace(run, config=loaded)
+        raise InputError(f"cannot resume {run.path}: the config has changed: {'; '.join(changes)}")
+    return replace(run, config=config)
 
 
-def _check_bench(config: Config) -> None:
+def check_bench(config: Config) -> None:
+    """Refuse a config that no table could be run on."""
     if tracked_share(config.tracking, config.phase_shifter):
         check_trackable(config)
     if describe_link(config).timing and config.detector.has_memory and config.pace == "continuous":

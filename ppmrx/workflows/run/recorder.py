@@ -5,6 +5,7 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 
+from ppmrx.analysis.run_counts import RunCounts
 from ppmrx.analysis.tally import RunTally
 from ppmrx.controller.description import LinkDescription
 from ppmrx.controller.link import SymbolRecord
@@ -22,13 +23,18 @@ _log = logging.getLogger(__name__)
 
 
 class Recorder:
-    """Keeps a run's files and its tally in step. Symbols are scored in batches, for speed."""
+    """Keeps a run's files and its tally in step. Symbols are scored in batches, for speed.
+
+    Attributes:
+        counts: If the caller puts one here, it takes each batch that is written.
+    """
 
     def __init__(self, run: RunFolder, link: LinkDescription, confidence: float) -> None:
         self._run, self._link, self._tally = run, link, RunTally(run, confidence)
         if self._tally.lock and not link.simulated:
             self._tally.lock.residuals.prepare()
         self._batch_size = batch_size(run.policy.table)
+        self.counts: RunCounts | None = None
         self._earlier: Playback | None = None
         self._unscored: list[SymbolRecord] = []
 
@@ -94,7 +100,10 @@ class Recorder:
     def tally(self) -> RunTally:
         """Return the tally, with every symbol written."""
         records, self._unscored = self._unscored, []
-        self._tally.add(Batch(self._run.policy.table, self._tally.symbols, records))
+        batch = Batch(self._run.policy.table, self._tally.symbols, records)
+        self._tally.add(batch)
+        if self.counts and records:
+            self.counts.add(batch)
         return self._tally
 
     def _write_steps(self, steps: list[TrackingStep]) -> None:

@@ -14,6 +14,7 @@ from ppmrx.controller.levels import dac_codes
 from ppmrx.controller.link import Link, SymbolRecord
 from ppmrx.errors import InputError
 from ppmrx.records.folder import LightSetting, RunFolder
+from ppmrx.records.lights import light_warning
 from ppmrx.support.interrupts import Interrupts
 from ppmrx.support.text import printable
 from ppmrx.tracking.layout import lay_out
@@ -31,7 +32,7 @@ def _log_warning(warning: str) -> None:
 
 
 class Session:
-    """One stretch of a run: `read_back` if it has begun, `connect`, `open`, and then `record`.
+    """One stretch of a run: `read_back` if it has begun, `connect`, `open`, and then its turns.
 
     Args:
         run: What is played, and where it goes.
@@ -42,6 +43,7 @@ class Session:
     Attributes:
         run: As it stands, but for a core's totals in the turn that is going on.
         layout: Where to probe; None if the run holds no lock.
+        recorder: Has the tally.
         is_new: Nothing was read back.
     """
 
@@ -57,7 +59,7 @@ class Session:
         if run.tracks:
             self.layout = lay_out(run.config, dac_codes(run.policy, run.config.modulator).tolist())
         self._description = describe_link(run.config)
-        self._recorder = Recorder(run, self._description, confidence)
+        self.recorder = Recorder(run, self._description, confidence)
         self._link: Link | None = None
         self._totals_before: Mapping[str, int] | None = None
         self._warned: set[str] = set()
@@ -65,12 +67,12 @@ class Session:
     @property
     def symbols(self) -> int:
         """The symbols recorded so far."""
-        return self._recorder.tally().symbols
+        return self.recorder.tally().symbols
 
     def read_back(self, symbols: int) -> None:
         """Take over what the folder holds, to go on to this many symbols."""
         totals = Counter(self.run.totals)
-        totals.update(self._recorder.read_back(symbols))
+        totals.update(self.recorder.read_back(symbols))
         self.run, self.is_new = replace(self.run, totals=totals), False
 
     def connect(self, link: Link) -> None:
@@ -79,28 +81,33 @@ class Session:
         self.run = replace(self.run, instruments=link.description.instruments, emulated=emulated)
 
     def note_light(self, photons: float, error: float) -> None:
-        """Note that the light was set anew, and what it counted. `open` stores that."""
+        """Note that the light was set, and what it counted. `open` stores that."""
         symbol = self.symbols
         used = [light for light in self.run.lights if light.symbol < symbol]
         self.run = replace(self.run, lights=(*used, LightSetting(symbol, photons, error)))
+        if warning := light_warning(self.run, self.run.lights[-1:]):
+            self._warn(warning)
 
     def open(self, files: ExitStack) -> None:
         """Start appending to the folder, until `files` is closed."""
-        self._recorder.open(files)
+        self.recorder.open(files)
         self._write_manifest()
         files.callback(self._note_rows)
         files.callback(self.update)
         self.update()
 
-    def record(
-        self,
-        items: Iterator[SymbolRecord | TrackingStep],
-        interrupts: Interrupts,
-        totals_before: Mapping[str, int],
-    ) -> None:
-        """Write what the link or its tracker yields. `totals_before` are of its earlier turns."""
-        # If this is cut short, the count goes on until the core has stopped.
-        self._totals_before = totals_before
+    def begin_turn(self) -> None:
+        """Count a core's totals for this run from now on, to `end_turn` or until it has stopped."""
+        assert self._link is not None
+        self._totals_before = self._link.totals
+
+    def end_turn(self) -> None:
+        """Leave the link to another run."""
+        self.run, self._totals_before = self._with_totals(), None
+        self.update()
+
+    def record(self, items: Iterator[SymbolRecord | TrackingStep], interrupts: Interrupts) -> None:
+        """Write what the link or its tracker yields, to the end."""
         size = -(-_SIMULATED_WINDOWS // self.run.policy.table.windows)
         updated = time.monotonic()
         while True:
@@ -109,17 +116,16 @@ class Session:
                 with interrupts.allowed():
                     piece.extend(islice(items, size if self._description.simulated else 1))
             finally:
-                self._recorder.write(piece)
+                self.recorder.write(piece)
             if not piece:
-                break
+                return
             if time.monotonic() - updated > _UPDATE_SECONDS:
                 self.update()
                 updated = time.monotonic()
-        self.run, self._totals_before = self._with_totals(), None
 
     def result(self) -> RunResult:
         """Return the totals of every symbol recorded."""
-        return self._recorder.tally().result(self._with_totals())
+        return self.recorder.tally().result(self._with_totals())
 
     def update(self) -> None:
         """Hand out the totals so far and any new warning, and store a core's totals."""
@@ -143,7 +149,7 @@ class Session:
         return replace(self.run, totals=totals)
 
     def _write_manifest(self) -> None:
-        replace(self._with_totals(), rows=self._recorder.rows()).write_manifest()
+        replace(self._with_totals(), rows=self.recorder.rows()).write_manifest()
 
     def _note_rows(self) -> None:
         # The record is whole without this, and a full disk must not hide why the run has ended.
