@@ -14,6 +14,7 @@ NAMES = (
     "controller",
     "tracking",
     "verdict",
+    "compare_coverage",
     "loopback",
     "commands",
     "fpga",

@@ -31,11 +31,6 @@ def with_measured_gains(points: Sequence[MeasuredPoint]) -> tuple[list[MeasuredP
         direct = None if point.kind == "direct" else _partner(point, direct_runs)
         if direct is None:
             paired.append(point)
-            if direct_runs and point.kind != "direct":
-                warnings.append(
-                    f"{point.run}: no direct run has its light, order, efficiency and source, "
-                    "so it has no measured gain"
-                )
             continue
         of_light = 0.0
         if not _agree(point, direct):
@@ -53,6 +48,12 @@ def with_measured_gains(points: Sequence[MeasuredPoint]) -> tuple[list[MeasuredP
                 "That flatters the measured gain, but not gain_db"
             )
         paired.append(_over(point, direct, of_light))
+    alone = [point.run for point in paired if point.kind != "direct" and not point.direct_run]
+    if direct_runs and alone:
+        warnings.append(
+            f"{', '.join(alone)}: no direct run has the same light, order, efficiency and source, "
+            "so there is no measured gain"
+        )
     return paired, list(dict.fromkeys(warnings))
 
 

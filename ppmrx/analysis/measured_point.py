@@ -71,6 +71,8 @@ def measured_point(
     result: RunResult,
     lock: LockTally | None,
     counted: tuple[float, float] | None,
+    *,
+    explained: bool,
 ) -> MeasuredPoint:
     """Return the point of a run that has decided some symbols.
 
@@ -79,6 +81,8 @@ def measured_point(
         result: Its totals, at the confidence of the point.
         lock: What its tracker did.
         counted: The photons that its counts show, and their deviation; None if they cannot tell.
+        explained: The config's optics at those photons explain the counts. If not, the deviation
+            measures the misfit, and must not widen the prediction until it excuses that.
     """
     photons, deviation = counted or (run.config.signal.photons, 0.0)
     config = _with_photons(run.config, photons) if counted else run.config
@@ -101,7 +105,7 @@ def measured_point(
         return found
 
     def predicted_interval(level: float) -> Interval:
-        errors = [error for error, _ in nearby(level)]
+        errors = [error for error, _ in nearby(level)] if explained else [predicted]
         low, high = _widened(predicted, spread.interval(level, residuals), errors)
         return max(low, 0.0), min(high, 1.0)
 
@@ -118,11 +122,14 @@ def measured_point(
     ends, (least, most) = nearby(confidence), spread.interval(confidence, residuals)
     of_photons = max(abs(change) for _, change in ends) / float(ndtri((1 + confidence) / 2))
     direct_deviation = math.hypot(spread.calibration.direct_deviation_db, of_photons)
-    predicted_gain = gain_db(direct, predicted)
+    predicted_gain, allowed = gain_db(direct, predicted), ends if explained else ends[:1]
     predicted_gains = _widened(
         predicted_gain,
         (gain_db(direct, most), gain_db(direct, max(least, _LEAST_SHARE * predicted))),
-        [gain_db(direct, max(error, _LEAST_SHARE * predicted)) + change for error, change in ends],
+        [
+            gain_db(direct, max(error, _LEAST_SHARE * predicted)) + change
+            for error, change in allowed
+        ],
     )
     return MeasuredPoint(
         kind=run.policy.config.receiver.kind,

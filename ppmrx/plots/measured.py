@@ -84,12 +84,12 @@ def _series(point: Point) -> tuple[str, int, str]:
 
 def _styles(points: Sequence[Point]) -> dict[tuple[str, int, str], _Style]:
     """A kind has the colour that it has in a sweep. Its further series take other markers."""
-    known = [*STYLES, "custom"]
+    known = list(STYLES)
     series = sorted(set(map(_series, points)), key=lambda each: (known.index(each[0]), each))
     mixed = len({source for _, _, source in series}) > 1
-    styles, spare = {}, "<>pd8H"
+    styles, spare = {}, "<>d"
     for index, (kind, slices, source) in enumerate(series):
-        label, colour, _, marker = STYLES.get(kind, ("custom menu", "#8B6F47", None, "d"))
+        label, colour, _, marker = STYLES[kind]
         marker = _MARKERS.get(kind, marker)
         if index and series[index - 1][0] == kind:
             marker = spare[index % len(spare)]
@@ -113,7 +113,8 @@ def _legend(points: Sequence[Point]) -> dict[str, Artist]:
 def _notes(points: Sequence[Point]) -> list[str]:
     """Return what a reader needs, even if the figure is given no caption."""
     level = shown_confidence(points[0]["confidence"]).replace(" sigma", r"$\sigma$")
-    efficiencies = " or ".join(f"{each:.3g}" for each in sorted({p["efficiency"] for p in points}))
+    stated = sorted(point["efficiency"] for point in points)
+    efficiencies = " to ".join(dict.fromkeys(f"{each:.3g}" for each in (stated[0], stated[-1])))
     notes = [f"Bars and bands: {level}. $N$: counted, for efficiency {efficiencies}."]
     if any(point["photons_error"] is None for point in points):
         notes.append("Open markers above: $N$ is the config's.")
