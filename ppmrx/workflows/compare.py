@@ -220,8 +220,7 @@ def _point(scored: ScoredRun) -> tuple[MeasuredPoint | None, list[str]]:
         counted = photons, deviation
     if run.emulated is None:
         warnings.append("the folder is too old to tell whether its instruments were emulated")
-    # Each value that has moved is one cause, and any further cause is a misfit.
-    explained = set(optics.moved) <= {"photons"} and len(optics.causes) == len(optics.moved)
+    explained = set(optics.moved) <= {"photons"} and not optics.poor
     return measured_point(run, result, tally.lock, counted, explained=explained), warnings
 
 

@@ -38,12 +38,14 @@ class FittedOptics(NamedTuple):
         uncertainties: One standard deviation of each.
         moved: The names of those that are not the config's.
         causes: Sentences on what differs from the config.
+        poor: No values explain the counts.
     """
 
     values: dict[str, float | None]
     uncertainties: dict[str, float | None]
     moved: tuple[str, ...] = ()
     causes: tuple[str, ...] = ()
+    poor: bool = False
 
 
 def fit_optics(run: RunFolder) -> FittedOptics:
@@ -81,8 +83,8 @@ def fit_counts(
                 f"a window's clicks depend on {' and on '.join(neighbours)}, so the timing is not "
                 f"as the config says, and the fitted values take up that error; {_TIMING}"
             )
-            return FittedOptics(values, uncertainties, (), (cause,))
-    return FittedOptics(values, uncertainties, fit.moved, _causes(fit, known, config))
+            return FittedOptics(values, uncertainties, (), (cause,), poor=True)
+    return FittedOptics(values, uncertainties, fit.moved, _causes(fit, known, config), fit.poor)
 
 
 def _known(config: Config, lock: LockTally | None) -> dict[str, Estimate]:
