@@ -26,7 +26,7 @@ class CountCurve:
         """Return the rates that give these totals in so many windows."""
         # Half a count short of saturation, so that the answer is finite.
         ceiling = self._means[-1] * (1 - 0.5 / (totals + 1))
-        return np.interp(np.minimum(totals / windows, ceiling), self._means, _RATES)
+        return np.asarray(np.interp(np.minimum(totals / windows, ceiling), self._means, _RATES))
 
     def linearised(self, total: float, windows: float, about: float) -> float:
         """Return the rate by the curve's tangent at `about`. Saturation cannot inflate it."""

@@ -29,6 +29,8 @@ _ACCEPT_Z, _REJECT_Z, _CHANGE_Z = 3.0, 2.5, 4.0
 """Deviations within the tolerance, away from the wanted light, and away from the parked one."""
 _FIRST_LOOK, _STEP_LOOK = 0.3, 0.2
 """The relative deviation of a trial's first round, and of a step that looks for any change."""
+_LONGEST_STEP = 32
+"""Times the usual windows of such a step. A bright light's own noise can prolong it."""
 _FINEST = 0.004
 """The relative deviation at which a light on the edge of the tolerance is given up."""
 _STREAK = 3
@@ -55,8 +57,7 @@ def count_photons(link: Link, config: Config, relative: float) -> Estimate:
 
 
 def _count(meter: PhotonMeter, relative: float, dimmest: float) -> Reading:
-    # Twice, since the estimate leaves the beat's noise out.
-    most = 2 * meter.windows_for(dimmest, relative)
+    most = meter.windows_for(dimmest, relative)
     for reading in meter.readings(meter.windows_for(1.0, max(relative, _STEP_LOOK))):
         photons = reading.photons
         if photons.deviation <= relative * photons.value or reading.windows.sum() >= most:
@@ -155,7 +156,8 @@ class LightSetter:
         park = int(np.argmin(np.abs(self._levels - self.volts)))
         self._apply(park)
         parked = self._seen[park] = _count(meter, _STEP_LOOK / 3, photons).photons
-        windows = min(meter.windows_for(max(n, photons), _STEP_LOOK) for n in (0, parked.value))
+        scale = max(photons, parked.value)
+        windows = min(meter.windows_for(each, _STEP_LOOK) for each in (photons, scale))
         up, down = [*range(park + stride, top, stride), top], [*range(park, 0, -stride)[1:], 0]
         for code in (c for pair in zip_longest(up, down) for c in pair if c not in (None, park)):
             self._apply(code)
@@ -163,7 +165,9 @@ class LightSetter:
                 change, spent = reading.excess(parked.value), reading.windows.sum()
                 z = change.value / math.hypot(change.deviation, parked.deviation)
                 # Of many steps one may stand out by chance, so a change must last.
-                if spent >= (3 * windows if abs(z) > _CHANGE_Z else windows):
+                changed = abs(z) > _CHANGE_Z and spent >= 3 * windows
+                unchanged = abs(z) <= _CHANGE_Z and change.deviation < _STEP_LOOK * scale
+                if changed or unchanged or spent >= _LONGEST_STEP * windows:
                     break
             self._seen[code] = reading.photons
             if abs(z) > _CHANGE_Z:

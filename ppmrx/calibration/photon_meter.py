@@ -73,8 +73,8 @@ _SIDE_COUNTS = 0.5
 """In a window. It is well above the noise, and too little to saturate a detector."""
 _NULL_WINDOWS, _NULL_STEPS, _SURVEY_LEVELS = 64, 8, 33
 """A search for the null takes these windows at each level, and these steps before it surveys."""
-_SHORTEST_ROUND, _LONGEST_ROUND = 16, 1000
-"""In windows. A phase that can be locked stands still for one round."""
+_SHORTEST_ROUND, _LONGEST_ROUND = 64, 1000
+"""In windows. Fewer leave too few for the slopes. A phase that can be locked outlasts a round."""
 _ROUNDS_TO_DOUBLE = 16
 """A very long count has longer rounds all the same, since each probe has a cost of its own."""
 _MOST_WINDOWS = 2 * 10**6
@@ -140,13 +140,25 @@ class Reading:
             Estimate(float(each[0]), float(np.linalg.norm(each[1:7] - each[7:]) / 2))
             for each in self._solved(moved[:, _EMPTY], moved[:, _PULSE])
         )
+        if self.windows[_PULSE, _FIRST_SIDE]:
+            # A c that came out small by chance would hide the noise of 2 b c. Its size is near s.
+            signal = max(expected[_PULSE, _MIDDLE] - expected[_EMPTY, _MIDDLE], 0.0)
+            k_squared = self._k_squared(self.parabola[1] @ rates[_EMPTY])
+            beat = (
+                2 * math.sqrt(signal * k_squared) * offset.deviation / (1 + self.leak) / self.gain
+            )
+            photons = Estimate(photons.value, max(photons.deviation, beat))
         return photons, offset
+
+    def _k_squared(self, curvature: Floats) -> Floats:
+        """Return the mean of these and the earlier curvature, by their windows. It is above 0."""
+        weight = 1 / (1 + _NULL_WINDOWS / self.windows[_EMPTY, _FIRST_SIDE])
+        mean = weight * curvature + (1 - weight) * self.curvature
+        return np.asarray(mean).clip(self.curvature / 4)
 
     def _solved(self, empty: Floats, pulse: Floats) -> tuple[Floats, Floats]:
         (slope, curvature), leak = self.parabola @ empty.T, self.leak
-        weight = 1 / (1 + _NULL_WINDOWS / self.windows[_EMPTY, _FIRST_SIDE])
-        k_squared = (weight * curvature + (1 - weight) * self.curvature).clip(self.curvature / 4)
-        k_c = np.zeros_like(slope)
+        k_squared, k_c = self._k_squared(curvature), np.zeros_like(slope)
         if self.windows[_PULSE, _FIRST_SIDE]:
             k_c = (slope - pulse @ self.parabola[0]) / (2 * (1 - leak))
         k_b = slope / 2 + leak * k_c
@@ -175,8 +187,8 @@ class PhotonMeter:
         dac, description = self._dac, link.description
         drive = math.sqrt(_SIDE_COUNTS / self._model.gain) / abs(dac.full_scale)
         side = min(dac.v_pi * min(drive * 2 / math.pi, _WIDEST_SIDE), (dac.v_max - dac.v_min) / 4)
-        self._step = (dac.v_max - dac.v_min) / (2**dac.dac_bits - 1)
-        self._side = max(round(side / self._step), 1) * self._step
+        step = (dac.v_max - dac.v_min) / (2**dac.dac_bits - 1)
+        self._side = 2 * step * max(round(side / step / 2), 1)  # So that half of it is a code too.
         self._null, self._curvature = dac.v_null, math.nan
         self.windows = 0
         self.most_windows = max(_MOST_WINDOWS, int(_MOST_SECONDS * (description.probe_rate or 0)))
@@ -194,6 +206,8 @@ class PhotonMeter:
         many = float(_MOST_SIMULATED)  # So many that the one count of darkness does not matter.
         rates = np.array([noise, noise + gain * photons])
         variance = self._curve.variances(rates, many * np.array(shares)).sum()
+        if self._plan is _WITHOUT:
+            variance *= 2  # The slope's noise.
         return float(many * variance / (relative * gain * photons) ** 2)
 
     def find_null(self) -> None:
@@ -278,16 +292,16 @@ class PhotonMeter:
     def _geometry(self) -> tuple[Floats, Floats]:
         """Return each level's volts from the middle one, and `Reading.parabola`.
 
-        x is in units of `_side`. Near a limit of the DAC, both sides are on the other side.
+        x is in units of `_side`. Near a limit of the DAC, both lie on one side of it.
         """
         dac, side = self._dac, self._side
         self._null = _nearest(dac, self._null)
-        x = np.array([0.0, -1.0, 1.0])
+        offsets = np.array([0.0, -side, side])
         if self._null - side < dac.v_min:
-            x[_FIRST_SIDE] = 2
+            offsets = np.array([0.0, side / 2, side])
         elif self._null + side > dac.v_max:
-            x[_SECOND_SIDE] = -2
-        offsets = side * x
+            offsets = np.array([0.0, -side, -side / 2])
+        x = offsets / side
         if dac.transfer == "mach_zehnder":
             x = np.sin(np.pi / 2 * offsets / dac.v_pi) / math.sin(np.pi / 2 * side / dac.v_pi)
         return offsets, np.linalg.inv(np.vander(x, increasing=True))[1:]

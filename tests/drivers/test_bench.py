@@ -142,7 +142,7 @@ def test_a_generator_left_in_any_state_is_set_up_without_a_stray_voltage():
         ({"bench.transmitter.channel": 1}, "both channel 1"),
         ({"bench.transmitter.driver": "33600a"}, "name the drivers 33500b and 33600a"),
         ({"bench.counter.address": None}, "bench.counter.address is required"),
-        ({"bench.counter.driver": "sr440"}, "one of 53220a, 53230a, sr400, tdc1, got 'sr440'"),
+        ({"bench.counter.driver": "sr440"}, "one of 53220a, 53230a, sr400, .*, got 'sr440'"),
         ({"bench.counter.options": {"gain": 2}}, "options are for plug-ins"),
         ({"bench.counter.address": "a\n*RST"}, "must be one line"),
         ({"bench.counter.threshold": 0}, "must not be 0"),

@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from itertools import starmap
 
 from ppmrx.config import Config
+from ppmrx.drivers.wiring import optional_output
 from ppmrx.errors import InstrumentError
 from ppmrx.fpga.image import empty_image
 from ppmrx.fpga.protocol import FIRST_SETTING, frame
@@ -21,6 +22,7 @@ def serve_fpga(config: Config, seed: int, attenuator: TrueAttenuator) -> Iterato
     The clock runs only while the UART is in use. So the emulator idles without a host, and a
     run depends on its seeds alone, not on how busy the computer is.
     """
+    optional_output(config, "attenuator")  # Refuses one that no instrument drives.
     require_extra("fpga", "amaranth")
     from ppmrx.fpga.emulator.bench import Bench
     from ppmrx.fpga.emulator.board import as_emulated, blank_circuit
