@@ -14,6 +14,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from ppmrx.analysis.variants import with_values
 from ppmrx.config import Config
 from ppmrx.config.calibration import CORRELATED
 from ppmrx.config.optics import MAX_AFTERPULSING
@@ -154,28 +155,11 @@ class CalibrationErrors:
         )
 
     def _optics_for(self, truth: Floats) -> Config:
-        values, optics = dict(self._values), self._optics
-        for name, shift in zip(self._names, truth.tolist(), strict=True):
-            values[name] += shift * self._deviations[name]
-        extinction = -20 * math.log10(values["leak"]) if values["leak"] else None
-        detector: dict[str, object] = {"dark_counts": values["dark_counts"]}
-        if "dead_time" in self._names:
-            detector["dead_time"] = values["dead_time"]
-        if "afterpulsing" in self._names:
-            scale = values["afterpulsing"] / self._values["afterpulsing"]
-            detector["afterpulsing"] = tuple(scale * p for p, _ in optics.detector.afterpulses)
-            detector["afterpulse_time"] = tuple(delay for _, delay in optics.detector.afterpulses)
-        changes = {
-            "signal": {"photons": values["photons"], "extinction_db": extinction},
-            "receiver": {"visibility": values["visibility"]},
-            "detector": detector,
-            "modulator": {name: values[name] for name in ("v_pi", "v_null", "full_scale")},
+        values = {
+            name: self._values[name] + shift * self._deviations[name]
+            for name, shift in zip(self._names, truth.tolist(), strict=True)
         }
-        # Not through load_config, whose limits on a config do not bind a truth.
-        sections = {
-            name: optics.value(name).model_copy(update=keys) for name, keys in changes.items()
-        }
-        return Config.model_construct(**sections)
+        return with_values(self._optics, values)
 
 
 def stated_values(config: Config) -> dict[str, float]:

@@ -104,6 +104,8 @@ class PooledCounts:
     def __init__(self, variants: Variants, histogram: Floats, sample: EvenSample | None) -> None:
         self._variants, self._sample, model = variants, sample, variants.model
         self._follows_clicks = hidden_chain(model) is not None
+        self._trials: Floats | Integers
+        clicks: Floats | Integers
         if self._follows_clicks:
             windows = self.windows
             pulsed, settings, self._trials = windows.pulsed, windows.settings, windows.repeats
@@ -111,7 +113,7 @@ class PooledCounts:
         else:
             at_least = _tails(histogram)
             self._trials, clicks = at_least[..., :-1], at_least[..., 1:]
-            pulsed, settings, levels = np.indices(clicks.shape)
+            pulsed, settings, levels = np.meshgrid(*map(np.arange, clicks.shape), indexing="ij")
         light, self._used = WindowLight.of(model.config), self._trials > 0
         band = np.round(model.table.settings[settings, 0] * math.sqrt(light.gain) / _BAND_WIDTH)
         odds = np.round(logit(self._chances({}).clip(0, 1)).clip(-_LONGEST_ODDS, _LONGEST_ODDS))

@@ -47,7 +47,7 @@ class Variants:
         """
         # Only the product of the visibility and the phase's cosine shows in the counts.
         visibility = values.get("visibility", self.config.receiver.visibility) * math.cos(phase)
-        config = _changed(self.config, {**values, "visibility": visibility})
+        config = with_values(self.config, {**values, "visibility": visibility})
         if config.measurement != "displacement":
             return model_of(self.model, config)
         table = self.model.table
@@ -73,8 +73,11 @@ def residual_nodes(phase: float, bias: float, points: int) -> Iterator[tuple[flo
             yield phase_weight * bias_weight, phase_score * phase, bias_score * bias
 
 
-def _changed(config: Config, values: Mapping[str, float]) -> Config:
-    """Not through `load_config`, whose limits on a config do not bind a trial value."""
+def with_values(config: Config, values: Mapping[str, float]) -> Config:
+    """Return the config with trial values, by the names of `calibration.uncertainty`.
+
+    Not through `load_config`, whose limits on a config do not bind a trial value.
+    """
     changes: dict[str, dict[str, object]] = {section: {} for section in _SECTIONS.values()}
     for name, value in values.items():
         if name == "leak":

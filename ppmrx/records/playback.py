@@ -38,8 +38,10 @@ class Playback:
             yield from self._steps_before(recorded, steps)
             if self.steps:
                 self._blocks.check_holds(recorded)
-            for check in filter(None, (self.seed, self.totals)):
-                check.add(batch)
+            if self.seed:
+                self.seed.add(batch)
+            if self.totals:
+                self.totals.add(batch)
             yield batch
         # Steps are written first, so after a crash some may belong to symbols that are not there.
         yield from self._steps_before(recorded + 1, steps)
