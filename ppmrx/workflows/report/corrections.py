@@ -23,6 +23,7 @@ _CORRECTABLE = (
     "detector.afterpulse_time",
     "detector.gated",
     "fpga.code_delay",
+    "fpga.settling",
     "fpga.transmit_delay",
 )
 
