@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import chi2
 
 import ppmrx
 from ppmrx import load_config
 from ppmrx.analysis.calibration_errors import CalibrationErrors
-from ppmrx.analysis.intervals import PredictionSpread, ResidualCost, counted_interval
+from ppmrx.analysis.intervals import PredictionSpread, ResidualCost, counted_interval, gain_interval
 from ppmrx.analysis.lock import LockTally
 from ppmrx.config import dump_config
 from ppmrx.controller.levels import dac_codes
@@ -142,3 +143,30 @@ def test_a_short_lock_leaves_a_wider_prediction_than_a_long_one(tmp_path):
         assert result.tracking.predicted_locked <= low < result.predicted < high
         widths.append((high - low) / (result.predicted - result.tracking.predicted_locked))
     assert widths[0] > 2 * widths[1]
+
+
+def test_a_residuals_cost_scatters_as_a_chi_square_with_half_its_stretches():
+    policy = ppmrx.compile(STEADY)
+    ends = PredictionSpread(policy, STEADY).interval(0.9, [ResidualCost(0.01, stretches=16)])
+    factors = (np.array(ends) - policy.error_probability) / 0.01
+    assert factors == pytest.approx(chi2.interval(0.9, 8, scale=1 / 8), rel=0.03)
+
+
+def test_the_gains_interval_adds_the_baselines_deviation_in_quadrature():
+    one_sigma, ratio = math.erf(1 / math.sqrt(2)), 10**0.04
+    ends = gain_interval(0.1, 0.3, 0.01, (0.01 / ratio, 0.01 * ratio), one_sigma)
+    assert ends == pytest.approx((9.5, 10.5))
+
+
+def test_the_stretches_of_a_bias_residual_do_not_depend_on_the_size_of_a_volt():
+    def stretches(scale):
+        volts = LOCKED.modulator.model_dump(include={"v_pi", "v_null", "v_min", "v_max"})
+        config = load_config(LOCKED, {"modulator": {k: scale * v for k, v in volts.items()}})
+        lock = LockTally(ppmrx.compile(config), config)
+        for symbol in range(1000):
+            lock.add(TrackingStep("probe", symbol, 20, pulse=False, counts=(10, 10)))
+            lock.add(TrackingStep("hold", symbol, 400, bias_residual=scale * 0.02))
+        return lock.residual_costs()[0].stretches
+
+    assert 1 < stretches(1) < 500
+    assert stretches(2) == pytest.approx(stretches(1))

@@ -1,10 +1,13 @@
 import math
+from dataclasses import replace
 
 import pytest
 
 import ppmrx
 from ppmrx import load_config
 from ppmrx.calibration.measurement import measure
+from ppmrx.calibration.share import need
+from ppmrx.calibration.solver import Estimate
 from ppmrx.workflows.emulate import emulate
 from tests.calibration.clicking_bench import WRONG_GUESSES, ClickingBench, calibrated, pulls
 from tests.drivers.benches import bench_config
@@ -39,6 +42,18 @@ def test_drift_is_measured_and_not_taken_for_lost_visibility(drift, shares, writ
     assert result.config.calibration.wander.phase_walk == result.values["phase_walk"]
     assert shares[0] <= result.share <= shares[1]
     assert result.config.to_dict().get("tracking") == ({"share": result.share} if written else None)
+
+
+def test_the_share_allows_for_the_probes_that_do_not_read_the_phase():
+    truth = drifting(phase_walk=1e-2)
+    fit = measure(truth, ClickingBench(truth), 10_000).fit()
+    shifter, walk = fit.estimates["radians_per_volt"], Estimate(1e-2, 0.0)
+    with_floors, phase_alone = (
+        need(replace(fit, estimates={"phase_walk": walk, **more}), 0, trusted=True).share
+        for more in ({"radians_per_volt": shifter}, {})
+    )
+    assert with_floors == pytest.approx(1.5 * phase_alone, abs=0.02)
+    assert 0.1 < with_floors < 0.5
 
 
 def test_a_drifting_bench_is_calibrated_over_its_instruments():

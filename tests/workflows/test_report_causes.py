@@ -146,3 +146,14 @@ def test_only_the_light_can_be_overridden(tmp_path, monkeypatch):
             ppmrx.report(tmp_path, overrides={key: value})
     result = ppmrx.report(tmp_path, overrides={"detector": {"dark_counts": 0.1}})
     assert result.overrides == {"detector.dark_counts": 0.1}
+
+
+def test_calibration_errors_that_cancel_leave_the_fit_sharper_than_independent_ones(policy):
+    def visibility_deviation(**calibration):
+        record = {"measured": "2026", "windows": 1000, "good": True, "p_value": 0.5}
+        stated = ppmrx.load_config(policy.config, {"calibration": record | calibration})
+        return fit_drawn(policy, stated, 0).uncertainties["visibility"]
+
+    loose = {"v_pi": 0.32, "full_scale": 0.2}
+    together = visibility_deviation(uncertainty=loose, correlations={"v_pi": {"full_scale": 1}})
+    assert visibility_deviation(uncertainty={}) < together < visibility_deviation(uncertainty=loose)
