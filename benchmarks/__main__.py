@@ -14,6 +14,7 @@ NAMES = (
     "controller",
     "tracking",
     "verdict",
+    "measure",
     "compare_coverage",
     "loopback",
     "commands",

@@ -85,7 +85,6 @@ def measure(
         else:
             # Not before there is a run to write, so that a refusal leaves no folder behind.
             experiment.complete(lambda: lock.enter_context(locked(folder)))
-        experiment.say("comparing the runs")
         return compare_scored(experiment.scored(), files)
 
 
@@ -135,7 +134,8 @@ class _Experiment:
 
     def scored(self) -> Iterator[ScoredRun]:
         """Yield every run. One that was begun earlier is read again, with all its checks."""
-        for entry in self._entries:
+        for number, entry in enumerate(self._entries, 1):
+            self.say(f"comparing run {number} of {len(self._entries)}")
             scored = self._scored.pop(entry.path, None)
             yield scored or read_scored(open_run(entry.path), self._confidence)
 
