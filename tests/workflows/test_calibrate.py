@@ -183,7 +183,7 @@ def test_a_calibration_that_cannot_go_on_ends_parked():
         (["--plot", "fit.jpg"], "png, pdf or svg"),
         (["--set", "modulator.dac_bits=2"], "at least 4"),
         (["-o", "."], "cannot write it"),
-        (["-o", "fit.png"], "must be different files"),
+        (["-o", "fit.png"], "cannot be written as .png"),
     ],
 )
 def test_bad_arguments_are_refused_before_connecting(
