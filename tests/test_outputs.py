@@ -1,5 +1,6 @@
 """Every command that writes obeys the one rule for outputs, and draws in the one style."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -95,9 +96,11 @@ def test_a_strange_or_protected_file_stops_a_job_before_it_starts(refusal, job):
         path.write_text("")
         path.chmod(0o444)
         assert f"{path}: cannot write it: it is write-protected" in refusal(command)
+        path.chmod(0o644)
         path.unlink()
-    Path("out").chmod(0o555)
-    assert "write-protected" in refusal(command)
+    if os.name == "posix":  # On Windows that flag does not protect a folder.
+        Path("out").chmod(0o555)
+        assert "write-protected" in refusal(command)
 
 
 @pytest.mark.parametrize("job", [job for job in JOBS if job != "emulate"])

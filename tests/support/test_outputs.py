@@ -1,5 +1,6 @@
 import hashlib
 import io
+import os
 import shutil
 from pathlib import Path
 
@@ -76,6 +77,7 @@ def test_a_file_with_no_mark_is_known_by_its_digest():
     assert (recognised(kind, b"ours"), recognised(kind, b"theirs")) == (True, False)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
 def test_a_claim_creates_nothing_and_a_write_keeps_link_and_permissions(tmp_path):
     Outputs().claim(tmp_path / "new" / "note", NOTE)
     assert not list(tmp_path.iterdir())
@@ -94,6 +96,7 @@ def test_a_file_that_appears_during_the_work_is_kept(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["thesis"]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
 def test_inputs_and_other_outputs_are_known_under_any_name(tmp_path):
     (tmp_path / "input").write_text("note")
     (tmp_path / "hard").hardlink_to(tmp_path / "input")
