@@ -21,7 +21,7 @@ from ppmrx.config.optics import MAX_AFTERPULSING
 from ppmrx.config.phase import tracked_share
 from ppmrx.controller.levels import dac_codes
 from ppmrx.errors import InputError
-from ppmrx.policies.direct import direct_detection
+from ppmrx.policies.direct import rough_direct_error
 from ppmrx.policies.receiver import Receiver, played_on
 from ppmrx.support.typedefs import Floats
 from ppmrx.tracking.layout import lay_out
@@ -147,12 +147,7 @@ class CalibrationErrors:
         return played_on(optics, replace(self._table, settings=settings)).error_probability
 
     def _direct_db(self, truth: Floats) -> float:
-        """The detector's memory hardly changes how this moves, and would take long to compile."""
-        optics = self._optics_for(truth)
-        ideal = optics.detector.model_copy(update={"dead_time": None, "afterpulsing": 0.0})
-        return 10 * math.log10(
-            direct_detection(optics.model_copy(update={"detector": ideal})).error
-        )
+        return 10 * math.log10(rough_direct_error(self._optics_for(truth)))
 
     def _optics_for(self, truth: Floats) -> Config:
         values = {

@@ -13,14 +13,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ppmrx.analysis.measured_point import MeasuredPoint, OpenInterval
-from ppmrx.policies.comparison import gain_db
+from ppmrx.policies.comparison import HANDICAP, gain_db
 
 SAME_LIGHT = 0.05
 """Photon numbers within this share of each other are one point of the experiment."""
 _BY_CHANCE = 3.3
 """Deviations. Two counts of one light differ by more once in a thousand times."""
-_HANDICAP = 1.02
-"""A direct run whose model errs this much more than the baseline is worth a warning."""
 
 
 def with_measured_gains(points: Sequence[MeasuredPoint]) -> tuple[list[MeasuredPoint], list[str]]:
@@ -40,7 +38,7 @@ def with_measured_gains(points: Sequence[MeasuredPoint]) -> tuple[list[MeasuredP
                 f"{direct.photons:.4g}, which moves the measured gain by {-of_light:+.2f} dB; "
                 "the gain's interval is stretched to allow for that"
             )
-        if direct.predicted > _HANDICAP * direct.direct:
+        if direct.predicted > HANDICAP * direct.direct:
             warnings.append(
                 f"{direct.run}: by the model this run errs "
                 f"{gain_db(direct.predicted, direct.direct):.2f} dB more than the calculated "

@@ -21,7 +21,7 @@ from ppmrx.analysis.result import RunResult
 from ppmrx.config import Config
 from ppmrx.policies.bounds import direct_error, helstrom_error
 from ppmrx.policies.comparison import gain_db
-from ppmrx.policies.direct import direct_detection
+from ppmrx.policies.direct import direct_detection, rough_direct_error
 from ppmrx.records.folder import RunFolder
 from ppmrx.support.statistics import DEFAULT_CONFIDENCE, is_conclusive
 from ppmrx.tracking.steps import TrackingStep
@@ -101,7 +101,8 @@ def measured_point(
         for end in (max(photons - reach, 0.0), photons + reach) if reach else ():
             other = _with_photons(config, end)
             change = model_of(run.policy, other).error_probability - model.error_probability
-            found.append((predicted + change, gain_db(_rough_direct(other), _rough_direct(config))))
+            of_direct = gain_db(rough_direct_error(other), rough_direct_error(config))
+            found.append((predicted + change, of_direct))
         return found
 
     def predicted_interval(level: float) -> Interval:
@@ -167,13 +168,6 @@ def _widened(value: float, interval: Interval, others: Sequence[float]) -> Inter
         value - math.hypot(value - interval[0], value - min(others)),
         value + math.hypot(interval[1] - value, max(others) - value),
     )
-
-
-def _rough_direct(config: Config) -> float:
-    """The detector's memory hardly changes how this moves, and would take long to compile."""
-    optics = config.optics()
-    ideal = optics.detector.model_copy(update={"dead_time": None, "afterpulsing": 0.0})
-    return direct_detection(optics.model_copy(update={"detector": ideal})).error
 
 
 def _with_photons(config: Config, photons: float) -> Config:

@@ -20,6 +20,7 @@ from scipy.special import ndtri
 from ppmrx.plots.curves import STYLES
 from ppmrx.plots.figures import house_style, new_figure
 from ppmrx.policies.bounds import direct_error, helstrom_error
+from ppmrx.policies.comparison import HANDICAP, gain_db
 from ppmrx.support.text import shown_confidence
 from ppmrx.support.typedefs import Floats
 
@@ -123,6 +124,12 @@ def _notes(points: Sequence[Point]) -> list[str]:
     gains = [point for point in points if point["kind"] != "direct"]
     if not gains or not all(point["direct_run"] for point in gains):
         notes.append("Open markers below: gain over calculated direct detection.")
+    partners = {point["direct_run"] for point in gains}
+    ratios = [point["predicted"] / point["direct"] for point in points if point["run"] in partners]
+    if (worst := max(ratios, default=1.0)) > HANDICAP:
+        notes.append(
+            f"Direct runs are handicapped: gains read up to {gain_db(worst, 1):.1f} dB high."
+        )
     return notes
 
 

@@ -74,6 +74,10 @@ def summarise(policy: Receiver) -> Summary:
     )
 
 
+HANDICAP = 1.02
+"""A run of direct detection whose model errs this much more than the baseline is worth a word."""
+
+
 def gain_db(reference: float, error: float) -> float:
     """Return how far `error` lies below `reference`, in dB."""
     return 10 * (math.log10(reference) - math.log10(error))

@@ -44,12 +44,28 @@ _SAME_LOSS = 1e-9
 _MOST_COUNTS = 200
 """In the pulsed slot. It covers any config; the search for an equal point goes far beyond."""
 _TINY = 1e-300
+_PLAIN_COUNTING = {"kind": "direct", "blanking": 0, "objective": "error", "phase_jitter": 0}
 
 
 def direct_detection(config: Config) -> "DirectDetection":
     """Return the baseline for a config's optics."""
-    receiver = {"kind": "direct", "blanking": 0, "objective": "error", "phase_jitter": 0}
-    return _baseline(load_config(config.optics(), {"receiver": receiver, "modulator": None}))
+    changes = {"receiver": _PLAIN_COUNTING, "modulator": None}
+    return _baseline(load_config(config.optics(), changes))
+
+
+def rough_direct_error(config: Config) -> float:
+    """Return the baseline's error without the detector's memory, to see how it moves with a value.
+
+    The memory hardly changes that, and would take long to compile. The config may hold trial
+    values, which its usual limits do not bind.
+    """
+    optics = config.optics()
+    sections = {
+        "receiver": optics.receiver.model_copy(update=_PLAIN_COUNTING),
+        "detector": optics.detector.model_copy(update={"dead_time": None, "afterpulsing": 0.0}),
+        "modulator": None,
+    }
+    return DirectDetection(optics.model_copy(update=sections)).error
 
 
 class DirectDetection:

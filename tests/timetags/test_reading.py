@@ -154,7 +154,7 @@ def test_what_is_no_sequence_of_clicks(tags, cause):
 def test_the_tick_is_found_in_rounded_tags(tick):
     seconds = np.floor(clicks(50_000) / tick) * tick
     assert find_tick(seconds) == pytest.approx(tick, rel=1e-6, abs=0)
-    assert find_tick(np.rint(seconds * 1e12).astype(int)) == pytest.approx(tick * 1e12)
+    assert find_tick(np.rint(seconds * 1e12).astype(np.int64)) == pytest.approx(tick * 1e12)
 
 
 def test_times_with_thousands_separators_are_refused_by_line(tmp_path):

@@ -4,7 +4,7 @@ import csv
 import json
 import math
 import shutil
-from dataclasses import replace
+from dataclasses import asdict, replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -183,6 +183,7 @@ def test_a_gain_that_other_light_or_a_handicap_flatters_says_so(pair):
     assert point.measured_gain_db_interval == pytest.approx((low - 0.1424, high), abs=1e-4)
     assert "by +0.14 dB" in warnings[0]
     assert "errs 0.27 dB more" in warnings[1]
+    assert "up to 0.3 dB high" in texts(draw_measured([asdict(dimmer), asdict(point)]))
 
 
 def counted(errors, symbols, confidence):

@@ -6,13 +6,13 @@ from ppmrx.analysis.result import RunResult
 from ppmrx.config import Config, load_config
 from ppmrx.config.phase import tracked_share
 from ppmrx.controller.levels import dac_codes
+from ppmrx.policies.comparison import HANDICAP
 from ppmrx.policies.direct import direct_detection
 from ppmrx.policies.policy import Policy
 from ppmrx.tracking.layout import lay_out
 
 _HARMLESS_BEAT = 0.01
 """Of the pulse's photons. That is about how well a point's light is known."""
-_HANDICAP = 1.02
 
 
 def needs_phase(policy: Policy) -> bool:
@@ -41,7 +41,7 @@ def handicap(config: Config, policy: Policy, start: RunResult) -> str:
     if config.receiver.kind != "direct" or start.direct is None:
         return ""
     predicted = start.tracking.predicted_locked if start.tracking else start.predicted
-    if predicted <= _HANDICAP * start.direct:
+    if predicted <= HANDICAP * start.direct:
         return ""
     causes = []
     if needs_phase(policy):
