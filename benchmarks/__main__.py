@@ -15,6 +15,7 @@ NAMES = (
     "tracking",
     "verdict",
     "measure",
+    "measure_coverage",
     "compare_coverage",
     "loopback",
     "commands",

@@ -17,7 +17,7 @@ from ppmrx.policies.comparison import HANDICAP, gain_db
 
 SAME_LIGHT = 0.05
 """Photon numbers within this share of each other are one point of the experiment."""
-_BY_CHANCE = 3.3
+BY_CHANCE = 3.3
 """Deviations. Two counts of one light differ by more once in a thousand times."""
 
 
@@ -119,4 +119,4 @@ def _agree(one: MeasuredPoint, other: MeasuredPoint) -> bool:
     if one.photons_error is None or other.photons_error is None:
         return one.stated_photons == other.stated_photons
     deviation = math.hypot(one.photons_error, other.photons_error)
-    return abs(one.photons - other.photons) <= _BY_CHANCE * deviation
+    return abs(one.photons - other.photons) <= BY_CHANCE * deviation

@@ -53,10 +53,11 @@ def count_photons(link: Link, config: Config, relative: float) -> Estimate:
     """
     meter = PhotonMeter(link, config)
     meter.find_null()
-    return meter.with_calibration_errors(_count(meter, relative, _DIMMEST))
+    return meter.with_calibration_errors(count_to(meter, relative, _DIMMEST))
 
 
-def _count(meter: PhotonMeter, relative: float, dimmest: float) -> Reading:
+def count_to(meter: PhotonMeter, relative: float, dimmest: float) -> Reading:
+    """Count to this relative deviation, but no longer than the `dimmest` photons would take."""
     most = meter.windows_for(dimmest, relative)
     for reading in meter.readings(meter.windows_for(1.0, max(relative, _STEP_LOOK))):
         photons = reading.photons
@@ -72,12 +73,13 @@ class LightSetter:
 
     Attributes:
         volts: On the attenuator.
+        meter: Counts the light.
     """
 
     def __init__(self, link: Link, config: Config) -> None:
         if config.attenuator is None or not link.description.attenuates:
             raise InputError("setting the photon number needs an attenuator section")
-        self._link, self._config, self._meter = link, config, PhotonMeter(link, config)
+        self._link, self._config, self.meter = link, config, PhotonMeter(link, config)
         self.volts = config.attenuator.v_park
         self._levels = config.attenuator.dac_volts()
         self._top = len(self._levels) - 1
@@ -89,7 +91,7 @@ class LightSetter:
     @property
     def windows(self) -> int:
         """Count windows that it has spent."""
-        return self._meter.windows
+        return self.meter.windows
 
     def check_reach(self, photon_numbers: Iterable[float]) -> None:
         """Raise InputError, which names the range, unless it holds all of these.
@@ -119,31 +121,31 @@ class LightSetter:
         self._prepare(photons)
         reading = self._search(photons, tolerance)
         assert reading is not None
-        return self._meter.with_calibration_errors(reading)
+        return self.meter.with_calibration_errors(reading)
 
     def set_for_run(self, symbols: int, photons: float | None = None) -> Estimate:
         """Set these photons or the config's, more closely for a longer run, which would show it."""
         photons = self._config.signal.photons if photons is None else photons
         self._check_countable(photons, TOLERANCE)
         windows = _SHARE_OF_RUN * symbols * self._config.signal.order * self._config.receiver.slices
-        affordable = min(windows, self._meter.most_windows / 2)
-        relative = math.sqrt(self._meter.windows_for(photons, 1.0) / affordable)
+        affordable = min(windows, self.meter.most_windows / 2)
+        relative = math.sqrt(self.meter.windows_for(photons, 1.0) / affordable)
         tolerance = (_ACCEPT_Z + 1) * max(relative, _FINEST / 2)
         return self.set(photons, min(tolerance, TOLERANCE))
 
     def _check_countable(self, photons: float, tolerance: float) -> None:
         if not 0 < photons < math.inf:
             raise InputError(f"an attenuator sets only photon numbers above 0, got {photons:g}")
-        windows = self._meter.windows_for(photons, tolerance / (_ACCEPT_Z + _REJECT_Z))
-        if windows > self._meter.most_windows:
+        windows = self.meter.windows_for(photons, tolerance / (_ACCEPT_Z + _REJECT_Z))
+        if windows > self.meter.most_windows:
             raise InputError(
                 f"counting {photons:g} photons to {100 * tolerance:g} % would take "
-                f"{windows:.2g} count windows, and the limit is {self._meter.most_windows:.2g}: "
+                f"{windows:.2g} count windows, and the limit is {self.meter.most_windows:.2g}: "
                 "the light is too dim beside the dark counts, or it saturates the detector"
             )
 
     def _prepare(self, photons: float) -> None:
-        self._meter.find_null()
+        self.meter.find_null()
         if not self._oriented:
             if not self._rises_with_volts(photons):
                 self._levels = self._levels[::-1]
@@ -152,10 +154,10 @@ class LightSetter:
 
     def _rises_with_volts(self, photons: float) -> bool:
         """Step away from `v_park`, to both sides in turn, until the light has changed."""
-        meter, top, stride = self._meter, self._top, self._stride
+        meter, top, stride = self.meter, self._top, self._stride
         park = int(np.argmin(np.abs(self._levels - self.volts)))
         self._apply(park)
-        parked = self._seen[park] = _count(meter, _STEP_LOOK / 3, photons).photons
+        parked = self._seen[park] = count_to(meter, _STEP_LOOK / 3, photons).photons
         scale = max(photons, parked.value)
         windows = min(meter.windows_for(each, _STEP_LOOK) for each in (photons, scale))
         up, down = [*range(park + stride, top, stride), top], [*range(park, 0, -stride)[1:], 0]
@@ -178,7 +180,7 @@ class LightSetter:
         """No step has stood out, so the range is narrow, or all of it is far too dim."""
         for code in (0, self._top):
             self._apply(code)
-            self._seen[code] = _count(self._meter, TOLERANCE / 2, photons).photons
+            self._seen[code] = count_to(self.meter, TOLERANCE / 2, photons).photons
         low, high = self._seen[0], self._seen[self._top]
         if abs(high.value - low.value) < _CHANGE_Z * math.hypot(low.deviation, high.deviation):
             raise InputError(
@@ -260,7 +262,7 @@ class LightSetter:
         )
 
     def _misses(self, photons: float) -> Iterator[tuple[float, float, Reading]]:
-        for reading in self._meter.readings(self._meter.windows_for(photons, _FIRST_LOOK)):
+        for reading in self.meter.readings(self.meter.windows_for(photons, _FIRST_LOOK)):
             miss, deviation = reading.excess(photons).scaled(1 / photons)
             yield miss, deviation, reading
 
@@ -276,7 +278,7 @@ class LightSetter:
             )
         else:
             self._approach(0)
-            darkest = _count(self._meter, TOLERANCE, min(photons, 1.0)).photons
+            darkest = count_to(self.meter, TOLERANCE, min(photons, 1.0)).photons
             highest = max(self._seen)
             more = "" if highest == self._top else "at least "
             problem = (

@@ -48,6 +48,20 @@ class LightSetting(NamedTuple):
     photons_error: float
 
 
+class MeanLight(NamedTuple):
+    """The light of a run's first symbols, from counts before and after them.
+
+    Attributes:
+        symbols: How many.
+        photons: In a pulse, in the mean over them.
+        photons_error: One standard deviation.
+    """
+
+    symbols: int
+    photons: float
+    photons_error: float
+
+
 @dataclass(frozen=True)
 class RunFolder:
     """What defines a run, and where its symbols are.
@@ -63,6 +77,7 @@ class RunFolder:
         rows: By file name, the rows that each growing file had when run.json was written.
             It is empty if an earlier release wrote that.
         lights: Each time that the light was set to the config's, as nearly as counting allows.
+        mean_light: None unless an experiment counted it.
     """
 
     path: Path
@@ -74,6 +89,7 @@ class RunFolder:
     emulated: bool | None = False
     rows: Mapping[str, int] = field(default_factory=lambda: {SYMBOLS: 0})
     lights: tuple[LightSetting, ...] = ()
+    mean_light: MeanLight | None = None
 
     @property
     def tracks(self) -> bool:
@@ -116,6 +132,8 @@ class RunFolder:
         }
         if self.lights:
             manifest["lights"] = [light._asdict() for light in self.lights]
+        if self.mean_light:
+            manifest["mean_light"] = self.mean_light._asdict()
         write_atomically(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
 
@@ -142,7 +160,9 @@ def open_run(folder: StrPath) -> RunFolder:
         emulated = bool(manifest["instruments"]) and (True if config.emulator else None)
     recorded = (manifest["seed"], manifest["instruments"], manifest["totals"])
     lights = tuple(LightSetting(**light) for light in manifest.get("lights") or ())
-    run = RunFolder(path, config, policy, *recorded, emulated, manifest.get("rows") or {}, lights)
+    mean_light = MeanLight(**manifest["mean_light"]) if manifest.get("mean_light") else None
+    rows = manifest.get("rows") or {}
+    run = RunFolder(path, config, policy, *recorded, emulated, rows, lights, mean_light)
     if run.tracks and not (path / TRACKING).is_file():
         raise InputError(f"{path} is not a whole run folder: it held a lock, but has no {TRACKING}")
     return run
@@ -205,11 +225,11 @@ def _is_totals(value: object) -> bool:
     )
 
 
-def _is_light(value: object) -> bool:
+def _is_light(value: object, fields: tuple[str, ...] = LightSetting._fields) -> bool:
     return (
         isinstance(value, dict)
-        and set(value) == set(LightSetting._fields)
-        and _is_count(value["symbol"])
+        and set(value) == set(fields)
+        and _is_count(value[fields[0]])
         and all(type(each) in (int, float) and 0 <= each < math.inf for each in value.values())
     )
 
@@ -225,5 +245,6 @@ _MANIFEST_KEYS: dict[str, Callable[[object], bool]] = {
     "totals": _is_totals,
     "rows": _is_rows,
     "lights": _is_lights,
+    "mean_light": lambda value: value is None or _is_light(value, MeanLight._fields),
     "sha256": _is_names,
 }

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from ppmrx.analysis.measured_gain import with_measured_gains
+from ppmrx.analysis.measured_gain import BY_CHANCE, with_measured_gains
 from ppmrx.analysis.measured_point import MeasuredPoint, measured_point
 from ppmrx.analysis.run_counts import RunCounts
 from ppmrx.analysis.tally import RunTally
@@ -32,7 +32,7 @@ from ppmrx.support.files import explained
 from ppmrx.support.output_kinds import COMPARISON_TABLE, figure_of
 from ppmrx.support.outputs import Outputs
 from ppmrx.support.typedefs import Progress, StrPath
-from ppmrx.workflows.report.causes import fit_counts
+from ppmrx.workflows.report.causes import FittedOptics, fit_counts
 
 ONE_SIGMA = math.erf(math.sqrt(0.5))
 
@@ -113,7 +113,7 @@ def compare(
 ) -> Comparison:
     """Make the table and the figure of measured error against photon number.
 
-    Each run is plotted at the photons that its own counts show, which rest on the efficiency that
+    Each run is plotted at the photons that counts show, which rest on the efficiency that
     its config states. The runs are only read, and may still be going on.
 
     Args:
@@ -213,15 +213,32 @@ def _point(scored: ScoredRun) -> tuple[MeasuredPoint | None, list[str]]:
         return None, ["no symbol was decided, so the run is left out", *of_files]
     result, optics = tally.result(run), fit_counts(counts, tally.model, run.config, tally.lock)
     warnings = [*result.warnings, *of_files, *optics.causes]
-    photons, deviation, counted = optics.values["photons"], optics.uncertainties["photons"], None
-    if photons is None or deviation is None:
+    counted = _counted_photons(run, result.symbols, optics)
+    if counted is None:
         warnings.append("the counts cannot tell the photons, so the config's value is used")
-    else:
-        counted = photons, deviation
     if run.emulated is None:
         warnings.append("the folder is too old to tell whether its instruments were emulated")
     explained = set(optics.moved) <= {"photons"} and not optics.poor
     return measured_point(run, result, tally.lock, counted, explained=explained), warnings
+
+
+def _counted_photons(
+    run: RunFolder, symbols: int, optics: FittedOptics
+) -> tuple[float, float] | None:
+    """Return the photons and their deviation, from the run's own counts or from those around it.
+
+    The latter must cover the whole run, be the sharper, and not be contradicted by its own. The two
+    are not averaged, since they share the errors of one calibration.
+    """
+    photons, deviation = optics.values["photons"], optics.uncertainties["photons"]
+    own = None if photons is None or deviation is None else (photons, deviation)
+    if run.mean_light is None or run.mean_light.symbols != symbols:
+        return own
+    around = run.mean_light.photons, run.mean_light.photons_error
+    if own is None:
+        return around
+    agree = abs(own[0] - around[0]) <= BY_CHANCE * math.hypot(own[1], around[1])
+    return around if agree and around[1] < own[1] else own
 
 
 def _as_csv(points: Sequence[dict[str, Any]]) -> str:

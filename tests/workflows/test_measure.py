@@ -13,6 +13,7 @@ from ppmrx.records.folder import open_run
 from ppmrx.records.playback import Playback
 from ppmrx.sim.link import SimulatedLink
 from ppmrx.workflows.measure import job, light
+from ppmrx.workflows.report.causes import fit_optics
 from tests.helpers import DATA, ROOT
 from tests.runs import rows
 
@@ -87,6 +88,23 @@ def test_each_light_is_set_and_its_runs_are_compiled_for_what_was_counted(measur
     assert result.consistent
     assert [point["symbols"] for point in result.points] == [1500] * 6
     assert all(p["measured_gain_db"] > 0 for p in result.points if p["kind"] != "direct")
+
+
+def test_the_plotted_photons_are_those_counted_before_and_after_the_turns(measured):
+    _, result, link = measured
+    truths = list(dict.fromkeys(photons for _, photons in link.played))
+    for point, truth in zip(result.points, truths * 3, strict=True):
+        assert point["photons_error"] < 0.02 * truth
+        assert point["photons"] == pytest.approx(truth, abs=3.3 * point["photons_error"])
+
+
+@pytest.mark.parametrize("changes", [{"symbols": 1499}, {"photons": 3.0}, {"photons_error": 1.0}])
+def test_a_mean_light_that_is_partial_contradicted_or_rough_gives_way(measured, tmp_path, changes):
+    folder = shutil.copytree(measured[0] / "nulling-M4-N2", tmp_path / "run")
+    run = open_run(folder)
+    replace(run, mean_light=run.mean_light._replace(**changes)).write_manifest()
+    (point,) = ppmrx.compare(folder).points
+    assert point["photons"] == fit_optics(run).values["photons"]
 
 
 def test_the_result_is_that_of_compare_and_the_folders_pass_every_check(measured):

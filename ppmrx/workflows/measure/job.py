@@ -215,8 +215,14 @@ class _Experiment:
         def announce(entry: Entry, round_: int) -> None:
             self.say(f"{label}: {entry.config.receiver.kind}, round {round_}")
 
+        first_symbols = [session.symbols for _, session in players]
         Turns(link, interrupts, announce).play(players)
-        for entry, session in players:
+        with interrupts.allowed():
+            self.say(f"{label}: counting the light again")
+            mean = control.mean_since(light)
+        for (entry, session), first in zip(players, first_symbols, strict=True):
+            if mean:
+                session.note_mean_light(first, *mean)
             if counts := session.recorder.counts:
                 self._scored[entry.path] = ScoredRun(session.run, session.recorder.tally(), counts)
 

@@ -1,11 +1,12 @@
 """Bringing the light to a photon number: by an attenuator, or by the user's hand on a wheel."""
 
+import math
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import TypeAlias
 
-from ppmrx.calibration.light_level import TOLERANCE, LightSetter
+from ppmrx.calibration.light_level import TOLERANCE, LightSetter, count_to
 from ppmrx.calibration.photon_meter import PhotonMeter, Reading
 from ppmrx.calibration.solver import Estimate
 from ppmrx.config import Config
@@ -29,6 +30,8 @@ _FIRST_LOOK = 0.1
 _ACCEPT_Z, _REJECT_Z = 3.0, 2.0
 _AIM = 0.6 * TOLERANCE
 """A light that surely misses by more would take too long to prove right."""
+_LAST_LOOK = 0.015
+"""The relative deviation of the count after a point, which is about that of the count before it."""
 
 
 class LightControl:
@@ -75,6 +78,24 @@ class LightControl:
             "emulated": self._description.emulated,
         }
         return Light(float(f"{found.value:.5g}"), float(f"{found.deviation:.3g}"), origin)
+
+    def mean_since(self, start: Light) -> Estimate | None:
+        """Count the light again, and return its mean since `start`; None if that was not counted.
+
+        The mean of both counts is exact for a steady drift. What they differ by beyond chance is
+        taken as the range of a change at an unknown time, which adds a twelfth of its square.
+        """
+        if self._means is None or start.deviation is None:
+            return None
+        meter = self._means.meter if isinstance(self._means, LightSetter) else self._means
+        meter.find_null()
+        reading = count_to(meter, _LAST_LOOK, start.photons)
+        end = meter.with_calibration_errors(reading)
+        shared = end.deviation**2 - reading.photons.deviation**2  # Both rest on one calibration.
+        chance = max(start.deviation**2 - shared, 0.0) + reading.photons.deviation**2
+        change = max((end.value - start.photons) ** 2 - chance, 0.0)
+        deviation = math.sqrt(shared + chance / 4 + change / 12)
+        return Estimate(max((start.photons + end.value) / 2, 0.0), deviation)
 
 
 def _by_hand(meter: PhotonMeter, photons: float, wheel: Wheel | None) -> Estimate:

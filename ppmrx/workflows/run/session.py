@@ -13,7 +13,7 @@ from ppmrx.controller.description import describe_link
 from ppmrx.controller.levels import dac_codes
 from ppmrx.controller.link import Link, SymbolRecord
 from ppmrx.errors import InputError
-from ppmrx.records.folder import LightSetting, RunFolder
+from ppmrx.records.folder import LightSetting, MeanLight, RunFolder
 from ppmrx.records.lights import light_warning
 from ppmrx.support.interrupts import Interrupts
 from ppmrx.support.text import printable
@@ -87,6 +87,17 @@ class Session:
         self.run = replace(self.run, lights=(*used, LightSetting(symbol, photons, error)))
         if warning := light_warning(self.run, self.run.lights[-1:]):
             self._warn(warning)
+
+    def note_mean_light(self, first: int, photons: float, error: float) -> None:
+        """Note the mean light of the symbols from `first` on, if that of all before is known."""
+        earlier, symbols = self.run.mean_light or MeanLight(0, 0.0, 0.0), self.symbols
+        if earlier.symbols != first or symbols == first:
+            return
+        old, new = first / symbols, 1 - first / symbols
+        # Added as if they were one error, since both hold that of the calibration.
+        error = old * earlier.photons_error + new * error
+        mean = MeanLight(symbols, old * earlier.photons + new * photons, error)
+        self.run = replace(self.run, mean_light=mean)
 
     def open(self, files: ExitStack) -> None:
         """Start appending to the folder, until `files` is closed."""
