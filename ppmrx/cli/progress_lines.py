@@ -22,6 +22,7 @@ class ProgressState:
         # Each is replaced whole, so that the reader needs no lock.
         self._latest = stage, 0, 0, ""
         self._first: tuple[str, float, int] | None = None
+        self._described: int | None = None
 
     def update(self, done: int, total: int, stage: str | None = None, detail: str = "") -> None:
         """Note the units done and in all, of this stage or of a new one."""
@@ -37,7 +38,9 @@ class ProgressState:
         text = f"{stage}: {_clock(elapsed)} so far"
         if total:
             text = f"{stage}: {min(100 * done // total, 99)} % after {_clock(elapsed)}"
-        if first and first[2] < done < total:
+        # A job that has stood still since the last line has no pace to go by.
+        moved, self._described = done != self._described, done
+        if first and moved and first[2] < done < total:
             pace = (time.monotonic() - first[1]) / (done - first[2])
             text += f", about {_clock(pace * (total - done))} left"
         return f"{text}; {detail}" if detail else text

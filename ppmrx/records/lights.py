@@ -25,5 +25,5 @@ def light_warning(run: RunFolder, lights: Sequence[LightSetting]) -> str:
     return (
         f"the light was set {when}: it counted {photons:.4g} +- {error:.2g} photons, "
         f"{photons / stated - 1:+.1%} from the {stated:.4g} that the run's table and prediction "
-        "are for; `report` and `compare` fit the mean photons to the run's own counts"
+        "are for; `report` and `compare` give the mean photons, by counting"
     )
