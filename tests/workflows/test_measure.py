@@ -219,7 +219,9 @@ def test_a_simulation_with_no_attenuator_is_given_its_light(cli, tmp_path):
     finished = cli("measure", "--kinds", "direct", *flags, "-o", tmp_path)
     points = json.loads(finished.out)["points"]
     assert [(p["order"], p["stated_photons"]) for p in points] == [(2, 1), (2, 2), (4, 1), (4, 2)]
-    assert len({tuple(row["sent"] for row in rows(folder)) for folder in tmp_path.glob("*N?")}) == 4
+    assert (
+        len({tuple(row["sent"] for row in rows(folder)) for folder in tmp_path.glob("*-N?")}) == 4
+    )
 
 
 @pytest.mark.parametrize(
