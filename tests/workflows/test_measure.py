@@ -214,14 +214,25 @@ def test_a_run_stops_at_the_error_that_fills_its_budget_and_a_larger_one_adds(tm
         earlier = record
 
 
+def test_a_larger_budget_weighs_each_light_by_its_symbols(tmp_path):
+    truths = []
+    for symbols in (100, 400):
+        with watched_links() as links:
+            ppmrx.measure(experiment(kinds=["nulling"], symbols=symbols), output=tmp_path)
+        truths += [photons for _, photons in links[0].played]
+    mean = open_run(tmp_path / "nulling-M4-N2").mean_light
+    assert mean.symbols == len(truths) == 400
+    assert mean.photons == pytest.approx(np.mean(truths), abs=3.3 * mean.photons_error)
+    assert mean.photons_error < 0.02 * mean.photons
+
+
 def test_a_simulation_with_no_attenuator_is_given_its_light(cli, tmp_path):
     flags = ["--orders", "2,4", "--photons", "1,2", "--symbols", 200, "--json"]
     finished = cli("measure", "--kinds", "direct", *flags, "-o", tmp_path)
     points = json.loads(finished.out)["points"]
     assert [(p["order"], p["stated_photons"]) for p in points] == [(2, 1), (2, 2), (4, 1), (4, 2)]
-    assert (
-        len({tuple(row["sent"] for row in rows(folder)) for folder in tmp_path.glob("*-N?")}) == 4
-    )
+    sent = {tuple(row["sent"] for row in rows(folder)) for folder in tmp_path.glob("*-N?")}
+    assert len(sent) == 4
 
 
 @pytest.mark.parametrize(
