@@ -4,7 +4,15 @@ import sys
 import time
 from contextlib import contextmanager
 
+from ppmrx.workflows.compare import ONE_SIGMA, read_scored
+from ppmrx.workflows.report.causes import fit_counts
 from tests.helpers import ROOT
+
+
+def fit_optics(run):
+    """What a run folder's own counts say of its optics."""
+    _, tally, counts, _ = read_scored(run, ONE_SIGMA)
+    return fit_counts(counts, tally.model, run.config, tally.lock)
 
 
 def rows(folder):

@@ -110,8 +110,8 @@ class CalibrationErrors:
 
     def _draw(self, random: np.random.Generator, width: float, how_many: int) -> Floats:
         """Return truths less the calibrated values, in deviations, as (how_many, names)."""
-        # Rounded correlations need not be positive definite.
-        variances, axes = np.linalg.eigh(_correlations(self._config, self._names))
+        assert self._config.calibration is not None
+        variances, axes = np.linalg.eigh(self._config.calibration.correlation_matrix(self._names))
         root = width * axes * np.sqrt(variances.clip(min=0))
         values = np.array([self._values[name] for name in self._names])
         deviations = np.array(list(self._deviations.values()))
@@ -184,17 +184,6 @@ def stated_deviations(config: Config) -> dict[str, float]:
         if not values[name]:  # The other uncertainties cover a memory that was not seen.
             stated[name] = None
     return {name: stated[name] for name in CORRELATED if stated[name] and name in values}
-
-
-def _correlations(config: Config, names: list[str]) -> Floats:
-    assert config.calibration is not None
-    matrix = np.eye(len(names))
-    for first, row in (config.calibration.correlations or {}).items():
-        for second, correlation in row.items():
-            if first in names and second in names:
-                one, other = names.index(first), names.index(second)
-                matrix[one, other] = matrix[other, one] = correlation
-    return matrix
 
 
 def _holds_bias(config: Config, codes: list[int]) -> bool:

@@ -41,6 +41,11 @@ class ResidualCost(NamedTuple):
     stretches: float
 
 
+def residual_freedom(stretches: float) -> float:
+    """Return the degrees of freedom of X, for a residual with so many independent stretches."""
+    return max(stretches / 2, 1)
+
+
 class PredictionSpread:
     """Where the true error probability of a table on a bench may lie.
 
@@ -64,7 +69,7 @@ class PredictionSpread:
         truths, predicted = self._locked, self._error
         for (cost, stretches), normal in zip(residuals, self._normal, strict=False):
             # Wilson and Hilferty's cube is a chi-square over its mean, and takes no time.
-            variance = 2 / (9 * max(stretches / 2, 1))
+            variance = 2 / (9 * residual_freedom(stretches))
             truths = truths + cost * (1 - variance + math.sqrt(variance) * normal).clip(min=0) ** 3
             predicted += cost
         tail = (1 - confidence) / 2

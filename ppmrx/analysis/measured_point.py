@@ -18,6 +18,7 @@ from ppmrx.analysis.lock import LockTally
 from ppmrx.analysis.prediction import model_of
 from ppmrx.analysis.residual import ResidualModel
 from ppmrx.analysis.result import RunResult
+from ppmrx.analysis.variants import with_values
 from ppmrx.config import Config
 from ppmrx.policies.bounds import direct_error, helstrom_error
 from ppmrx.policies.comparison import gain_db
@@ -172,11 +173,12 @@ def _widened(value: float, interval: Interval, others: Sequence[float]) -> Inter
 
 def _with_photons(config: Config, photons: float) -> Config:
     """Return the config with this light, of which its calibration then says nothing."""
-    sections: dict[str, object] = {"signal": config.signal.model_copy(update={"photons": photons})}
-    if config.calibration:
-        others = config.calibration.uncertainty.model_copy(update={"photons": None})
-        sections["calibration"] = config.calibration.model_copy(update={"uncertainty": others})
-    return config.model_copy(update=sections)
+    config = with_values(config, {"photons": photons})
+    if config.calibration is None:
+        return config
+    others = config.calibration.uncertainty.model_copy(update={"photons": None})
+    record = config.calibration.model_copy(update={"uncertainty": others})
+    return config.model_copy(update={"calibration": record})
 
 
 def _costs(model: ResidualModel, steps: Iterable[TrackingStep], symbols: int) -> dict[str, float]:

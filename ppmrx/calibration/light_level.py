@@ -21,8 +21,6 @@ from ppmrx.errors import InputError
 TOLERANCE = 0.05
 """Of a photon number that is set."""
 
-_DIMMEST = 0.05
-"""Photons. `count_photons` counts a dimmer light no longer than this one, or it would never end."""
 _WALK_STEPS = 32
 """Over the whole range. A step of an attenuator of 40 dB then adds a third to the light."""
 _ACCEPT_Z, _REJECT_Z, _CHANGE_Z = 3.0, 2.5, 4.0
@@ -42,18 +40,6 @@ _MOST_TRIALS = 200
 
 class OutOfReachError(InputError):
     """No level of the attenuator gives this light. The nearest one is left on it."""
-
-
-def count_photons(link: Link, config: Config, relative: float) -> Estimate:
-    """Return the photons in the pulse, counted to this relative deviation.
-
-    They rest on the stated efficiency. The deviation also holds what the calibration leaves open
-    of the leak and of the detector's memory. It is larger than asked for if the light is below
-    0.05 photons, or if it saturates the detector.
-    """
-    meter = PhotonMeter(link, config)
-    meter.find_null()
-    return meter.with_calibration_errors(count_to(meter, relative, _DIMMEST))
 
 
 def count_to(meter: PhotonMeter, relative: float, dimmest: float) -> Reading:

@@ -265,10 +265,8 @@ class PhotonMeter:
                 values = model.given._replace(**{name: getattr(model.given, name) + deviation})
                 moved = replace(reading, curve=CountCurve(model, values), leak=values.leak)
                 shifts[name] = moved.photons.value - found.value
-        variance = found.deviation**2 + sum(shift**2 for shift in shifts.values())
-        for first, others in (record.correlations or {}).items():
-            for second, correlation in others.items():
-                variance += 2 * correlation * shifts.get(first, 0) * shifts.get(second, 0)
+        sizes = np.array(list(shifts.values()))
+        variance = found.deviation**2 + sizes @ record.correlation_matrix(list(shifts)) @ sizes
         return Estimate(found.value, math.sqrt(max(variance, found.deviation**2)))
 
     def _descend(self) -> bool:
@@ -329,5 +327,4 @@ def _opposite_phases(config: Config) -> tuple[float | None, float | None]:
 
 
 def _nearest(dac: DacConfig, volts: float) -> float:
-    levels = dac.dac_volts()
-    return float(levels[np.argmin(np.abs(levels - volts))])
+    return float(dac.dac_volts()[dac.nearest_code(volts)])

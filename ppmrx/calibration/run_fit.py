@@ -224,12 +224,9 @@ class _Problem:
 def _whitening(config: Config, names: list[str], free: Mapping[str, float]) -> Floats:
     """Return the matrix that makes the calibration's errors, in deviations, independent."""
     correlations = np.eye(len(names))
-    stated = config.calibration.correlations if config.calibration else None
-    for first, row in (stated or {}).items():
-        for second, correlation in row.items():
-            if {first, second} <= set(names) - set(free):
-                one, other = names.index(first), names.index(second)
-                correlations[one, other] = correlations[other, one] = correlation
-    # Rounded correlations need not be positive definite.
+    if config.calibration:
+        tied = [index for index, name in enumerate(names) if name not in free]
+        stated = config.calibration.correlation_matrix([names[index] for index in tied])
+        correlations[np.ix_(tied, tied)] = stated
     variances, axes = np.linalg.eigh(correlations)
     return np.asarray(axes.T / np.sqrt(variances.clip(min=_LEAST_VARIANCE))[:, None])

@@ -1,10 +1,14 @@
 """The `calibration` section: the record that `ppmrx calibrate` leaves."""
 
+from collections.abc import Sequence
 from typing import Annotated
+
+import numpy as np
 
 from ppmrx.config.instruments import Text
 from ppmrx.config.section import Section
 from ppmrx.config.values import choice, flag, number, whole
+from ppmrx.support.typedefs import Floats
 
 _Deviation = Annotated[float, number(0, 1e300)] | None
 _Step = Annotated[float, number(-1e300, 1e300)] | None
@@ -94,3 +98,13 @@ class CalibrationConfig(Section):
     wander: Wander = Wander()
     uncertainty: Uncertainties = Uncertainties()
     correlations: _Correlations | None = None
+
+    def correlation_matrix(self, names: Sequence[str]) -> Floats:
+        """Return the correlations among these values. Being rounded, they need not be definite."""
+        matrix = np.eye(len(names))
+        for first, row in (self.correlations or {}).items():
+            for second, correlation in row.items():
+                if first in names and second in names:
+                    one, other = names.index(first), names.index(second)
+                    matrix[one, other] = matrix[other, one] = correlation
+        return matrix

@@ -44,6 +44,10 @@ class DacConfig(Section):
         """Return the volts of every DAC code, in code order."""
         return np.linspace(self.v_min, self.v_max, 2**self.dac_bits)
 
+    def nearest_code(self, volts: float) -> int:
+        """Return the code that comes nearest to these volts."""
+        return int(np.argmin(np.abs(self.dac_volts() - volts)))
+
 
 class ModulatorConfig(DacConfig):
     """The modulator that sets the displacement, and the DAC that drives it.

@@ -7,7 +7,6 @@ import numpy as np
 from ppmrx.config import Config
 from ppmrx.config.cycles import LATENCY, Cycles, core_cycles
 from ppmrx.config.fpga import DacFormat, FpgaConfig
-from ppmrx.config.modulator import DacConfig
 from ppmrx.config.section import BadKeyError
 from ppmrx.errors import InputError
 from ppmrx.fpga.protocol import Settings, record_words
@@ -107,7 +106,7 @@ def empty_image(config: Config, dac_delay: int = 0) -> Image:
     except BadKeyError as error:
         raise InputError(str(error)) from None
     settings = Settings(
-        park=nearest_code(modulator, modulator.v_park),
+        park=modulator.nearest_code(modulator.v_park),
         order=config.signal.order,
         slices=config.receiver.slices,
         resolution=config.detector.resolution,
@@ -119,7 +118,7 @@ def empty_image(config: Config, dac_delay: int = 0) -> Image:
         watchdog=round(fpga.watchdog * fpga.clock),
         seed=0,
         lead=cycles.lead,
-        phase_park=nearest_code(shifter, shifter.v_park) if shifter else 0,
+        phase_park=shifter.nearest_code(shifter.v_park) if shifter else 0,
         probe=0,
         uncaptured=0,
     )
@@ -159,11 +158,6 @@ def with_table(image: Image, table: Table, codes: Integers) -> Image:
 def words_needed(table: Table) -> int:
     """Return the memory that a table takes: a word that leads to the root, and one per edge."""
     return 1 + table.nodes * table.outcomes
-
-
-def nearest_code(dac: DacConfig, volts: float) -> int:
-    """Return the DAC's code that comes nearest to these volts."""
-    return int(np.argmin(np.abs(dac.dac_volts() - volts)))
 
 
 def _fifo_limit(config: Config, cycles: Cycles, fifo_words: int) -> int:

@@ -21,7 +21,7 @@ from ppmrx.fpga.clocks import CoreClock
 from ppmrx.fpga.compatibility import VERSION_1_LIMITS, check_plays_symbols
 from ppmrx.fpga.fit import fit_policy
 from ppmrx.fpga.host import WORDS_PER_READ, Commands, Host
-from ppmrx.fpga.image import Image, nearest_code
+from ppmrx.fpga.image import Image
 from ppmrx.fpga.protocol import (
     BIN_BITS,
     BINS,
@@ -237,7 +237,7 @@ class CoreLink(Link):
     def _hold(self, phase_volts: float) -> Commands:
         """Return what to send before a job. The watchdog may have dropped an earlier HOLD."""
         shifter, park = self._config.phase_shifter, self._settings.phase_park
-        code = nearest_code(shifter, phase_volts) if shifter else park
+        code = shifter.nearest_code(phase_volts) if shifter else park
         if not self._levels.corrected and code == self._phase_code == park:
             return []
         commands = [(Command.HOLD, code | self._levels.bias_codes % 2**CODE_BITS << CODE_BITS)]

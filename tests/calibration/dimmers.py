@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from ppmrx import load_config
+from ppmrx.calibration.light_level import count_to
+from ppmrx.calibration.photon_meter import PhotonMeter
 from ppmrx.controller.description import describe_link
 from ppmrx.controller.link import Link
 
@@ -16,6 +18,12 @@ CURVES = {
 """The photons for a drive from 0, which is bright, to 1."""
 
 SHIFTER = {"phase_shifter": {"v_pi": 2, "v_min": -3, "v_max": 3}}
+
+
+def count_photons(link, config, relative):
+    meter = PhotonMeter(link, config)
+    meter.find_null()
+    return meter.with_calibration_errors(count_to(meter, relative, dimmest=0.05))
 
 
 def bench_config(changes=None):

@@ -5,9 +5,9 @@ import pytest
 
 import ppmrx
 from ppmrx import InputError
-from ppmrx.calibration.light_level import LightSetter, count_photons
+from ppmrx.calibration.light_level import LightSetter
 from ppmrx.sim.link import SimulatedLink
-from tests.calibration.dimmers import SHIFTER, DimmedLink, bench_config
+from tests.calibration.dimmers import SHIFTER, DimmedLink, bench_config, count_photons
 
 SLOW_DETECTOR = {"detector.dead_time": 2e-7}
 

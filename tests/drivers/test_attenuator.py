@@ -3,11 +3,11 @@
 import pytest
 
 from ppmrx import InputError, InstrumentError, load_config
-from ppmrx.calibration.light_level import count_photons
 from ppmrx.controller.link import Probe
 from ppmrx.sim.attenuator import TrueAttenuator
 from ppmrx.workflows.emulate import emulate
 from ppmrx.workflows.links import open_link
+from tests.calibration.dimmers import count_photons
 from tests.helpers import ROOT
 
 BENCH, CORE = (ROOT / "configs" / f"experiment-{name}.yaml" for name in ("bench", "fpga"))

@@ -13,9 +13,8 @@ from ppmrx.records.folder import open_run
 from ppmrx.records.playback import Playback
 from ppmrx.sim.link import SimulatedLink
 from ppmrx.workflows.measure import job, light
-from ppmrx.workflows.report.causes import fit_optics
 from tests.helpers import DATA, ROOT
-from tests.runs import rows
+from tests.runs import fit_optics, rows
 
 BENCH = load_config(ROOT / "configs/experiment-bench.yaml", {"bench": None})
 KINDS = ["displacement", "nulling", "direct"]

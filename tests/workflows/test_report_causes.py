@@ -11,8 +11,9 @@ from ppmrx.controller.link import SymbolRecord
 from ppmrx.records.batches import Batch
 from ppmrx.records.folder import FILES, open_run
 from ppmrx.workflows.report import job as reporting
-from ppmrx.workflows.report.causes import fit_counts, fit_optics
+from ppmrx.workflows.report.causes import fit_counts
 from tests.helpers import config
+from tests.runs import fit_optics
 
 TRUTH = {"photons": 1.5, "visibility": 0.99, "dark_counts": 0.005}
 LAB = {"order": 4, "efficiency": 0.8, **TRUTH}

@@ -10,6 +10,7 @@ import numpy as np
 
 from ppmrx.policies.memory import transitions
 from ppmrx.policies.memory.chain import Chain, squared
+from ppmrx.policies.memory.vectors import pull, pulled, push, pushed, rescale
 from ppmrx.policies.table import Table
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Flags, Floats, Integers
@@ -104,49 +105,6 @@ def _follow(
 
 
 @jit
-def _push(vector: Floats, matrix: Floats, out: Floats) -> None:
-    """Add `vector @ matrix` to `out`."""
-    for i in range(len(vector)):
-        mass = vector[i]
-        if mass:
-            for j in range(len(out)):
-                out[j] += mass * matrix[i, j]
-
-
-@jit
-def _pushed(vector: Floats, matrix: Floats, out: Floats) -> Floats:
-    for j in range(len(out)):
-        out[j] = 0.0
-    _push(vector, matrix, out)
-    return out
-
-
-@jit
-def _pull(matrix: Floats, vector: Floats, out: Floats) -> None:
-    """Add `matrix @ vector` to `out`."""
-    for i in range(len(out)):
-        # Four sums, since one would wait for each addition.
-        a = b = c = d = 0.0
-        whole = len(vector) - len(vector) % 4
-        for j in range(0, whole, 4):
-            a += matrix[i, j] * vector[j]
-            b += matrix[i, j + 1] * vector[j + 1]
-            c += matrix[i, j + 2] * vector[j + 2]
-            d += matrix[i, j + 3] * vector[j + 3]
-        for j in range(whole, len(vector)):
-            a += matrix[i, j] * vector[j]
-        out[i] += a + b + c + d
-
-
-@jit
-def _pulled(matrix: Floats, vector: Floats, out: Floats) -> Floats:
-    for i in range(len(out)):
-        out[i] = 0.0
-    _pull(matrix, vector, out)
-    return out
-
-
-@jit
 def _push_forward(
     slices: int,
     first: Integers,
@@ -160,28 +118,28 @@ def _push_forward(
     states, windows = start.shape[1], len(first) - 1
     to_come, here, past = np.zeros((3, len(setting), states))
     ending, closed = np.zeros(states), np.zeros(states)
-    _push(np.ones(1), start[:1], to_come[0])
-    _push(np.ones(1), start[1:], here[0])
+    push(np.ones(1), start[:1], to_come[0])
+    push(np.ones(1), start[1:], here[0])
     for window in range(windows):
         slot_ends = (window + 1) % slices == 0
         for node in range(first[window], first[window + 1]):
             u = setting[node]
             for z in range(next_node.shape[1]):
                 if window == windows - 1:
-                    _push(here[node], gate[1, u, z], ending)
-                    _push(past[node], gate[0, u, z], ending)
+                    push(here[node], gate[1, u, z], ending)
+                    push(past[node], gate[0, u, z], ending)
                     continue
                 child = next_node[node, z]
-                _push(_pushed(to_come[node], gate[0, u, z], closed), blanking[0, u], to_come[child])
+                push(pushed(to_come[node], gate[0, u, z], closed), blanking[0, u], to_come[child])
                 if slot_ends:
-                    _push(closed, blanking[1, u], here[child])
-                _pushed(here[node], gate[1, u, z], closed)
+                    push(closed, blanking[1, u], here[child])
+                pushed(here[node], gate[1, u, z], closed)
                 if slot_ends:
-                    _push(past[node], gate[0, u, z], closed)
+                    push(past[node], gate[0, u, z], closed)
                 else:
-                    _push(closed, blanking[1, u], here[child])
-                    _pushed(past[node], gate[0, u, z], closed)
-                _push(closed, blanking[0, u], past[child])
+                    push(closed, blanking[1, u], here[child])
+                    pushed(past[node], gate[0, u, z], closed)
+                push(closed, blanking[0, u], past[child])
     return here, ending
 
 
@@ -206,28 +164,16 @@ def _errors(
             u = setting[node]
             for z in range(next_node.shape[1]):
                 child, taken = next_node[node, z], take[node, z]
-                _pulled(blanking[0, u], later_take[child], closed)
+                pulled(blanking[0, u], later_take[child], closed)
                 if node:
-                    _pull(gate[0, u, z], certain if taken else closed, later_take[node])
+                    pull(gate[0, u, z], certain if taken else closed, later_take[node])
                 if not slot_ends:
-                    _pulled(blanking[1, u], lost[child], closed)
-                _pull(gate[1, u, z], certain if slot_ends and not taken else closed, lost[node])
+                    pulled(blanking[1, u], lost[child], closed)
+                pull(gate[1, u, z], certain if slot_ends and not taken else closed, lost[node])
             if window % slices == 0:
                 for state in range(states):
                     errors[window // slices] += entering[node, state] * lost[node, state]
     return errors
-
-
-@jit
-def _rescale(vector: Floats) -> float:
-    """Make the vector sum to 1, unless it is zero, and return the log of its sum."""
-    total = 0.0
-    for value in vector:
-        total += value
-    if total > 0:
-        for i in range(len(vector)):
-            vector[i] /= total
-    return np.log(total)  # type: ignore[no-any-return]
 
 
 @jit
@@ -247,23 +193,25 @@ def _log_likelihoods(
     for row in range(symbols):
         u, z = settings[row], outcomes[row]
         for w in range(windows - 2, -1, -1):
-            _pulled(gate[0, u[w + 1], z[w + 1]], rest[w + 1], closed)
-            rest_log[w] = rest_log[w + 1] + _rescale(_pulled(blanking[0, u[w]], closed, rest[w]))
+            pulled(gate[0, u[w + 1], z[w + 1]], rest[w + 1], closed)
+            rest_log[w] = rest_log[w + 1] + np.log(
+                rescale(pulled(blanking[0, u[w]], closed, rest[w]))
+            )
         for state in range(states):
             empty[state], lit[state] = start[0, state], start[1, state]
         empty_log = lit_log = 0.0
         for w in range(windows):
             slot_ends = (w + 1) % slices == 0
-            lit_log += _rescale(_pushed(lit, gate[1, u[w], z[w]], closed))
+            lit_log += np.log(rescale(pushed(lit, gate[1, u[w], z[w]], closed)))
             if slot_ends:
-                overlap = _pulled(rest[w : w + 1], closed, lit[:1])[0]
+                overlap = pulled(rest[w : w + 1], closed, lit[:1])[0]
                 out[row, w // slices] = lit_log + rest_log[w] + np.log(overlap)
             else:
-                _pushed(closed, blanking[1, u[w]], lit)
-            empty_log += _rescale(_pushed(empty, gate[0, u[w], z[w]], closed))
-            _pushed(closed, blanking[0, u[w]], empty)
+                pushed(closed, blanking[1, u[w]], lit)
+            empty_log += np.log(rescale(pushed(empty, gate[0, u[w], z[w]], closed)))
+            pushed(closed, blanking[0, u[w]], empty)
             if slot_ends:
-                _pushed(closed, blanking[1, u[w]], lit)
+                pushed(closed, blanking[1, u[w]], lit)
                 lit_log = empty_log
     return out
 
@@ -287,10 +235,10 @@ def _filter(
     chance = np.zeros(next_node.shape[1])
     for row in range(len(sent)):
         node, lit = 0, int(sent[row] == 0)
-        _pushed(np.ones(1), start[lit : lit + 1], state)
+        pushed(np.ones(1), start[lit : lit + 1], state)
         for window in range(outcomes.shape[1]):
             u = settings[row, window] = setting[node]
-            _pulled(outcome_chance[lit, u], state, chance)
+            pulled(outcome_chance[lit, u], state, chance)
             below = 0.0
             for z in range(1, len(chance)):
                 clicks[row, window] += chance[z]
@@ -298,8 +246,8 @@ def _filter(
                 if len(draws) and draws[row, window] >= below and chance[z] > 0:
                     outcomes[row, window] = z
             z = outcomes[row, window]
-            if _rescale(_pushed(state, gate[lit, u, z], closed)) == -np.inf:
+            if rescale(pushed(state, gate[lit, u, z], closed)) == 0:
                 closed[0] = 1.0  # The model calls this outcome impossible; start afresh.
             node, lit = next_node[node, z], int(sent[row] == (window + 1) // slices)
-            _pushed(closed, blanking[lit, u], state)
+            pushed(closed, blanking[lit, u], state)
     return clicks, settings

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
+from ppmrx.policies.memory.vectors import pull, pulled, push, pushed, rescale
 from ppmrx.policies.table import Table
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Flags, Floats, Integers
@@ -76,28 +77,6 @@ def click_chances(
 
 
 @jit
-def _push(vector: Floats, matrix: Floats, out: Floats) -> Floats:
-    """Add `vector @ matrix` to `out`."""
-    for i in range(len(vector)):
-        mass = vector[i]
-        if mass:
-            for j in range(len(out)):
-                out[j] += mass * matrix[i, j]
-    return out
-
-
-@jit
-def _pull(matrix: Floats, vector: Floats, out: Floats) -> Floats:
-    """Add `matrix @ vector` to `out`."""
-    for i in range(len(out)):
-        total = 0.0
-        for j in range(len(vector)):
-            total += matrix[i, j] * vector[j]
-        out[i] += total
-    return out
-
-
-@jit
 def _push_forward(
     slices: int,
     first: Integers,
@@ -121,16 +100,16 @@ def _push_forward(
                 for y in range(outcomes):
                     if window == windows - 1:
                         for lit in range(2):
-                            _push(here[node, z], matrices[1, lit, k, y], following[lit, y])
-                            _push(past[node, z], matrices[0, lit, k, y], following[lit, y])
+                            push(here[node, z], matrices[1, lit, k, y], following[lit, y])
+                            push(past[node, z], matrices[0, lit, k, y], following[lit, y])
                         continue
-                    _push(to_come[node, z], matrices[0, 0, k, y], to_come[child, y])
-                    _push(past[node, z], matrices[0, 0, k, y], past[child, y])
+                    push(to_come[node, z], matrices[0, 0, k, y], to_come[child, y])
+                    push(past[node, z], matrices[0, 0, k, y], past[child, y])
                     if slot_ends:
-                        _push(to_come[node, z], matrices[0, 1, k, y], here[child, y])
-                        _push(here[node, z], matrices[1, 0, k, y], past[child, y])
+                        push(to_come[node, z], matrices[0, 1, k, y], here[child, y])
+                        push(here[node, z], matrices[1, 0, k, y], past[child, y])
                     else:
-                        _push(here[node, z], matrices[1, 1, k, y], here[child, y])
+                        push(here[node, z], matrices[1, 1, k, y], here[child, y])
     return here, following
 
 
@@ -156,9 +135,9 @@ def _errors(
                 if window < windows - 1:
                     for y in range(outcomes):
                         if take[node, z]:
-                            _pull(matrices[1, 0, k, y], taken[child, y], lost)
+                            pull(matrices[1, 0, k, y], taken[child, y], lost)
                         else:
-                            _pull(matrices[0, 0, k, y], taken[child, y], taken[node, z])
+                            pull(matrices[0, 0, k, y], taken[child, y], taken[node, z])
                 for state in range(states):
                     if take[node, z]:
                         taken[node, z, state] = 1.0
@@ -166,18 +145,6 @@ def _errors(
                     elif slot_ends:
                         errors[window // slices] += pulsed[node, z, state]
     return errors
-
-
-@jit
-def _rescale(vector: Floats) -> float:
-    """Make the vector sum to 1, unless it is zero, and return the sum that it had."""
-    total = 0.0
-    for value in vector:
-        total += value
-    if total > 0:
-        for i in range(len(vector)):
-            vector[i] /= total
-    return total
 
 
 @jit
@@ -202,21 +169,24 @@ def _log_likelihoods(
             rest[windows - 1, state] = 1.0
             empty[state], lit[state] = start[0, z[0], state], start[1, z[0], state]
         for w in range(windows - 1, 0, -1):
-            _pull(matrices[0, 0, k[w], z[w]], rest[w], rest[w - 1])
-            rest_log[w - 1] = rest_log[w] + np.log(_rescale(rest[w - 1]))
+            pull(matrices[0, 0, k[w], z[w]], rest[w], rest[w - 1])
+            rest_log[w - 1] = rest_log[w] + np.log(rescale(rest[w - 1]))
         empty_log = lit_log = 0.0
         for w in range(1, windows):
             if w % slices == 0:
-                after = _push(lit, matrices[1, 0, k[w], z[w]], np.zeros(states))
-                overlap = _pull(rest[w : w + 1], after, np.zeros(1))[0]
+                after = pushed(lit, matrices[1, 0, k[w], z[w]], np.zeros(states))
+                overlap = pulled(rest[w : w + 1], after, np.zeros(1))[0]
                 out[row, w // slices - 1] = lit_log + rest_log[w] + np.log(overlap)
-                lit, lit_log = _push(empty, matrices[0, 1, k[w], z[w]], np.zeros(states)), empty_log
+                lit, lit_log = (
+                    pushed(empty, matrices[0, 1, k[w], z[w]], np.zeros(states)),
+                    empty_log,
+                )
             else:
-                lit = _push(lit, matrices[1, 1, k[w], z[w]], np.zeros(states))
-            empty = _push(empty, matrices[0, 0, k[w], z[w]], np.zeros(states))
-            lit_log += np.log(_rescale(lit))
-            empty_log += np.log(_rescale(empty))
-        out[row, -1] = lit_log + np.log(_rescale(lit))
+                lit = pushed(lit, matrices[1, 1, k[w], z[w]], np.zeros(states))
+            empty = pushed(empty, matrices[0, 0, k[w], z[w]], np.zeros(states))
+            lit_log += np.log(rescale(lit))
+            empty_log += np.log(rescale(empty))
+        out[row, -1] = lit_log + np.log(rescale(lit))
     return out
 
 
@@ -241,11 +211,11 @@ def _click_chances(
                 state[i] = joint[z, i]
                 for y in range(1, len(joint)):
                     clicks[row, window] += joint[y, i]
-            if not _rescale(state):
+            if not rescale(state):
                 state[0] = 1.0  # The model calls this outcome impossible; start afresh.
             was_lit, lit = lit, int(sent[row] == (window + 1) // slices)
             joint = np.zeros((len(joint), len(state)))
             for y in range(len(joint)):
-                _push(state, matrices[was_lit, lit, transition[node, z], y], joint[y])
+                push(state, matrices[was_lit, lit, transition[node, z], y], joint[y])
             node = next_node[node, z]
     return clicks

@@ -4,18 +4,15 @@ import math
 from typing import NamedTuple
 
 from ppmrx.analysis.calibration_errors import stated_deviations, stated_values
+from ppmrx.analysis.intervals import residual_freedom
 from ppmrx.analysis.lock import LockTally
 from ppmrx.analysis.neighbours import telling_neighbours
-from ppmrx.analysis.prediction import model_of
 from ppmrx.analysis.run_counts import RunCounts
 from ppmrx.analysis.summary import with_deviation
 from ppmrx.calibration.run_fit import FITTED, Pools, RunFit, fit_run
 from ppmrx.calibration.solver import Estimate
 from ppmrx.config import Config
 from ppmrx.policies.receiver import Receiver
-from ppmrx.records.batches import Batch
-from ppmrx.records.folder import RunFolder
-from ppmrx.records.playback import Playback
 
 _KEYS = {
     "photons": "signal.photons",
@@ -48,25 +45,10 @@ class FittedOptics(NamedTuple):
     poor: bool = False
 
 
-def fit_optics(run: RunFolder) -> FittedOptics:
-    """Read a run's record once, in constant memory, and fit its optics."""
-    model = model_of(run.policy, run.config)
-    counts = RunCounts(model, run.config)
-    lock = LockTally(model, run.config) if run.tracks else None
-    for part in Playback(run):
-        if isinstance(part, Batch):
-            counts.add(part)
-            if lock:
-                lock.residuals_of(part.symbols)  # It then forgets the blocks that are over.
-        elif lock:
-            lock.add(part)
-    return fit_counts(counts, model, run.config, lock)
-
-
 def fit_counts(
     counts: RunCounts, model: Receiver, config: Config, lock: LockTally | None
 ) -> FittedOptics:
-    """Do the same for counts and a lock that are added up already."""
+    """Fit a run's optics to its counts, given what its lock did."""
     known = _known(config, lock)
     if not (counts.symbols and known):
         return FittedOptics(dict.fromkeys(FITTED), dict.fromkeys(FITTED))
@@ -97,8 +79,8 @@ def _known(config: Config, lock: LockTally | None) -> dict[str, Estimate]:
         if name in FITTED or name in deviations
     }
     for name, (variance, stretches) in (lock.mean_squares() if lock else {}).items():
-        # As in `intervals`: the real mean square is a chi-square about the stated one.
-        freedom = max(stretches / 2, 1)
+        # The real mean square is a chi-square about the stated one.
+        freedom = residual_freedom(stretches)
         known[f"{name}_variance"] = Estimate(variance, variance * math.sqrt(2 / freedom))
         if name == "bias":
             # The lock follows the null, so what is left is the mean of its error over the run.
