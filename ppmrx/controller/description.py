@@ -33,6 +33,7 @@ class LinkDescription:
         exchange_windows: Count windows that pass in each call, besides those that it asks for.
         probe_rate: Count windows that it probes in a second of the user's time, if it knows.
         cannot_probe: Why it can neither probe nor correct, as a sentence; empty if it can.
+        cannot_send: Why it cannot play a user's own symbols, likewise.
     """
 
     gate: float | None
@@ -49,6 +50,7 @@ class LinkDescription:
     exchange_windows: int = 0
     probe_rate: float | None = None
     cannot_probe: str = ""
+    cannot_send: str = ""
 
 
 def describe_link(config: Config, dac_delay: int = 0) -> LinkDescription:

@@ -5,6 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
+from ppmrx.support.typedefs import Integers
+
 _CHUNK = 1024
 """Symbols drawn at once, since a call to NumPy costs as much as hundreds of draws."""
 
@@ -13,11 +15,32 @@ class SymbolSource(Protocol):
     """A run's symbols, which can be entered at any index so that a run can be resumed."""
 
     @property
-    def seed(self) -> int:
-        """The seed from which a link with a generator of its own draws instead."""
+    def seed(self) -> int | None:
+        """The seed from which a link with a generator of its own draws instead.
+
+        None means that exactly these symbols must be sent, and every record handed over.
+        """
 
     def at(self, indices: range, /) -> Iterator[int]:
         """Yield the slot of the pulse for each of these indices."""
+
+
+class GivenSymbols:
+    """A user's own symbols, in order.
+
+    Args:
+        slots: Shape (symbols,), already checked against the order. It may be mapped from a file.
+    """
+
+    seed = None
+
+    def __init__(self, slots: Integers) -> None:
+        self._slots = slots
+
+    def at(self, indices: range, /) -> Iterator[int]:
+        """Yield the slot of the pulse for each of these indices that there is a symbol for."""
+        for first in indices[::_CHUNK]:
+            yield from self._slots[first : min(first + _CHUNK, indices.stop)].tolist()
 
 
 class RandomSymbols:
