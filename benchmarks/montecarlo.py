@@ -11,7 +11,7 @@ from benchmarks.timing import best_seconds
 from ppmrx.policies.table import Table
 from ppmrx.sim.montecarlo import BatchWalker
 from ppmrx.sim.optics import Optics
-from ppmrx.sim.sampling import Threads, sample
+from ppmrx.sim.sampling import Chunks, Threads, sample
 
 # Few enough symbols at once to stay in the cache, which is where NumPy is fastest.
 _NUMPY_BATCH = 2**14
@@ -61,4 +61,4 @@ def run() -> Iterator[tuple[str, str]]:
 
 
 def _errors(threads: Threads, table: Table, symbols: int) -> int:
-    return max(sample(threads, table.windows, (0,), symbols)).errors
+    return max(sample(threads, Chunks.of_symbols(table.windows), (0,), symbols)).errors

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _UNSAID = {"guard": 0, "objective": "error", "afterpulsing": 0, "gated": False}
 # A shorter gate that brings less than this is not worth a line.
 _NOTABLE_DB = 0.1
+UNCODED = "both are uncoded; a coded link may even lose light (see sweep --code-rate)"
 
 
 def command(
@@ -127,6 +128,7 @@ def direct_rows(figures: Summary | Validation) -> list[tuple[str, str]]:
     rows = [
         ("direct detection", f"{direct:.6e}{describe_kept(figures.direct_light_kept)}"),
         ("  gain over it", describe_gain(gain, figures.light_saved_db)),
+        ("", UNCODED),
     ]
     if short_gate and (lost := gain_db(direct, short_gate)) > _NOTABLE_DB:
         rows.append(

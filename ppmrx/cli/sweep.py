@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -26,7 +26,7 @@ from ppmrx.cli.common import (
     progress_bar,
     read_config,
 )
-from ppmrx.cli.show import describe_gain
+from ppmrx.cli.show import UNCODED, describe_gain
 from ppmrx.errors import InputError
 from ppmrx.support.text import quoted
 
@@ -52,8 +52,16 @@ def command(
     errors: Annotated[
         str | None, typer.Option(metavar="N", help="Stop a point at this many errors.")
     ] = None,
+    code_rate: Annotated[
+        str | None, typer.Option(metavar="RATE", help="Count failed codewords: 1/3, 1/2 or 2/3.")
+    ] = None,
+    codewords: Annotated[
+        str | None, typer.Option(metavar="N", help="Codewords for each point; 200 by default.")
+    ] = None,
     figure_format: Annotated[str, typer.Option("--format", help="png, pdf or svg.")] = "png",
-    plot: Annotated[str | None, typer.Option(help="What to draw: error or bits.")] = None,
+    plot: Annotated[
+        str | None, typer.Option(help="What to draw: error, bits or codewords.")
+    ] = None,
     seed: Seed = 0,
     confidence: Confidence = 0.999,
     workers: WorkerCount = None,
@@ -74,6 +82,7 @@ def command(
         axes[f"vary.{key}"] = values
     flags: dict[str, object] = {k: axis_values(v) for k, v in axes.items() if v is not None}
     plain = {"symbols": symbols, "errors": errors, "plot": plot}
+    plain |= {"code_rate": code_rate, "codewords": codewords}
     flags |= {key: value for key, value in plain.items() if value is not None}
     from ppmrx import load_config
 
@@ -89,7 +98,7 @@ def command(
             f"--set {idle.pop()} has no effect, since the sweep varies that key; "
             "give its value with --kinds, --orders, --photons or --vary"
         )
-    counting = loaded.sweep is not None and loaded.sweep.symbols is not None
+    counting = loaded.sweep is not None and (loaded.sweep.symbols or loaded.sweep.code_rate)
     with _saying_what_is_kept(output if counting else None), progress_bar("sweeping") as progress:
         result = sweep(
             loaded,
@@ -154,6 +163,8 @@ def _print_result(result: SweepResult) -> None:
         if kind != "direct":
             gain = describe_gain(best["gain_db"], best["light_saved_db"])
             rows.append(("largest gain", f"{describe(best)}: {gain}"))
+    if len(rows) > 1:
+        rows.append(("", UNCODED))
     attenuated = [point for point in points if point["direct_light_kept"] < 1]
     if attenuated:
         least = 100 * min(point["direct_light_kept"] for point in attenuated)
@@ -161,6 +172,8 @@ def _print_result(result: SweepResult) -> None:
         rows.append(("direct detection", f"{kept} of the light"))
     rows += [("table", str(result.table)), ("figure", str(result.figure))]
     print_rows(rows)
+    if len({point["photons"] for point in points}) > 1 and result.thresholds:
+        _print_thresholds(result)
     if result.consistent is None:
         return
     print()
@@ -173,3 +186,37 @@ def _print_result(result: SweepResult) -> None:
         print(f"Consistent: {len(points) - unsure} Monte Carlo points agree with the prediction.")
     if unsure:
         print(f"Too few errors to tell at {unsure} points; a larger budget adds to their counts.")
+
+
+def _print_thresholds(result: SweepResult) -> None:
+    from ppmrx.workflows.sweep.grid import describe
+
+    rate = next(point["code_rate"] for point in result.points if point["code_rate"])
+    print(f"\nWith the code of rate {rate}, one codeword in ten fails at:")
+    rows = []
+    for entry in result.thresholds:
+        photons = _with_interval(entry, "threshold_photons", "threshold", ".4g", "photons")
+        rows.append((describe(entry), photons))
+        if entry["coded_light_saved_db"] is not None:
+            saved = _with_interval(entry, "coded_light_saved_db", "coded_light_saved", "+.2f", "dB")
+            rows.append(("  light saved over direct", saved))
+    print_rows(rows)
+    ranges = dict.fromkeys(filter(None, (entry["next_photons"] for entry in result.thresholds)))
+    if ranges:
+        print(
+            f"\nThe photons are too coarse or miss a threshold. Add {','.join(ranges)} to them; "
+            "the counts so far are used again."
+        )
+
+
+def _with_interval(entry: dict[str, Any], name: str, stem: str, style: str, unit: str) -> str:
+    value, low, high = entry[name], entry[f"{stem}_low"], entry[f"{stem}_high"]
+    if low is not None and high is not None:
+        interval = f"{low:{style}} to {high:{style}}"
+    elif low is not None:
+        interval = f"above {low:{style}}"
+    elif high is not None:
+        interval = f"below {high:{style}}"
+    else:
+        interval = "too few codewords for an interval"
+    return f"not found ({interval})" if value is None else f"{value:{style}} {unit} ({interval})"

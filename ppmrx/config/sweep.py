@@ -12,6 +12,7 @@ from ppmrx.config.values import MAX_SYMBOLS, choice, plain_name, whole
 from ppmrx.support.text import quoted
 
 MAX_POINTS = 10_000
+MEASURES = ("error", "bits", "codewords")
 
 
 def _axis(given: object) -> tuple[str, ...]:
@@ -42,6 +43,13 @@ def _axes(given: object) -> dict[str, tuple[str, ...]]:
     return axes
 
 
+def _code_rate(given: object) -> str:
+    rate = str(given).replace(" ", "")
+    if rate not in ("1/3", "1/2", "2/3"):
+        raise ValueError(f"must be 1/3, 1/2 or 2/3, got {quoted(given)}")
+    return rate
+
+
 _Axis = Annotated[tuple[str, ...], BeforeValidator(_axis)]
 _Budget = Annotated[int, whole(1, MAX_SYMBOLS)]
 
@@ -56,7 +64,10 @@ class SweepConfig(Section):
         vary: Values of any other numeric key, by its dotted name.
         symbols: Monte Carlo symbols for each point; None for predictions only.
         errors: Stop a point early once it has this many errors.
-        plot: What the figure shows; by default what `receiver.objective` makes best.
+        plot: What the figure shows; by default the codewords if there is a code, and else what
+            `receiver.objective` makes best.
+        code_rate: Send codewords of this rate too; None for no code.
+        codewords: How many for each point; None for the default.
     """
 
     kinds: _Axis | None = None
@@ -65,4 +76,6 @@ class SweepConfig(Section):
     vary: Annotated[dict[str, tuple[str, ...]], BeforeValidator(_axes)] = Field(default={})
     symbols: _Budget | None = None
     errors: _Budget | None = None
-    plot: Annotated[Literal["error", "bits"], choice("error", "bits")] | None = None
+    plot: Annotated[Literal["error", "bits", "codewords"], choice(*MEASURES)] | None = None
+    code_rate: Annotated[str, BeforeValidator(_code_rate)] | None = None
+    codewords: _Budget | None = None

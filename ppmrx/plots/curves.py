@@ -1,4 +1,7 @@
-"""The figure of a sweep: error rates or bits above, the gain over direct detection below."""
+"""The figure of a sweep: error rates or bits above, the gain over direct detection below.
+
+For a code it is the failed codewords above, and the thresholds below.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,10 +11,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+from matplotlib.path import Path
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from ppmrx.config.sweep import MEASURES
 from ppmrx.errors import InputError
 from ppmrx.plots.figures import house_style, new_figure
+from ppmrx.support.statistics import FAILURE_RATE
 from ppmrx.support.text import quoted
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
@@ -44,15 +51,23 @@ _AXIS_LABELS = {
 }
 _TIMES = ("slot_length", "guard", "dead_time", "afterpulse_time", "blanking_s")
 _MARKERS_PER_CURVE = 8
+# A bar at the limit, with an arrow down from it.
+_LIMIT_MARKER = Path(
+    [(-0.35, 0), (0.35, 0), (0, 0), (0, -1), (-0.25, -0.6), (0, -1), (0.25, -0.6)],
+    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
+)
 
 
 @house_style()
 def draw_curves(rows: Rows, abscissa: str, measure: str) -> Figure:
-    """Draw the `error` or the `bits`: a curve for each kind, and panels for the other axes."""
-    if measure not in ("error", "bits"):
-        raise InputError(f"the measure must be error or bits, got {quoted(measure)}")
+    """Draw one of `MEASURES`: a curve for each kind, and panels for the other axes."""
+    if measure not in MEASURES:
+        raise InputError(f"the measure must be error, bits or codewords, got {quoted(measure)}")
     columns = [column for column in rows[0] if column in ("order", "photons") or "." in column]
-    rows = [row for row in rows if row["error_probability"] is not None]
+    needed = "codewords" if measure == "codewords" else "error_probability"
+    rows = [row for row in rows if row.get(needed) is not None]
+    if not rows:
+        raise InputError("this sweep counted no codewords; give it a code_rate")
     others = [column for column in columns if column != abscissa]
     panels: dict[tuple[Any, ...], list[Mapping[str, Any]]] = {}
     for row in sorted(rows, key=lambda row: [row[column] for column in (*others, abscissa)]):
@@ -63,11 +78,13 @@ def draw_curves(rows: Rows, abscissa: str, measure: str) -> Figure:
     figure = new_figure(1.5 + 4 * across, 0.7 + 4.4 * down)
     cells = figure.add_gridspec(down, across)
     for index, (values, panel) in enumerate(panels.items()):
-        cell = cells[divmod(index, across)].subgridspec(2, 1, height_ratios=(5, 3))
-        error_axes = figure.add_subplot(cell[0])
-        gain_axes = figure.add_subplot(cell[1], sharex=error_axes)
-        error_axes.set_title(", ".join(map(_describe, others, values)), fontsize="medium")
-        _draw_panel(error_axes, gain_axes, panel, abscissa, measure == "bits")
+        cell, title = cells[divmod(index, across)], ", ".join(map(_describe, others, values))
+        if measure == "codewords":
+            _draw_coded_panel(figure, cell, title, panel, abscissa)
+        else:
+            error_axes, gain_axes = _stacked(figure, cell, 3)
+            error_axes.set_title(title, fontsize="medium")
+            _draw_panel(error_axes, gain_axes, panel, abscissa, measure == "bits")
 
     legend = {
         label: handle
@@ -83,6 +100,12 @@ def draw_curves(rows: Rows, abscissa: str, measure: str) -> Figure:
         handlelength=4,
     )
     return figure
+
+
+def _stacked(figure: Figure, cell: SubplotSpec, lower_height: float) -> tuple[Axes, Axes]:
+    halves = cell.subgridspec(2, 1, height_ratios=(5, lower_height))
+    upper = figure.add_subplot(halves[0])
+    return upper, figure.add_subplot(halves[1], sharex=upper)
 
 
 def _describe(column: str, value: float) -> str:
@@ -154,6 +177,73 @@ def _draw_counts(axes: Axes, rows: Rows, abscissa: str, colour: str) -> None:
         axes.add_collection(LineCollection(list(bars[seen]), colors=colour), autolim=False)
     if not seen.all():
         axes.plot(x[~seen], high[~seen], "1", color=colour, label="no errors: upper limit")
+
+
+def _draw_coded_panel(
+    figure: Figure, cell: SubplotSpec, title: str, rows: Rows, abscissa: str
+) -> None:
+    curves = {kind: own for kind in STYLES if (own := [r for r in rows if r["kind"] == kind])}
+    found = [own[0] for own in curves.values() if own[0]["threshold_photons"] is not None]
+    if found:
+        upper, lower = _stacked(figure, cell, 0.3 + 0.7 * len(found))
+        upper.tick_params(labelbottom=False)
+    else:
+        upper = lower = figure.add_subplot(cell)
+    for kind, points in curves.items():
+        _draw_failures(upper, points, abscissa, kind)
+    upper.axhline(FAILURE_RATE, color="0.6", linewidth=0.8, zorder=1)
+    # The interval of a few failures spans decades; it may run off the axes, not stretch them.
+    least = min(row["codeword_error_rate"] or row["codeword_interval_high"] for row in rows)
+    upper.set(yscale="log", ylim=(min(least, FAILURE_RATE) / 3, 1.4))
+    upper.set_ylabel("codeword error rate")
+    upper.set_title(f"{title}, rate {rows[0]['code_rate']}", fontsize="medium")
+    _scale_abscissa(lower, np.unique(_column(rows, abscissa)), abscissa)
+    upper.grid(color="0.9", linewidth=0.6)
+    upper.set_axisbelow(True)
+    if found:
+        _draw_thresholds(lower, found)
+
+
+def _draw_failures(axes: Axes, rows: Rows, abscissa: str, kind: str) -> None:
+    label, colour, dashes, marker = STYLES[kind]
+    names = ("codeword_error_rate", "codeword_interval_low", "codeword_interval_high")
+    x, rate, low, high = (_column(rows, name) for name in (abscissa, *names))
+    seen = rate > 0
+    style = {"color": colour, "linestyle": dashes, "linewidth": 1.2, "marker": marker or "."}
+    axes.plot(x, np.where(seen, rate, np.nan), label=label, markersize=5, mfc="white", **style)
+    axes.vlines(x[seen], low[seen], high[seen], colors=colour, linewidth=0.8, zorder=1.5)
+    if not seen.all():
+        limits = {"linestyle": "", "marker": _LIMIT_MARKER, "markersize": 16, "mfc": "none"}
+        axes.plot(x[~seen], high[~seen], color=colour, markeredgewidth=0.8, **limits)
+        axes.plot([], [], color="0.4", label="no failure: upper limit", **limits)
+
+
+def _draw_thresholds(axes: Axes, rows: Rows) -> None:
+    """Draw a bar for each kind. One whose interval is open runs to the edge."""
+    left, right = axes.get_xlim()
+    for place, row in enumerate(rows):
+        _, colour, _, marker = STYLES[row["kind"]]
+        photons, low, high = (row[f"threshold_{name}"] for name in ("photons", "low", "high"))
+        axes.hlines(place, low or left, high or right, colors=colour, linewidth=1.2)
+        axes.plot(photons, place, color=colour, marker=marker or ".", markersize=5, mfc="white")
+        if (saved := row["coded_light_saved_db"]) is None:
+            continue
+        ends = [row[f"coded_light_saved_{end}"] for end in ("low", "high")]
+        interval = "open interval" if None in ends else "{:.2f} to {:.2f}".format(*ends)
+        on_the_left = axes.transLimits.transform(axes.transScale.transform((photons, 0)))[0] < 0.5
+        axes.annotate(
+            f"saves {saved:.2f} dB ({interval})".replace("-", "−"),
+            (photons, place),
+            (0, 4),
+            textcoords="offset points",
+            horizontalalignment="left" if on_the_left else "right",
+            fontsize="small",
+        )
+    axes.set(
+        xlim=(left, right), ylim=(len(rows) - 0.5, -0.9), yticks=[], ylabel="one in\nten fails"
+    )
+    axes.grid(color="0.9", linewidth=0.6)
+    axes.set_axisbelow(True)
 
 
 def _scale_abscissa(axes: Axes, x: Any, abscissa: str) -> None:

@@ -18,8 +18,8 @@ class Summary(NamedTuple):
         direct: That of direct detection with the same light, detector and slices, behind the
             attenuator that suits it best.
         gain_db: The ratio of `direct` to `error_probability`.
-        light_saved_db: How much more light direct detection needs to err as rarely; None if no
-            amount will do.
+        light_saved_db: How much more light direct detection needs to err as rarely, with no code;
+            None if no amount will do.
         bits: Information in a symbol's outcomes.
         bits_error: Its standard deviation if it was sampled; 0 if it was calculated.
         direct_bits: The same for direct detection, with its attenuator set for the most bits.

@@ -50,7 +50,7 @@ class Policy(Receiver):
 
     @property
     def light_saved_db(self) -> float | None:
-        """How much more light direct detection needs to err as rarely; None if none will do."""
+        """How much more light uncoded direct detection needs to err as rarely, if any will do."""
         return self._summary.light_saved_db
 
     @property

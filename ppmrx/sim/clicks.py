@@ -9,6 +9,7 @@ side by side, so that the processor need not guess where clicks fall.
 """
 
 import math
+from collections.abc import Iterator
 from threading import Event
 from typing import NamedTuple
 
@@ -16,7 +17,9 @@ import numpy as np
 
 from ppmrx.policies.table import Table
 from ppmrx.sim.apparatus import Timeline
+from ppmrx.sim.channel import Received
 from ppmrx.sim.detector import remembered, warm_up
+from ppmrx.sim.sampling import children
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
 
@@ -62,7 +65,7 @@ class ClickWalker:
 
     def __init__(self, table: Table, scene: Scene) -> None:
         times, rates = scene.times, scene.rates
-        self._order = table.order
+        self._order, self._windows = table.order, table.windows
         self._rows = max(_WINDOWS_PER_CALL // (table.windows * _LANES), 1)
         chances, delays = np.array(times.afterpulses).reshape(-1, 2).T
         memory = times.dead_time + delays.max(initial=0) if scene.continuous else 0.0
@@ -97,24 +100,43 @@ class ClickWalker:
         Raises:
             InterruptedError: Soon after `cancel` is set.
         """
-        symbols, light = (np.random.Generator(np.random.SFC64(each)) for each in _two(stream))
-        state, errors = np.zeros((_DELAY + 1, _ROW)), 0
-        state[[_DUE, _DELAY]], state[_BUDGET] = math.inf, light.standard_exponential(_ROW)
+        (symbols, light, state), errors = _start(stream), 0
         for first in range(-self._skipped * _LANES, stop, self._rows * _LANES):
             if cancel is not None and cancel.is_set():
                 raise InterruptedError
             rows = min(self._rows, -((first - stop) // _LANES))
             sent = symbols.integers(self._order, size=(rows, _LANES))
             decided = np.zeros_like(sent)
-            _walk(*self._model, light, state, sent, decided)
+            _walk(*self._model, light, state, sent, decided, None)
             errors += int((decided != sent).ravel()[max(start - first, 0) : stop - first].sum())
         return errors
 
+    def send(self, stream: np.random.SeedSequence, sent: Integers) -> Iterator[Received]:
+        """Yield every one of these symbols once, as a `Channel`.
 
-def _two(stream: np.random.SeedSequence) -> list[np.random.SeedSequence]:
-    """As `spawn`, which would give other children at a second call."""
-    keys = [(*stream.spawn_key, child) for child in range(2)]
-    return [np.random.SeedSequence(stream.entropy, spawn_key=key) for key in keys]
+        Each lane takes a stretch of them in order, so a symbol meets the detector as the one before
+        left it. A lane warms up on the symbols before its stretch, and the first on the last ones.
+        """
+        _, light, state = _start(stream)
+        length = -(-len(sent) // _LANES)
+        for step in range(-self._skipped, length):
+            places = length * np.arange(_LANES) + step
+            row = sent[None, places % len(sent)].astype(np.int64, order="C")
+            edges = np.empty((1, _LANES, self._windows), np.int32)
+            _walk(*self._model, light, state, row, np.zeros_like(row), edges)
+            if step >= 0:
+                wanted = places < len(sent)
+                yield Received(places[wanted], edges[0, wanted])
+
+
+def _start(
+    stream: np.random.SeedSequence,
+) -> tuple[np.random.Generator, np.random.Generator, Floats]:
+    """Return the generators of the symbols and of the light, and the state of ready detectors."""
+    symbols, light = (np.random.Generator(np.random.SFC64(each)) for each in children(stream))
+    state = np.zeros((_DELAY + 1, _ROW))
+    state[[_DUE, _DELAY]], state[_BUDGET] = math.inf, light.standard_exponential(_ROW)
+    return symbols, light, state
 
 
 @jit
@@ -128,6 +150,7 @@ def _walk(
     state: Floats,
     sent: Integers,
     decided: Integers,
+    edges: Integers | None,
 ) -> None:
     """Decide rows of symbols, one for each lane.
 
@@ -145,6 +168,7 @@ def _walk(
         state: Of the lanes' detectors. It is updated.
         sent: Shape (rows, lanes).
         decided: The same shape, and zero. It is filled in.
+        edges: Shape (rows, lanes, windows), if the edges that are taken should be filled in too.
     """
     (node_setting, next_node, take, order, slices), (gated, continuous) = table, mode
     gate, guard, dead_time, jitter = times
@@ -198,6 +222,8 @@ def _walk(
             for lane in range(_LANES):
                 edge = node[lane] * width + min(_U(counts[lane]), width - _U(1))
                 guess[lane] = max(guess[lane], slot * take[edge])
+                if edges is not None:
+                    edges[row, lane, window] = edge
                 following = next_node[edge]
                 held[lane], node[lane] = setting[lane], following
                 setting[lane] = node_setting[following]

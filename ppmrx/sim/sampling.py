@@ -2,7 +2,8 @@
 
 Chunk k of a run has a fixed place and its own random stream. Chunks are tallied in order and a
 run stops only where a chunk or the symbol budget ends. So the tally depends on the seed and the
-budget alone, not on the number of workers or on interruptions.
+budget alone, not on the number of workers or on interruptions. A run of codewords is cut in the
+same way: read "codeword" for "symbol".
 """
 
 import os
@@ -30,6 +31,26 @@ class ErrorCount(NamedTuple):
 
     symbols: int = 0
     errors: int = 0
+
+
+class Chunks(NamedTuple):
+    """The sizes of a run's chunks. Growing slowly keeps an early stop timely."""
+
+    smallest: int
+    largest: int
+
+    @classmethod
+    def of_symbols(cls, windows: int) -> "Chunks":
+        """Return the sizes for symbols of this many count windows."""
+        return cls(_SMALLEST_CHUNK, min(_LARGEST_CHUNK, _WINDOWS_PER_CHUNK // windows))
+
+    def spans(self) -> Iterator[tuple[int, int]]:
+        """Yield each chunk's first symbol and size."""
+        first = 0
+        while True:
+            size = min(max(self.smallest, 1 << (first // 16).bit_length()), self.largest)
+            yield first, size
+            first += size
 
 
 class Task(NamedTuple):
@@ -102,7 +123,7 @@ class Threads:
 
 def sample(
     workers: Workers,
-    windows: int,
+    chunks: Chunks,
     seed: tuple[int, ...],
     symbols: int,
     errors: int | None = None,
@@ -112,27 +133,33 @@ def sample(
 
     Args:
         workers: With the table loaded.
-        windows: Count windows in a symbol of that table.
+        chunks: How the run is cut.
         seed: Whole numbers that name the run's random streams.
         symbols: Stop at this many symbols.
         errors: Stop after the chunk that reaches this many errors.
         done: The tally to go on from.
     """
-    tasks = _tasks(windows, seed, done.symbols, symbols)
+    tasks = _tasks(chunks, seed, done.symbols, symbols)
     with closing(_results_in_order(workers, tasks)) as results:
-        while not is_finished(done, windows, symbols, errors):
+        while not is_finished(done, chunks, symbols, errors):
             drawn = next(results)
             done = ErrorCount(done.symbols + drawn.symbols, done.errors + drawn.errors)
             yield done
 
 
-def is_finished(done: ErrorCount, windows: int, symbols: int, errors: int | None) -> bool:
+def is_finished(done: ErrorCount, chunks: Chunks, symbols: int, errors: int | None) -> bool:
     """Tell whether a run stops at this tally."""
     if done.symbols >= symbols:
         return True
     if errors is None or done.errors < errors:
         return False
-    return next(first for first, _ in _chunks(windows) if first >= done.symbols) == done.symbols
+    return next(first for first, _ in chunks.spans() if first >= done.symbols) == done.symbols
+
+
+def children(stream: np.random.SeedSequence) -> list[np.random.SeedSequence]:
+    """Return two streams, as `spawn` does, but the same two at every call."""
+    keys = [(*stream.spawn_key, child) for child in range(2)]
+    return [np.random.SeedSequence(stream.entropy, spawn_key=key) for key in keys]
 
 
 def _results_in_order(workers: Workers, tasks: Iterator[Task]) -> Generator[ErrorCount, None, None]:
@@ -148,18 +175,8 @@ def _results_in_order(workers: Workers, tasks: Iterator[Task]) -> Generator[Erro
             pending.cancel()
 
 
-def _chunks(windows: int) -> Iterator[tuple[int, int]]:
-    """Yield each chunk's first symbol and size. Growing slowly keeps an early stop timely."""
-    largest = min(_LARGEST_CHUNK, _WINDOWS_PER_CHUNK // windows)
-    first = 0
-    while True:
-        size = min(max(_SMALLEST_CHUNK, 1 << (first // 16).bit_length()), largest)
-        yield first, size
-        first += size
-
-
-def _tasks(windows: int, seed: tuple[int, ...], start: int, stop: int) -> Iterator[Task]:
-    for index, (first, size) in enumerate(_chunks(windows)):
+def _tasks(chunks: Chunks, seed: tuple[int, ...], start: int, stop: int) -> Iterator[Task]:
+    for index, (first, size) in enumerate(chunks.spans()):
         if first >= stop:
             return
         if first + size > start:

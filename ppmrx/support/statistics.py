@@ -9,6 +9,9 @@ ENOUGH_ERRORS = 20
 
 DEFAULT_CONFIDENCE = 0.999
 
+FAILURE_RATE = 0.1
+"""The share of codewords that fail at a code's threshold."""
+
 # Beta(0.1, 1) spreads its weight over many decades of error rate.
 _PRIOR_SHAPE = 0.1
 

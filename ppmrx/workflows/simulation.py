@@ -15,6 +15,7 @@ from ppmrx.policies.memory.renewal import DetectorMemory, lone_counts
 from ppmrx.policies.receiver import Receiver
 from ppmrx.policies.table import Setting, Table
 from ppmrx.sim.apparatus import code_volts, displacement, timeline
+from ppmrx.sim.channel import Channel, MemorylessChannel
 from ppmrx.sim.clicks import ClickWalker, Scene
 from ppmrx.sim.fock import AMPLITUDE_NOISE
 from ppmrx.sim.montecarlo import BatchWalker
@@ -35,9 +36,11 @@ class Simulation:
         exact: The table's error probability, evaluated with no sampling.
         floor: Below this, `exact` is rounding noise.
         walker: Makes the walker. It can be sent to a cluster.
+        channel: Likewise makes the channel, for symbols that the caller chooses.
     """
 
     walker: Callable[[], Walker]
+    channel: Callable[[], Channel]
 
     def __init__(self, policy: Receiver, config: Config, progress: Progress | None = None) -> None:
         table, optics, settings = policy.table, Optics(config), policy.table.setting_list()
@@ -51,6 +54,7 @@ class Simulation:
             self.exact = float(symbol_errors(table, q0, q1).mean())
             self.floor = table.windows * AMPLITUDE_NOISE**2
             self.walker = partial(BatchWalker, table, q0, q1)
+            self.channel = partial(MemorylessChannel, table, q0, q1)
             return
         scene = Scene(
             np.array(
@@ -63,7 +67,7 @@ class Simulation:
         )
         self.exact = _exact_with_memory(table, scene, config)
         self.floor = table.order * _RATE_NOISE
-        self.walker = partial(ClickWalker, table, scene)
+        self.walker = self.channel = partial(ClickWalker, table, scene)
 
     def equals(self, predicted: float) -> bool:
         """Tell whether a prediction is `exact`, to a millionth or the simulator's rounding."""

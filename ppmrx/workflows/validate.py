@@ -12,7 +12,7 @@ from ppmrx.policies.comparison import gain_db
 from ppmrx.policies.direct import direct_detection
 from ppmrx.policies.policy_file import PolicySource
 from ppmrx.sim.light import drifts
-from ppmrx.sim.sampling import ErrorCount, Threads, sample
+from ppmrx.sim.sampling import Chunks, ErrorCount, Threads, sample
 from ppmrx.support.statistics import (
     DEFAULT_CONFIDENCE,
     binomial_interval,
@@ -49,8 +49,8 @@ class Validation:
         gain_db: The ratio of its error rate to the policy's, both on the simulated optics.
         seed: Of the random streams.
         seconds: Time taken.
-        light_saved_db: How much more light direct detection needs to err as rarely; None if no
-            amount will do.
+        light_saved_db: How much more light direct detection needs to err as rarely, with no code;
+            None if no amount will do.
         warnings: What a reader of these numbers must know.
         direct_light_kept: The share of the light that `direct` keeps.
         direct_short_gate: What `direct` becomes if it may shorten its gate instead.
@@ -115,7 +115,7 @@ def validate(
     tally = ErrorCount()
     with closing(Threads(workers)) as threads:
         threads.load(simulation.walker)
-        for tally in sample(threads, table.windows, (seed,), symbols):
+        for tally in sample(threads, Chunks.of_symbols(table.windows), (seed,), symbols):
             if progress:
                 progress(tally.symbols, symbols)
 

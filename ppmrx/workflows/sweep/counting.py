@@ -1,18 +1,22 @@
-"""The Monte Carlo check of one point of a sweep."""
+"""The Monte Carlo counts of one point of a sweep: of symbols, and of codewords."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
+from ppmrx.coding.code import RATES, Code
 from ppmrx.policies.receiver import Receiver
-from ppmrx.sim.sampling import ErrorCount, Workers, is_finished, sample
+from ppmrx.sim.sampling import Chunks, ErrorCount, Walker, Workers, is_finished, sample
 from ppmrx.support.statistics import is_conclusive, sequential_interval
 from ppmrx.support.typedefs import Progress
 from ppmrx.workflows.simulation import Simulation
+from ppmrx.workflows.sweep.codewords import CODEWORD_CHUNKS, CODEWORD_VERSION, CodewordWalker
 from ppmrx.workflows.sweep.counts import CountsFile, optics_digest, point_key
 
 
-class Counted(NamedTuple):
-    """The Monte Carlo columns of a sweep's table. They mean what they do in `Validation`."""
+class CountedSymbols(NamedTuple):
+    """The columns of a budget of symbols. They mean what they do in `Validation`."""
 
     simulated_exact: float | None
     symbols: int
@@ -25,6 +29,19 @@ class Counted(NamedTuple):
     confidence: float
 
 
+class CountedCodewords(NamedTuple):
+    """The columns of a budget of codewords."""
+
+    code_rate: str
+    codewords: int
+    codeword_errors: int
+    codeword_error_rate: float
+    codeword_interval_low: float
+    codeword_interval_high: float
+    seed: int
+    confidence: float
+
+
 @dataclass(frozen=True)
 class PointCounter:
     """Counts errors point by point, going on from the counts on file.
@@ -33,39 +50,67 @@ class PointCounter:
         workers: Run the chunks.
         counts: Receives the tally after every chunk, if the sweep has a folder.
         seed: Each point draws from its own streams of it.
-        budget: Symbols, and errors if any, at which a point stops.
+        errors: A count stops early at this many, if given.
         confidence: Of each single interval.
     """
 
     workers: Workers
     counts: CountsFile | None
     seed: int
-    budget: tuple[int, int | None]
+    errors: int | None
     confidence: float
 
-    def count(self, policy: Receiver, simulation: Simulation, progress: Progress) -> Counted:
-        """Bring a point up to the budget and compare it with its prediction."""
-        table, predicted = policy.table, policy.error_probability
-        key, (symbols, errors) = point_key(policy, self.seed), self.budget
-        stored = tally = self.counts.tally(key) if self.counts else ErrorCount()
-        if not is_finished(stored, table.windows, symbols, errors):
-            self.workers.load(simulation.walker)
-            streams = (self.seed, int.from_bytes(optics_digest(policy)[:16]))
-            for tally in sample(self.workers, table.windows, streams, symbols, errors, stored):
-                if self.counts:
-                    self.counts.append(key, self.seed, tally)
-                progress(tally.symbols, symbols)
-
+    def symbols(
+        self, policy: Receiver, simulation: Simulation, budget: int, progress: Progress
+    ) -> CountedSymbols:
+        """Bring a point up to a budget of symbols, and compare it with its prediction."""
+        key, chunks = point_key(policy, self.seed), Chunks.of_symbols(policy.table.windows)
+        tally = self._tally(key, simulation.walker, chunks, self._streams(policy), budget, progress)
         low, high = sequential_interval(tally.errors, tally.symbols, self.confidence)
-        consistent = simulation.confirms(predicted, low, high)
-        return Counted(
+        consistent = simulation.confirms(policy.error_probability, low, high)
+        return CountedSymbols(
             simulated_exact=simulation.exact if simulation.exact >= simulation.floor else None,
             symbols=tally.symbols,
             errors=tally.errors,
             interval_low=low,
             interval_high=high,
             consistent=consistent,
-            conclusive=is_conclusive(consistent, tally.symbols, predicted),
+            conclusive=is_conclusive(consistent, tally.symbols, policy.error_probability),
             seed=self.seed,
             confidence=self.confidence,
         )
+
+    def codewords(
+        self, policy: Receiver, simulation: Simulation, rate: str, budget: int, progress: Progress
+    ) -> CountedCodewords:
+        """Bring a point up to a budget of codewords at this code rate."""
+        code = Code(policy.table.order, rate)
+        key = point_key(policy, self.seed, f"codewords {CODEWORD_VERSION} {rate} ")
+        walker = partial(CodewordWalker, CODEWORD_VERSION, code, policy, simulation.channel)
+        streams = (*self._streams(policy), RATES.index(rate))
+        sent, failed = self._tally(key, walker, CODEWORD_CHUNKS, streams, budget, progress)
+        low, high = sequential_interval(failed, sent, self.confidence)
+        return CountedCodewords(
+            rate, sent, failed, failed / sent, low, high, self.seed, self.confidence
+        )
+
+    def _streams(self, policy: Receiver) -> tuple[int, ...]:
+        return self.seed, int.from_bytes(optics_digest(policy)[:16])
+
+    def _tally(
+        self,
+        key: str,
+        walker: Callable[[], Walker],
+        chunks: Chunks,
+        streams: tuple[int, ...],
+        budget: int,
+        progress: Progress,
+    ) -> ErrorCount:
+        stored = tally = self.counts.tally(key) if self.counts else ErrorCount()
+        if not is_finished(stored, chunks, budget, self.errors):
+            self.workers.load(walker)
+            for tally in sample(self.workers, chunks, streams, budget, self.errors, stored):
+                if self.counts:
+                    self.counts.append(key, self.seed, tally)
+                progress(tally.symbols, budget)
+        return tally

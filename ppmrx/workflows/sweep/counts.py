@@ -26,10 +26,10 @@ def optics_digest(policy: Receiver) -> bytes:
     return hashlib.sha256(json.dumps(optics, sort_keys=True).encode()).digest()
 
 
-def point_key(policy: Receiver, seed: int) -> str:
-    """Return a hash of all that a point's counts depend on: optics, table, seed and sampler."""
+def point_key(policy: Receiver, seed: int, code: str = "") -> str:
+    """Return a hash of all that counts depend on: optics, table, seed, sampler and any code."""
     table = policy.table
-    digest = hashlib.sha256(f"{SAMPLER_VERSION} {seed} ".encode() + optics_digest(policy))
+    digest = hashlib.sha256(f"{code}{SAMPLER_VERSION} {seed} ".encode() + optics_digest(policy))
     for array in (table.settings, table.node_setting, table.next_node, table.take):
         digest.update(array.tobytes())
     return digest.hexdigest()

@@ -38,7 +38,7 @@ class Point(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """The points of a sweep, and the column of the numeric axis with the most values."""
+    """The points of a sweep, and the column that runs across its figure."""
 
     points: list[Point]
     abscissa: str
@@ -53,6 +53,8 @@ def expand(config: Config) -> Grid:
     axes = {key: _values(base, key, texts) for key, texts in _axes(config).items()}
     numeric = [key for key in reversed(axes) if key != KIND]
     abscissa = max(numeric, key=lambda key: len(axes[key]))
+    if config.sweep and config.sweep.code_rate and len(axes.get(PHOTONS, ())) > 1:
+        abscissa = PHOTONS  # A threshold lies along it.
     panels = math.prod(len(axes[key]) for key in numeric if key != abscissa)
     count = math.prod(map(len, axes.values()))
     if count > MAX_POINTS or panels > MAX_PANELS:

@@ -6,11 +6,11 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
 
 from matplotlib.figure import Figure
 
-from ppmrx.config import ConfigSource, load_config
+from ppmrx.coding.code import Code
+from ppmrx.config import Config, ConfigSource, load_config
 from ppmrx.config.checks import checked_confidence, checked_seed, checked_workers
 from ppmrx.config.sweep import SweepConfig
 from ppmrx.errors import InputError
@@ -24,13 +24,14 @@ from ppmrx.support.statistics import DEFAULT_CONFIDENCE
 from ppmrx.support.text import printable
 from ppmrx.support.typedefs import Progress, StrPath
 from ppmrx.workflows.simulation import Simulation
-from ppmrx.workflows.sweep.counting import Counted, PointCounter
+from ppmrx.workflows.sweep.counting import CountedCodewords, CountedSymbols, PointCounter
 from ppmrx.workflows.sweep.counts import CountsFile
 from ppmrx.workflows.sweep.files import SweepFiles
 from ppmrx.workflows.sweep.grid import Point, describe, expand
+from ppmrx.workflows.sweep.thresholds import Row, add_thresholds, threshold_warnings
 
-Row: TypeAlias = dict[str, Any]
-
+_DEFAULT_CODEWORDS = 200
+"""Enough that a point with no failure is surely below one in ten, among any number of points."""
 _STEPS_PER_POINT = 1000
 _ONLY_SIMULATED = (
     "the config names hardware, but a sweep only calculates and simulates: nothing is measured. "
@@ -52,6 +53,8 @@ class SweepResult:
         failures: Why some points could not be compiled or simulated. Their cells are None.
         abscissa: The column that runs across the figure.
         warnings: What a reader of these numbers must know.
+        thresholds: With a code, for each curve the photons at which one codeword in ten fails, the
+            light that it saves over the kind `direct`, and the photons to try next.
     """
 
     points: list[Row]
@@ -61,9 +64,10 @@ class SweepResult:
     failures: tuple[str, ...]
     abscissa: str
     warnings: tuple[str, ...] = ()
+    thresholds: tuple[Row, ...] = ()
 
     def plot(self, measure: str = "error") -> Figure:
-        """Return the figure of the `error` rates, or of the `bits`."""
+        """Return the figure of the `error` rates, of the `bits`, or of the failed `codewords`."""
         return draw_curves(self.points, self.abscissa, measure)
 
     def __repr__(self) -> str:
@@ -81,6 +85,8 @@ def sweep(
     confidence: float = DEFAULT_CONFIDENCE,
     workers: int | None = None,
     scheduler: str | None = None,
+    code_rate: str | None = None,
+    codewords: int | None = None,
     progress: Progress | None = None,
 ) -> SweepResult:
     """Compile every point of the config's `sweep` section, and write a table and a figure.
@@ -96,15 +102,19 @@ def sweep(
         confidence: That all intervals at once hold their true rates.
         workers: Threads to use; by default one for each core.
         scheduler: Address of a Dask scheduler, to count on its workers instead.
+        code_rate: "1/3", "1/2" or "2/3", to count failed codewords. It replaces the config's.
+        codewords: How many to send at each point. It replaces the config's; by default 200.
         progress: Called with the steps done and the steps in all.
     """
-    loaded = load_config(config)
-    budget = loaded.sweep or SweepConfig()
+    given = {"sweep.code_rate": code_rate, "sweep.codewords": codewords}
+    loaded = load_config(config, {key: value for key, value in given.items() if value is not None})
+    budget = _checked_budget(loaded, scheduler)
     seed, confidence = checked_seed(seed), checked_confidence(confidence)
-    if budget.symbols is None and (budget.errors or scheduler):
-        raise InputError("a budget of errors, or a scheduler, needs sweep.symbols (--symbols)")
     grid = expand(loaded)
-    warnings = (_ONLY_SIMULATED,) if loaded.bench or loaded.fpga else ()
+    if budget.code_rate:
+        for point in grid.points:
+            Code(point.config.signal.order, budget.code_rate)  # Refuses an order with no code.
+    warnings = [_ONLY_SIMULATED] if loaded.bench or loaded.fpga else []
     files = None if output is None else SweepFiles(Path(output), figure_format)
     for warning in warnings:
         _log.warning("%s", warning)
@@ -119,36 +129,78 @@ def sweep(
         if files:
             stack.enter_context(locked(files.folder))
         counter = None
-        if budget.symbols is not None:
+        if intervals := len(grid.points) * (bool(budget.symbols) + bool(budget.code_rate)):
             counter = PointCounter(
                 stack.enter_context(closing(_workers(checked_workers(workers), scheduler))),
                 CountsFile(files.folder / "counts.csv") if files else None,
                 seed,
-                (budget.symbols, budget.errors),
-                confidence=1 - (1 - confidence) / len(grid.points),
+                budget.errors,
+                confidence=1 - (1 - confidence) / intervals,
             )
         failures: list[str] = []
         for point in grid.points:
-            rows.append(_row(point, counter, report, failures))
+            rows.append(_row(point, budget, counter, report, failures))
             report(0, 0, 0, 1)
         if all(row["error_probability"] is None for row in rows):
             raise InputError(failures[0])
-        informative = loaded.receiver.objective == "information"
-        figure = draw_curves(
-            rows, grid.abscissa, budget.plot or ("bits" if informative else "error")
-        )
+        thresholds = []
+        if budget.code_rate:
+            if not any(row["codewords"] for row in rows):
+                raise InputError(failures[0])
+            thresholds = add_thresholds(rows, list(grid.points[0].place))
+            for warning in threshold_warnings(rows, thresholds):
+                warnings.append(warning)
+                _log.warning("%s", warning)
+        figure = draw_curves(rows, grid.abscissa, budget.plot or _usual_measure(loaded, budget))
         if files:
             files.write(loaded, rows, figure)
-    consistent = None if counter is None else all(row["consistent"] for row in rows)
+    consistent = None if budget.symbols is None else all(row["consistent"] for row in rows)
     table, drawn = (files.table.path, files.figure.path) if files else (None, figure)
-    return SweepResult(rows, consistent, table, drawn, tuple(failures), grid.abscissa, warnings)
+    return SweepResult(
+        rows,
+        consistent,
+        table,
+        drawn,
+        tuple(failures),
+        grid.abscissa,
+        tuple(warnings),
+        tuple(thresholds),
+    )
+
+
+def _checked_budget(config: Config, scheduler: str | None) -> SweepConfig:
+    budget = config.sweep or SweepConfig()
+    if budget.code_rate:
+        return budget
+    if budget.codewords or budget.plot == "codewords":
+        raise InputError("a budget or a plot of codewords needs sweep.code_rate (--code-rate)")
+    if budget.symbols is None and (budget.errors or scheduler):
+        raise InputError(
+            "a budget of errors, or a scheduler, needs sweep.symbols (--symbols) or "
+            "sweep.code_rate (--code-rate)"
+        )
+    return budget
+
+
+def _usual_measure(config: Config, budget: SweepConfig) -> str:
+    if budget.code_rate:
+        return "codewords"
+    return "bits" if config.receiver.objective == "information" else "error"
 
 
 def _row(
-    point: Point, counter: PointCounter | None, report: Callable[..., None], failures: list[str]
+    point: Point,
+    budget: SweepConfig,
+    counter: PointCounter | None,
+    report: Callable[..., None],
+    failures: list[str],
 ) -> Row:
     """Return a point's row. What cannot be worked out is None, with its cause in `failures`."""
-    columns = [*Summary._fields, "nodes", *(Counted._fields if counter else ())]
+    columns = [*Summary._fields, "nodes"]
+    if budget.symbols:
+        columns += CountedSymbols._fields
+    if budget.code_rate:
+        columns += CountedCodewords._fields
     row = point.place | dict.fromkeys(columns)
     compiled, simulated = (100, 200) if counter else (_STEPS_PER_POINT, _STEPS_PER_POINT)
     try:
@@ -162,9 +214,18 @@ def _row(
         failures.append(f"{describe(point.place)}: {error}")
         _log.warning("%s", printable(failures[-1]))
         return row
-    # Dimming changes no decision, so counts are stored under the table as it was solved.
-    counted = counter.count(undimmed, simulation, partial(report, simulated, _STEPS_PER_POINT))
-    return row | counted._asdict()
+    if budget.symbols:
+        last = (simulated + _STEPS_PER_POINT) // 2 if budget.code_rate else _STEPS_PER_POINT
+        progress, simulated = partial(report, simulated, last), last
+        # Dimming changes no decision, so these counts are stored under the table as it was solved.
+        row |= counter.symbols(undimmed, simulation, budget.symbols, progress)._asdict()
+    if budget.code_rate:
+        progress = partial(report, simulated, _STEPS_PER_POINT)
+        codewords = budget.codewords or _DEFAULT_CODEWORDS
+        row |= counter.codewords(
+            policy, simulation, budget.code_rate, codewords, progress
+        )._asdict()
+    return row
 
 
 def _workers(threads: int | None, scheduler: str | None) -> Workers:
