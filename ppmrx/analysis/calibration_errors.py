@@ -14,6 +14,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from ppmrx.analysis.mix import EQUALLY_LIKELY, Mix
 from ppmrx.analysis.variants import with_values
 from ppmrx.config import Config
 from ppmrx.config.calibration import CORRELATED
@@ -21,7 +22,7 @@ from ppmrx.config.optics import MAX_AFTERPULSING
 from ppmrx.config.phase import tracked_share
 from ppmrx.controller.levels import dac_codes
 from ppmrx.errors import InputError
-from ppmrx.policies.direct import rough_direct_error
+from ppmrx.policies.direct import rough_direct
 from ppmrx.policies.receiver import Receiver, played_on
 from ppmrx.support.typedefs import Floats
 from ppmrx.tracking.layout import lay_out
@@ -57,16 +58,12 @@ class CalibrationErrors:
     Args:
         receiver: Its table is played.
         config: The bench, with the `calibration` section if it has one.
-
-    Attributes:
-        changes: Shape (DRAWS,): the true error probability less the predicted one. They are all
-            zero if nothing is uncertain.
-        direct_deviation_db: That of direct detection's error probability on the same bench.
+        mix: The symbols. The draws follow it as it changes.
     """
 
-    def __init__(self, receiver: Receiver, config: Config) -> None:
-        self.changes: Floats = np.zeros(DRAWS)
-        self.direct_deviation_db = 0.0
+    def __init__(self, receiver: Receiver, config: Config, mix: Mix = EQUALLY_LIKELY) -> None:
+        self._mix = mix
+        self._surface: Floats | None = None
         self._config, self._optics, self._table = config, config.optics(), receiver.table
         self._values, self._deviations = stated_values(config), stated_deviations(config)
         self._names = list(self._deviations)
@@ -78,28 +75,46 @@ class CalibrationErrors:
 
         random = np.random.default_rng(0)
         self._truths = self._draw(random, 1.0, DRAWS)
-        points = _POINTS_FOR_A_TERM * _quadratic(self._truths[:1]).shape[1]
-        design = self._draw(random, _DESIGN_WIDTH, points)
-        self._predicted = self._error(np.zeros(len(self._names)))
-        changes = np.array([self._error(truth) for truth in design]) - self._predicted
-        self.changes = _quadratic(self._truths) @ _fitted(_quadratic(design), changes)
+        self._terms = _quadratic(self._truths)
+        design = self._draw(random, _DESIGN_WIDTH, _POINTS_FOR_A_TERM * self._terms.shape[1])
+        self._predicted = self._errors(np.zeros(len(self._names)))
+        changes = np.array([self._errors(truth) for truth in design]) - self._predicted
+        self._surface = _fitted(_quadratic(design), changes)  # Shape (terms, cases).
 
-        few = design[: _POINTS_FOR_A_TERM * len(self._names)]
-        decibels = np.array([self._direct_db(truth) for truth in [0 * few[0], *few]])
-        slopes = _fitted(few, decibels[1:] - decibels[0])
-        self.direct_deviation_db = float(np.std(self._truths @ slopes))
+        self._few = few = design[: _POINTS_FOR_A_TERM * len(self._names)]
+        baselines = (rough_direct(self._optics_for(truth)) for truth in [0 * few[0], *few])
+        self._direct = np.array([mix.direct_errors(baseline) for baseline in baselines])
+
+    @property
+    def changes(self) -> Floats:
+        """Shape (DRAWS,): the true error probability less the predicted one; 0 if it is certain."""
+        if self._surface is None:
+            return np.zeros(DRAWS)
+        return self._terms @ self._mix.mean(self._surface)
+
+    @property
+    def direct_deviation_db(self) -> float:
+        """The deviation of direct detection's error probability on the same bench."""
+        if self._surface is None or not (errors := self._mix.mean(self._direct)).all():
+            return 0.0
+        slopes = _fitted(self._few, 10 * np.log10(errors[1:] / errors[0]))
+        return float(np.std(self._truths @ slopes))
 
     def warnings(self) -> list[str]:
         """Say if the prediction is loose, which value makes it so, and what would mend that."""
-        if not self.changes.any() or self._config.calibration is None:
+        changes = self.changes
+        if not changes.any() or self._config.calibration is None:
             return []
-        relative = math.sqrt(np.mean(self.changes**2)) / self._predicted
+        predicted = float(self._mix.mean(self._predicted))
+        if not predicted:
+            return []
+        relative = math.sqrt(np.mean(changes**2)) / predicted
         if relative < _WIDE:
             return []
         shares = {}
         for name, column in zip(self._names, self._truths.T, strict=True):
             terms = np.column_stack([column**0, column, column**2])
-            shares[name] = float(np.var(terms @ _fitted(terms, self.changes)) / self.changes.var())
+            shares[name] = float(np.var(terms @ _fitted(terms, changes)) / changes.var())
         name = max(shares, key=shares.__getitem__)
         cause = f", mostly through {_SHOWN.get(name, name)}" if shares[name] > _DOMINANT else ""
         windows = float(f"{self._config.calibration.windows * (relative / _NARROW) ** 2:.1g}")
@@ -136,18 +151,15 @@ class CalibrationErrors:
             )
         return np.resize(truths, (how_many, len(values)))
 
-    def _error(self, truth: Floats) -> float:
-        """Return the table's exact error probability, if this were the truth."""
+    def _errors(self, truth: Floats) -> Floats:
+        """Return the table's exact error probability in each case, if this were the truth."""
         optics, volts = self._optics_for(truth), self._volts
         if self._bias_is_held:
             volts = volts + _darkest_volts(optics) - _darkest_volts(self._optics)
         assert optics.modulator is not None
         settings = self._table.settings.copy()
         settings[:, 0] = optics.modulator.amplitude(volts)
-        return played_on(optics, replace(self._table, settings=settings)).error_probability
-
-    def _direct_db(self, truth: Floats) -> float:
-        return 10 * math.log10(rough_direct_error(self._optics_for(truth)))
+        return self._mix.errors(played_on(optics, replace(self._table, settings=settings)))
 
     def _optics_for(self, truth: Floats) -> Config:
         values = {

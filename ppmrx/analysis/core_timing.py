@@ -1,12 +1,14 @@
 """A prediction for the FPGA core, with the delays that its config states."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import product
 
 import numpy as np
 
+from ppmrx.analysis.mix import EQUALLY_LIKELY, Mix
 from ppmrx.config import Config
 from ppmrx.config.calibration import Uncertainties
 from ppmrx.config.cycles import LATENCY, Arrivals, arrivals, core_cycles
@@ -18,6 +20,7 @@ from ppmrx.policies.memory.chain import FINE
 from ppmrx.policies.memory.evaluation import Evaluation
 from ppmrx.policies.receiver import Receiver
 from ppmrx.policies.table import Table
+from ppmrx.support.typedefs import Floats
 
 _Z = 3.3
 """Standard deviations of a measured delay that its range spans: 99.9 %, as the verdict has."""
@@ -56,7 +59,19 @@ def with_core_timing(model: Receiver, config: Config) -> Receiver:
     return Receiver(*parts) if isinstance(model, TimedReceiver) else model
 
 
-def timing_factors(table: Table, config: Config) -> tuple[float, float]:
+def timing_factors(
+    table: Table, config: Config, mix: Mix = EQUALLY_LIKELY
+) -> Callable[[], tuple[float, float]]:
+    """Return `_factors` for the mix as it is at each call. Only the first evaluates the table."""
+
+    @cache
+    def errors(at: Arrivals, cuts: tuple[float, ...]) -> Floats:
+        return mix.timed_errors(table, _chain(table, config, at, _FOR_RATIOS, cuts))
+
+    return partial(_factors, config, lambda at, cuts=CUTS: float(mix.mean(errors(at, cuts))))
+
+
+def _factors(config: Config, error: Callable[..., float]) -> tuple[float, float]:
     """Return the least and the greatest factor on the predicted error that the timing allows.
 
     The prediction has each delay to the nearest cycle. The range spans that and the delay as it is
@@ -71,12 +86,6 @@ def timing_factors(table: Table, config: Config) -> tuple[float, float]:
     if not (stated_any or _sees_light_between_gates(config)):
         return 1.0, 1.0
     stated = arrivals(config)
-
-    @cache
-    def error(at: Arrivals, cuts: tuple[float, ...] = CUTS) -> float:
-        chain = _chain(table, config, at, _FOR_RATIOS, cuts)
-        return float(transitions.evaluate(table, chain)[0].mean())
-
     predicted, blanking = error(_to_the_cycle(stated)), core_cycles(config).blanking
     if not (predicted and error(stated)):
         return 1.0, 1.0

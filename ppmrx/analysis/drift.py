@@ -18,8 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmrx.analysis.brightness import BrightnessMonitor
+from ppmrx.analysis.mix import EQUALLY_LIKELY, Mix
 from ppmrx.config import Config
-from ppmrx.policies.memory.evaluation import click_chances
+from ppmrx.policies.memory.preceding import click_chances_after
 from ppmrx.policies.receiver import Receiver, hidden_chain
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
@@ -59,13 +60,17 @@ class DriftMonitor:
     Args:
         model: The table, with the outcome probabilities expected of the bench.
         locked: The config, if the run holds a lock.
+        mix: The symbols that are sent.
     """
 
-    def __init__(self, model: Receiver, locked: Config | None = None) -> None:
+    def __init__(
+        self, model: Receiver, locked: Config | None = None, mix: Mix = EQUALLY_LIKELY
+    ) -> None:
         false_alarm = FALSE_ALARM / 2 if locked else FALSE_ALARM
         self._threshold = math.log(len(_GROUPS) * len(FACTORS) / false_alarm)
         self._brightness = BrightnessMonitor(model, locked, false_alarm) if locked else None
-        self._table, self._hidden = model.table, hidden_chain(model)
+        self._table, hidden = model.table, hidden_chain(model)
+        self._hidden = hidden and (hidden[0], mix.starts(model.table, *hidden))
         q = np.stack([model.q0, model.q1])
         self._alone = q[..., 1:].sum(axis=-1)
         self._group = 2 * np.arange(2)[:, None] + (self._alone[1] < self._alone[0])
@@ -88,8 +93,12 @@ class DriftMonitor:
         settings: Integers,
         outcomes: Integers,
         tolerance: Tolerance | None = None,
+        contexts: Integers | None = None,
     ) -> None:
-        """Take the next symbols: their indices, and three arrays of shape (symbols, windows)."""
+        """Take the next symbols: their indices, and three arrays of shape (symbols, windows).
+
+        The symbols of a message come with the `contexts` that its mix gives.
+        """
         cells = pulsed * np.int64(self._alone.shape[1]) + settings
         clicked = (outcomes > 0).view(np.uint8)
         model = (self._group.ravel(), self._alone.ravel(), self._log_ratio)
@@ -98,7 +107,8 @@ class DriftMonitor:
             if self._hidden is not None:
                 # A window's chance of a click now depends on the clicks before it.
                 sent = pulsed.argmax(axis=1) // self._table.slices
-                chances = click_chances(self._table, *self._hidden, sent, outcomes).ravel()
+                played = (np.zeros_like(sent) if contexts is None else contexts, sent, outcomes)
+                chances = click_chances_after(self._table, *self._hidden, *played).ravel()
             ratios = _log_ratios(1 - chances, chances, tolerance)
             if self._brightness and tolerance:
                 locked = chances.reshape(cells.shape)

@@ -21,7 +21,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from ppmrx.analysis.calibration_errors import DRAWS, CalibrationErrors
-from ppmrx.analysis.prediction import model_of, timing_range
+from ppmrx.analysis.core_timing import timing_factors
+from ppmrx.analysis.mix import EQUALLY_LIKELY, Mix
+from ppmrx.analysis.prediction import model_of
 from ppmrx.config import Config
 from ppmrx.policies.receiver import Receiver
 from ppmrx.support.statistics import DEFAULT_CONFIDENCE, binomial_interval
@@ -52,21 +54,32 @@ class PredictionSpread:
     Args:
         model: The table under the config's optics and timing, perfectly locked.
         config: The bench.
+        mix: The symbols. The interval follows it as it changes.
 
     Attributes:
+        errors: The model's error probability in each case of the mix.
         calibration: The part that comes from its calibration.
     """
 
-    def __init__(self, model: Receiver, config: Config) -> None:
-        self._error, self.calibration = model.error_probability, CalibrationErrors(model, config)
+    def __init__(self, model: Receiver, config: Config, mix: Mix = EQUALLY_LIKELY) -> None:
+        self._mix, self.errors = mix, mix.errors(model)
+        self.calibration = CalibrationErrors(model, config, mix)
+        self._timing = timing_factors(model.table, config, mix)
+        self._timing()  # Evaluates now, rather than between two symbols.
         random = np.random.default_rng(1)
-        timing = random.uniform(*timing_range(model, config), DRAWS)
-        self._locked = (self._error + self.calibration.changes) * timing
+        self._uniform = random.random(DRAWS)
         self._normal = random.standard_normal((2, DRAWS))
+
+    @property
+    def error_probability(self) -> float:
+        """The prediction, with no residual of a lock."""
+        return float(self._mix.mean(self.errors))
 
     def interval(self, confidence: float, residuals: Sequence[ResidualCost] = ()) -> Interval:
         """Return the central interval. Both ends are the prediction if nothing is uncertain."""
-        truths, predicted = self._locked, self._error
+        predicted, (least, greatest) = self.error_probability, self._timing()
+        timing = least + (greatest - least) * self._uniform
+        truths = (predicted + self.calibration.changes) * timing
         for (cost, stretches), normal in zip(residuals, self._normal, strict=False):
             # Wilson and Hilferty's cube is a chi-square over its mean, and takes no time.
             variance = 2 / (9 * residual_freedom(stretches))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppmrx.analysis.intervals import ResidualCost
+from ppmrx.analysis.mix import EQUALLY_LIKELY, Mix
 from ppmrx.analysis.residual import ResidualModel
 from ppmrx.config import Config
 from ppmrx.controller.levels import dac_codes
@@ -57,8 +58,8 @@ class LockTally:
         warnings: About them.
     """
 
-    def __init__(self, model: Receiver, config: Config) -> None:
-        self.residuals, self._locked = ResidualModel(model, config), model.error_probability
+    def __init__(self, model: Receiver, config: Config, mix: Mix = EQUALLY_LIKELY) -> None:
+        self.residuals = ResidualModel(model, config, mix)
         self.events: list[tuple[int, TrackingStep]] = []
         self.warnings: list[str] = []
         self._state = STATES[0]
@@ -131,7 +132,7 @@ class LockTally:
             wraps=self._times["wrap"],
             phase_residual=rms.get("phase"),
             bias_residual=rms.get("bias"),
-            predicted_locked=self._locked,
+            predicted_locked=self.residuals.error_if_locked(),
         )
 
     def _stretches(self, name: str) -> float:

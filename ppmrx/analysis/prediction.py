@@ -44,7 +44,7 @@ def _on_optics(policy: Receiver, config: Config) -> Receiver:
 
 def timing_range(model: Receiver, config: Config) -> tuple[float, float]:
     """Return the least and the greatest factor on the model's error that a core's timing allows."""
-    return timing_factors(model.table, config)
+    return timing_factors(model.table, config)()
 
 
 def unstated_delay_warnings(model: Receiver, config: Config) -> list[str]:

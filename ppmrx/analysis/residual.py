@@ -10,6 +10,7 @@ import numpy as np
 
 from ppmrx.analysis.brightness import BAND
 from ppmrx.analysis.drift import Tolerance
+from ppmrx.analysis.mix import EQUALLY_LIKELY, Mix
 from ppmrx.config import Config, load_config
 from ppmrx.controller.levels import dac_codes
 from ppmrx.policies.measurements.light import WindowLight
@@ -29,16 +30,18 @@ class ResidualModel:
     Args:
         model: The table under the run's optics, perfectly locked.
         config: Of the run.
+        mix: The symbols. Probes do not depend on them, so the residuals do not either.
     """
 
-    def __init__(self, model: Receiver, config: Config) -> None:
+    def __init__(self, model: Receiver, config: Config, mix: Mix = EQUALLY_LIKELY) -> None:
         assert config.modulator is not None
         self._model, self._config, self._modulator = model, config.optics(), config.modulator
         self._volts = config.modulator.dac_volts()[dac_codes(model, config.modulator)]
         self._radians_per_volt = math.pi / config.modulator.v_pi
-        self._phase, self._bias = _Spread(self._turned), _Spread(self._biased)
+        self._phase, self._bias = _Spread(self._turned, mix), _Spread(self._biased, mix)
+        self._mix, self._locked = mix, mix.errors(model)
         # The costs are differences, for which a core's timing does not matter.
-        self._unspoilt = played_on(self._config, model.table).error_probability
+        self._unspoilt = mix.errors(played_on(self._config, model.table))
 
     def prepare(self) -> None:
         """Do every evaluation now. During a run on hardware, the phase would drift meanwhile."""
@@ -55,9 +58,13 @@ class ResidualModel:
         """Return what the `phase` and the `bias` add to the error, in the mean over the blocks."""
         return {"phase": self._phase.mean_cost(), "bias": self._bias.mean_cost()}
 
+    def error_if_locked(self) -> float:
+        """Return the error probability with no residual."""
+        return float(self._mix.mean(self._locked))
+
     def error_probability(self) -> float:
         """Return the mean over the blocks so far."""
-        return min(max(self._model.error_probability + sum(self.costs().values()), 0.0), 1.0)
+        return min(max(self.error_if_locked() + sum(self.costs().values()), 0.0), 1.0)
 
     def tolerance(self, residuals: Floats, pulsed: Integers, settings: Integers) -> Tolerance:
         """Return what rms errors of shape (symbols, 2) may add to each window's mean count."""
@@ -81,29 +88,29 @@ class ResidualModel:
         config = load_config(self._config, {"receiver.phase_jitter": jitter})
         return played_on(config, self._model.table)
 
-    def _turned(self, angle: float) -> float:
+    def _turned(self, angle: float) -> Floats:
         # Only the product of the visibility and the phase's cosine shows in the counts.
         visibility = self._config.receiver.visibility * math.cos(angle)
         config = load_config(self._config, {"receiver.visibility": visibility})
         return self._cost(played_on(config, self._model.table))
 
-    def _biased(self, angle: float) -> float:
-        table, total = self._model.table, 0.0
+    def _biased(self, angle: float) -> Floats:
+        table, total = self._model.table, np.zeros(len(self._unspoilt))
         for volts in (angle / self._radians_per_volt, -angle / self._radians_per_volt):
             settings = table.settings.copy()
             settings[:, 0] = self._modulator.amplitude(self._volts + volts)
             total += self._cost(played_on(self._config, replace(table, settings=settings)))
         return total / 2
 
-    def _cost(self, model: Receiver) -> float:
-        return model.error_probability - self._unspoilt
+    def _cost(self, model: Receiver) -> Floats:
+        return self._mix.errors(model) - self._unspoilt
 
 
 class _Spread:
     """Gaussian errors of many widths. `cost` is the mean cost of an angle and of its negative."""
 
-    def __init__(self, cost: Callable[[float], float]) -> None:
-        self._weights = [0.0] * len(_VARIANCES)
+    def __init__(self, cost: Callable[[float], Floats], mix: Mix) -> None:
+        self._weights, self._mix = [0.0] * len(_VARIANCES), mix
         # Gauss-Hermite's three points, of which the middle one costs nothing.
         self.cost = cache(lambda level: cost(math.sqrt(3 * _VARIANCES[level])) / 3)
 
@@ -116,4 +123,5 @@ class _Spread:
 
     def mean_cost(self) -> float:
         used = [(level, weight) for level, weight in enumerate(self._weights) if level and weight]
-        return sum(weight * self.cost(level) for level, weight in used) / (sum(self._weights) or 1)
+        total = sum(weight * float(self._mix.mean(self.cost(level))) for level, weight in used)
+        return total / (sum(self._weights) or 1)

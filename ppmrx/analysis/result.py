@@ -38,16 +38,17 @@ class RunResult:
         interval: Its interval at `confidence`. It is exact with no lock, and under one it allows
             for errors that cluster.
         predicted: The table's exact error probability under the optics of the run's config,
-            and under the residual errors of its lock.
+            and under the residual errors of its lock. Of a message, it is that of the symbols that
+            were decided, and so are `direct` and `direct_ideal`.
         consistent: The interval and the predicted one overlap, both taken at 99.9 %. If a core
-            dropped symbols, its own interval is used.
+            dropped random symbols, its own interval is used.
         conclusive: False if they do, but there were too few symbols to count enough errors.
         drifted: Click rates left the model.
         disagreements: Recorded decisions that the policy does not take from their outcomes.
         latency: None unless the host stepped instruments.
         core: None unless an FPGA decided.
         instruments: The name of the instrument in each role; empty for a simulation.
-        seed: Of the sent symbols.
+        seed: Of simulated counts and of random symbols.
         warnings: What a reader of these numbers must know.
         emulated: An emulator stood in for instruments or the FPGA, so this is no measurement.
             None for a run on hardware in the first format, which does not tell.
@@ -57,8 +58,9 @@ class RunResult:
             calibration, of the lock's residuals and of a core's timing.
         direct: The error probability of direct detection with the same light and detector.
         direct_ideal: That with a perfect detector and no noise: the standard quantum limit.
-        helstrom: The least that any measurement of this pulse can reach.
-        gain_db: The ratio of `direct` to `error_rate`; None if there was no error.
+        helstrom: The least that any measurement of this pulse can reach. None for a message,
+            since it holds for equally likely symbols alone; so are all bits.
+        gain_db: The ratio of `direct` to `error_rate`; None if either is 0.
         gain_db_interval: Its interval, with the calibration's effect on `direct`. The upper end
             is None if there was no error.
         bits: The information in a decided symbol's outcomes, estimated from the record. Only
@@ -75,6 +77,7 @@ class RunResult:
         moved: The names of those that are not the config's, beyond both uncertainties.
         causes: Sentences on what the counts show to differ from the config.
         overrides: By dotted key, the values that replaced those of the run's config.
+        message_symbols: How many symbols the user gave to send; None if they were random.
     """
 
     symbols: int
@@ -112,6 +115,7 @@ class RunResult:
     moved: tuple[str, ...] = field(default=(), compare=False)
     causes: tuple[str, ...] = field(default=(), compare=False)
     overrides: dict[str, object] = field(default_factory=dict, compare=False)
+    message_symbols: int | None = None
 
     def __repr__(self) -> str:
         rate = "none" if self.error_rate is None else f"{self.error_rate:.4g}"

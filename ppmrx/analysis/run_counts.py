@@ -15,11 +15,12 @@ from functools import cached_property
 import numpy as np
 from scipy.special import logit
 
+from ppmrx.analysis.mix import EQUALLY_LIKELY, Mix
 from ppmrx.analysis.sample import EvenSample, distinct_rows
 from ppmrx.analysis.variants import Variants, residual_nodes
 from ppmrx.config import Config
 from ppmrx.policies.measurements.light import WindowLight
-from ppmrx.policies.memory.evaluation import click_chances
+from ppmrx.policies.memory.preceding import click_chances_after
 from ppmrx.policies.receiver import Receiver, hidden_chain
 from ppmrx.records.batches import Batch
 from ppmrx.support.typedefs import Floats, Integers
@@ -40,14 +41,15 @@ class RunCounts:
     Args:
         model: The table under the run's optics, perfectly locked.
         config: Of the run.
+        mix: The symbols that it sends.
 
     Attributes:
         symbols: Those decided so far.
     """
 
-    def __init__(self, model: Receiver, config: Config) -> None:
+    def __init__(self, model: Receiver, config: Config, mix: Mix = EQUALLY_LIKELY) -> None:
         self._variants, table = Variants(model, config), model.table
-        self.symbols = 0
+        self.symbols, self._mix = 0, mix
         self._histogram = np.zeros((2, len(table.settings), table.outcomes))
         self._sample = None
         if hidden_chain(model) or config.fpga:
@@ -61,18 +63,19 @@ class RunCounts:
             self._histogram.reshape(-1), np.ravel_multi_index(cells, self._histogram.shape), 1
         )
         if self._sample:
-            self._sample.add(batch)
+            self._sample.add(batch, self._mix.contexts(batch).astype(np.float64))
 
     def pooled(self) -> "PooledCounts":
         """Return the counts so far."""
-        return PooledCounts(self._variants, self._histogram, self._sample)
+        return PooledCounts(self._variants, self._histogram, self._sample, self._mix)
 
 
 class SampledWindows:
-    """The distinct symbols of a sample. Arrays but `sent` have the shape (symbols, windows).
+    """The distinct symbols of a sample. The last four arrays are (symbols, windows).
 
     Attributes:
         sent: The slot that held the pulse.
+        contexts: What came before it, as the run's mix tells that.
         pulsed: 1 in its windows.
         settings: Rows of the table's settings.
         outcomes: As recorded.
@@ -84,7 +87,9 @@ class SampledWindows:
             np.concatenate([getattr(batch, name) for batch, _ in sample])
             for name in ("sent", "settings", "outcomes")
         )
-        first, inverse = distinct_rows(np.column_stack([sent, outcomes]))
+        contexts = np.concatenate([notes for _, notes in sample]).astype(np.int64)
+        first, inverse = distinct_rows(np.column_stack([sent, outcomes, contexts]))
+        self.contexts = contexts[first]
         self.sent, self.settings, self.outcomes = sent[first], settings[first], outcomes[first]
         self.pulsed = _pulsed(model, self.sent)
         self.repeats = np.broadcast_to(np.bincount(inverse)[:, None], self.outcomes.shape)
@@ -101,7 +106,10 @@ class PooledCounts:
         clicks: Those that counted.
     """
 
-    def __init__(self, variants: Variants, histogram: Floats, sample: EvenSample | None) -> None:
+    def __init__(
+        self, variants: Variants, histogram: Floats, sample: EvenSample | None, mix: Mix
+    ) -> None:
+        self._mix = mix
         self._variants, self._sample, model = variants, sample, variants.model
         self._follows_clicks = hidden_chain(model) is not None
         self._trials: Floats | Integers
@@ -149,7 +157,9 @@ class PooledCounts:
         hidden = hidden_chain(model)
         if hidden is None:  # A trial value has taken the memory away.
             return np.asarray(1 - silent[cells])
-        chances = click_chances(model.table, *hidden, windows.sent, windows.outcomes)
+        starts = self._mix.starts(model.table, *hidden)
+        played = (windows.contexts, windows.sent, windows.outcomes)
+        chances = click_chances_after(model.table, hidden[0], starts, *played)
         correction = silent / np.stack([model.q0, model.q1])[..., 0].clip(min=_TINY)
         return np.asarray(1 - (1 - chances) * correction[cells])
 

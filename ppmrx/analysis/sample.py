@@ -16,29 +16,29 @@ class EvenSample:
     def __init__(self, table: Table, most: int) -> None:
         self._table, self._most = table, most
         self._kept: list[SymbolRecord] = []
-        self._residuals: Floats | None = None
+        self._notes: Floats | None = None
         self._seen, self._stride = 0, 1
 
-    def add(self, batch: Batch, residuals: Floats | None = None) -> None:
-        """Take the next symbols, and under a lock their rms errors, shape (rows, 2)."""
+    def add(self, batch: Batch, notes: Floats | None = None) -> None:
+        """Take the next symbols, and any numbers to keep with each, such as a lock's residuals."""
         decided = [record for record in batch.records if record.decided is not None]
         due = slice(-self._seen % self._stride, None, self._stride)
         self._kept += [
             SymbolRecord(each.sent, each.decided, each.outcomes) for each in decided[due]
         ]
-        if residuals is not None:
-            earlier = [] if self._residuals is None else [self._residuals]
-            self._residuals = np.concatenate([*earlier, residuals[due]])
+        if notes is not None:
+            earlier = [] if self._notes is None else [self._notes]
+            self._notes = np.concatenate([*earlier, notes[due]])
         self._seen += len(decided)
         while len(self._kept) > self._most:
             self._kept, self._stride = self._kept[::2], 2 * self._stride
-            if self._residuals is not None:
-                self._residuals = self._residuals[::2]
+            if self._notes is not None:
+                self._notes = self._notes[::2]
 
     def __iter__(self) -> Iterator[tuple[Batch, Floats | None]]:
         """Yield the kept symbols, as `add` takes them."""
         for batch in batches(self._table, self._kept):
-            yield batch, None if self._residuals is None else self._residuals[batch.symbols]
+            yield batch, None if self._notes is None else self._notes[batch.symbols]
 
 
 def distinct_rows(rows: Integers) -> tuple[Integers, Integers]:

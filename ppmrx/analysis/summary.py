@@ -23,6 +23,7 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
     rows = [
         ("counted by", counter),
         *_override_rows(result),
+        *_message_rows(result),
         ("symbols", f"{result.symbols:,}"),
         ("errors", f"{result.errors:,}"),
         ("erased", f"{result.erased:,}"),
@@ -46,6 +47,8 @@ def summary_rows(result: RunResult) -> list[tuple[str, str]]:
         if core.dropped:
             cause = "overflowed" if core.overflowed else "not emptied"
             cause = "sampled between probes" if result.tracking else cause
+            if result.message_symbols is not None:
+                cause = "not emptied when the run was stopped"
             rows.append(("FIFO", f"{cause}: {core.dropped:,} of those symbols have no row"))
     if latency := result.latency:
         total = latency.percentiles["total"].items()
@@ -70,6 +73,14 @@ def _is_uncertain(result: RunResult) -> bool:
 def _override_rows(result: RunResult) -> list[tuple[str, str]]:
     values = ", ".join(f"{key} = {value}" for key, value in result.overrides.items())
     return [("read with", f"{values} (OVERRIDDEN: not the run's own config)")] if values else []
+
+
+def _message_rows(result: RunResult) -> list[tuple[str, str]]:
+    if result.message_symbols is None:
+        return []
+    unsent = result.message_symbols - result.symbols
+    state = f"{unsent:,} NOT YET SENT" if unsent else "all sent"
+    return [("message", f"{result.message_symbols:,} given symbols, {state}")]
 
 
 def _fitted_rows(result: RunResult) -> list[tuple[str, str]]:
@@ -97,11 +108,13 @@ def with_deviation(value: float, deviation: float) -> str:
 def _baseline_rows(result: RunResult) -> list[tuple[str, str]]:
     if result.direct is None:
         return []
-    rows = [
-        ("direct detection", f"{result.direct:.4e} (calculated, with this light and detector)"),
-        ("standard limit", f"{result.direct_ideal:.4e} (the standard quantum limit)"),
-        ("Helstrom bound", f"{result.helstrom:.4e}"),
-    ]
+    rows = [("direct detection", f"{result.direct:.4e} (calculated, with this light and detector)")]
+    if result.message_symbols is None:
+        rows.append(("standard limit", f"{result.direct_ideal:.4e} (the standard quantum limit)"))
+        rows.append(("Helstrom bound", f"{result.helstrom:.4e}"))
+    else:
+        rows.append(("ideal counting", f"{result.direct_ideal:.4e} (both for these symbols)"))
+        rows.append(("Helstrom bound, bits", "none: they hold for equally likely symbols"))
     if result.gain_db_interval is not None:
         low, high = result.gain_db_interval
         gain = f"at least {low:+.2f} dB"
@@ -151,7 +164,8 @@ def _lock_rows(lock: Tracking) -> list[tuple[str, str]]:
 
 def verdict(result: RunResult) -> str:
     """Say whether the measured error rate agrees with the prediction."""
-    interval = "the core's interval" if result.core and result.core.dropped else "the interval"
+    sampled = result.core and result.core.dropped and result.message_symbols is None
+    interval = "the core's interval" if sampled else "the interval"
     if _is_uncertain(result):
         inside, outside = (
             f"the predicted interval meets {interval}",
@@ -164,6 +178,8 @@ def verdict(result: RunResult) -> str:
         )
     if result.confidence != DEFAULT_CONFIDENCE:
         inside, outside = f"{inside} at 99.9 %", f"{outside} at 99.9 %"
+    if not (result.conclusive or result.predicted):
+        return f"Too few errors to tell: {inside}, but these symbols are predicted never to err."
     if not result.conclusive:
         return (
             f"Too few errors to tell: {inside}, but testing it "

@@ -14,11 +14,12 @@ from ppmrx.analysis.intervals import (
 )
 from ppmrx.analysis.latency import LatencyMeter
 from ppmrx.analysis.lock import LockTally
+from ppmrx.analysis.mix import EQUALLY_LIKELY, MessageMix
 from ppmrx.analysis.prediction import model_of, optics_warnings
 from ppmrx.analysis.result import CoreTotals, RunResult
 from ppmrx.controller.description import describe_link
 from ppmrx.drivers.wiring import gate_seconds
-from ppmrx.policies.bounds import direct_error, helstrom_error
+from ppmrx.policies.bounds import helstrom_error
 from ppmrx.policies.comparison import gain_db
 from ppmrx.policies.direct import direct_detection
 from ppmrx.records.batches import Batch
@@ -38,6 +39,7 @@ class RunTally:
 
     Attributes:
         model: The table, with the outcome probabilities of the run's optics.
+        mix: The symbols that the predictions are for.
         symbols: Symbols so far.
         clicks: Shape (2, settings, 2): windows by empty or pulsed, setting, and dark or click.
         latency: None unless the host steps a bench.
@@ -49,19 +51,22 @@ class RunTally:
     def __init__(self, run: RunFolder, confidence: float = DEFAULT_CONFIDENCE) -> None:
         config, table = run.config, run.policy.table
         self.model = model_of(run.policy, config)
+        self.mix = mix = MessageMix(run.message, self.model) if run.message else EQUALLY_LIKELY
         self.symbols = self._errors = self._erased = self._disagreements = 0
         self.clicks = np.zeros((2, len(table.settings), 2), np.int64)
         self.latency = None
         if timing := describe_link(config).timing:
             self.latency = LatencyMeter(timing, table.slices, gate_seconds(config))
-        self.drift = DriftMonitor(self.model, config if run.tracks else None)
-        self.lock = LockTally(self.model, config) if run.tracks else None
+        self.drift = DriftMonitor(self.model, config if run.tracks else None, mix)
+        self.lock = LockTally(self.model, config, mix) if run.tracks else None
         self.residuals: Floats | None = None
         self._slot = np.arange(table.windows) // table.slices
-        self._confidence, self._spread = confidence, PredictionSpread(self.model, config)
-        self._direct = direct_detection(config).error
-        self._direct_ideal = float(direct_error(table.order, config.signal.photons))
-        self._helstrom = float(helstrom_error(table.order, config.signal.photons))
+        self._confidence, self._spread = confidence, PredictionSpread(self.model, config, mix)
+        self._direct = mix.direct_errors(direct_detection(config))
+        self._direct_ideal = mix.ideal_direct_errors(table.order, config.signal.photons)
+        self._helstrom = None
+        if not run.message:  # A receiver that knew how often each slot is sent could pass it.
+            self._helstrom = float(helstrom_error(table.order, config.signal.photons))
         self._warnings = optics_warnings(run.policy, config) + self._spread.calibration.warnings()
         if config.calibration and not config.calibration.good:
             self._warnings.append(
@@ -83,6 +88,7 @@ class RunTally:
         self._erased += len(batch.records) - len(batch.symbols)
         self._errors += int((batch.decided != batch.sent).sum())
         self._check_replay(batch)
+        self.mix.add(batch)
         pulsed = (self._slot == batch.sent[:, None]).view(np.uint8)
         clicked = (batch.outcomes > 0).view(np.uint8)
         cells = np.ravel_multi_index((pulsed, batch.settings, clicked), self.clicks.shape)
@@ -91,16 +97,21 @@ class RunTally:
         if self.lock:
             self.residuals = self.lock.residuals_of(batch.symbols)
             tolerance = self.lock.residuals.tolerance(self.residuals, pulsed, batch.settings)
-        self.drift.add(batch.symbols, pulsed, batch.settings, batch.outcomes, tolerance)
+        contexts = self.mix.contexts(batch)
+        self.drift.add(batch.symbols, pulsed, batch.settings, batch.outcomes, tolerance, contexts)
         if self.latency:
             numbered = enumerate(batch.records, batch.first)
             timed = {index: each.microseconds for index, each in numbered if each.microseconds}
             if timed:
                 self.latency.add(list(timed), np.array(list(timed.values()), np.int64))
 
+    def error_chances(self, batch: Batch) -> Floats:
+        """Return each decided symbol's error probability, with no residual of a lock."""
+        return self._spread.errors[self.mix.cases(batch)]
+
     def result(self, run: RunFolder) -> RunResult:
         """Return the totals so far, with what the folder now says about the instruments."""
-        decided, predicted = self.symbols - self._erased, self.model.error_probability
+        decided, predicted = self.symbols - self._erased, self._spread.error_probability
         tracking, of_lock = None, []
         if self.lock:
             predicted, tracking = self.lock.residuals.error_probability(), self.lock.summary()
@@ -112,17 +123,19 @@ class RunTally:
         interval = counted_interval(self._errors, decided, confidence, residuals)
         core = _core_totals(run.totals, self.symbols, confidence, residuals)
         errors, tested = self._errors, decided
-        if core and core.dropped:
+        # Given symbols that a stopped run left in the core are sent again, and count only then.
+        if core and core.dropped and not run.message:
             errors, tested = core.errors, core.symbols
         consistent = overlap(
             counted_interval(errors, tested, DEFAULT_CONFIDENCE, residuals),
             spread.interval(DEFAULT_CONFIDENCE, residuals),
         )
         rate, gain, gain_range = self._errors / max(decided, 1), None, None
-        if decided:
+        direct = float(self.mix.mean(self._direct))
+        if decided and direct:
             deviation = spread.calibration.direct_deviation_db
-            gain_range = gain_interval(self._direct, deviation, rate, interval, confidence)
-            gain = gain_db(self._direct, rate) if rate else None
+            gain_range = gain_interval(direct, deviation, rate, interval, confidence)
+            gain = gain_db(direct, rate) if rate else None
         alarms = self.drift.alarms()
         late = self.latency.warnings(run.instruments) if self.latency else []
         return RunResult(
@@ -145,11 +158,12 @@ class RunTally:
             tracking=tracking,
             confidence=confidence,
             predicted_interval=spread.interval(confidence, residuals),
-            direct=self._direct,
-            direct_ideal=self._direct_ideal,
+            direct=direct,
+            direct_ideal=float(self.mix.mean(self._direct_ideal)),
             helstrom=self._helstrom,
             gain_db=gain,
             gain_db_interval=gain_range,
+            message_symbols=len(run.message) if run.message else None,
         )
 
     def _check_replay(self, batch: Batch) -> None:

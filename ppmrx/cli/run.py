@@ -18,8 +18,8 @@ from ppmrx.cli.common import (
     Confidence,
     ConfigFile,
     PolicyFile,
-    Symbols,
     complain,
+    parse_count,
     print_json,
     print_rows,
     read_config_and_policy,
@@ -39,9 +39,23 @@ _REDRAW_SECONDS = 0.1
 
 
 def command(
-    symbols: Symbols,
     output: Annotated[Path, typer.Option("-o", "--output", help="Run folder.")],
     config: ConfigFile = None,
+    symbols: Annotated[
+        int | None,
+        typer.Option(
+            "--symbols",
+            parser=parse_count,
+            metavar="N",
+            help="Symbols, such as 1e6. With --send, by default all of them.",
+        ),
+    ] = None,
+    send: Annotated[
+        Path | None,
+        typer.Option(
+            "--send", metavar="SYMBOLS", help="Send these, from npy or text with one slot a line."
+        ),
+    ] = None,
     policy_file: PolicyFile = None,
     seed: Annotated[
         int | None, typer.Option("--seed", help="Seed of the random streams. By default 0.")
@@ -76,6 +90,7 @@ def command(
                 policy,
                 symbols=symbols,
                 output=output,
+                send=send,
                 seed=seed,
                 resume=resume,
                 watch=watch,
@@ -85,7 +100,7 @@ def command(
     except (PpmrxError, KeyboardInterrupt):
         if latest is not None:
             print_result(latest, as_json)
-            if latest.symbols < symbols:
+            if latest.symbols < _goal(symbols, latest):
                 complain(f"stopped at symbol {latest.symbols:,}; to continue, add --resume")
         raise
     print_result(result, as_json)
@@ -119,7 +134,7 @@ def warnings_shown() -> Iterator[None]:
 
 
 @contextmanager
-def _display(symbols: int, first: str) -> Iterator[_Display]:
+def _display(symbols: int | None, first: str) -> Iterator[_Display]:
     """Show warnings and the running error rate on standard error."""
     from rich.console import Console
 
@@ -130,7 +145,7 @@ def _display(symbols: int, first: str) -> Iterator[_Display]:
 
 
 @contextmanager
-def _lines(symbols: int, first: str) -> Iterator[_Display]:
+def _lines(symbols: int | None, first: str) -> Iterator[_Display]:
     with progress_lines(first) as state:
 
         def compiling(done: int, total: int) -> None:
@@ -140,13 +155,13 @@ def _lines(symbols: int, first: str) -> Iterator[_Display]:
                 state.update(done, total, first)
 
         def show(result: RunResult) -> None:
-            state.update(result.symbols, symbols, "running", _status(result))
+            state.update(result.symbols, _goal(symbols, result), "running", _status(result))
 
         yield compiling, show
 
 
 @contextmanager
-def _bar(console: Console, symbols: int, first: str) -> Iterator[_Display]:
+def _bar(console: Console, symbols: int | None, first: str) -> Iterator[_Display]:
     from rich import progress
 
     bar = progress.Progress(
@@ -172,11 +187,15 @@ def _bar(console: Console, symbols: int, first: str) -> Iterator[_Display]:
             bar.update(task, completed=done, total=total, description=first, refresh=True)
 
     def show(result: RunResult) -> None:
-        text = _status(result)
-        bar.update(task, completed=result.symbols, total=symbols, description=text, refresh=True)
+        text, goal = _status(result), _goal(symbols, result)
+        bar.update(task, completed=result.symbols, total=goal, description=text, refresh=True)
 
     with bar:
         yield compiling, show
+
+
+def _goal(symbols: int | None, result: RunResult) -> int:
+    return symbols or result.message_symbols or 0
 
 
 def _status(result: RunResult) -> str:

@@ -25,16 +25,20 @@ class SymbolSource(Protocol):
         """Yield the slot of the pulse for each of these indices."""
 
 
+class _Slots(Protocol):
+    def __getitem__(self, span: slice, /) -> Integers: ...
+
+
 class GivenSymbols:
     """A user's own symbols, in order.
 
     Args:
-        slots: Shape (symbols,), already checked against the order. It may be mapped from a file.
+        slots: Already checked against the order: an array, or a file that is sliced like one.
     """
 
     seed = None
 
-    def __init__(self, slots: Integers) -> None:
+    def __init__(self, slots: _Slots) -> None:
         self._slots = slots
 
     def at(self, indices: range, /) -> Iterator[int]:

@@ -123,8 +123,11 @@ def clicks_figure(settings: Floats, clicks: Integers, probability: Floats, label
 
 
 @house_style()
-def history_figure(width: int, history: Integers, predicted: float) -> Figure:
-    """Draw the error rate in stretches of `width` symbols, from rows of decided, errors, erased."""
+def history_figure(width: int, history: Integers, predicted: Floats | float) -> Figure:
+    """Draw the error rate in stretches of `width` symbols, from rows of decided, errors, erased.
+
+    The prediction is one for all, or one for each stretch.
+    """
     figure = _figure(4)
     rates, erasures = figure.subplots(2, sharex=True, height_ratios=[3, 1])
     decided, errors, erased = history
@@ -134,7 +137,12 @@ def history_figure(width: int, history: Integers, predicted: float) -> Figure:
     rates.errorbar(
         middle[some], rate, reach, fmt="o", markersize=3, linewidth=0.7, label="measured"
     )
-    rates.axhline(predicted, color="0.25", linestyle="--", linewidth=1, label="predicted")
+    line = {"color": "0.25", "linestyle": "--", "linewidth": 1, "label": "predicted"}
+    if isinstance(predicted, np.ndarray):
+        edges = np.append(0, sizes.cumsum())
+        rates.stairs(np.where(some, predicted, np.nan), edges, baseline=None, **line)
+    else:
+        rates.axhline(predicted, **line)
     rates.set(ylabel="symbol error rate", ylim=(0, None))
     erasures.bar(middle, erased, 0.8 * sizes, color="C3")
     erasures.set(xlabel="symbol", ylabel="erased", ylim=(0, max(1, 1.1 * erased.max())))

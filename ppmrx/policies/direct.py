@@ -21,7 +21,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from ppmrx.config import Config, load_config
 from ppmrx.policies.compiler.kinds import best_receiver
-from ppmrx.policies.counting import independent_error, slot_outcomes
+from ppmrx.policies.counting import independent_error, independent_errors, slot_outcomes
 from ppmrx.policies.information import Bits, independent_bits
 from ppmrx.policies.measurements.displacement import displacement_chain
 from ppmrx.policies.measurements.light import WindowLight
@@ -29,6 +29,7 @@ from ppmrx.policies.memory.chain import COARSE
 from ppmrx.policies.memory.evaluation import evaluate
 from ppmrx.policies.receiver import Receiver, information, played_on
 from ppmrx.policies.table import Table
+from ppmrx.support.typedefs import Floats
 
 _Loss: TypeAlias = Callable[[WindowLight], float]
 
@@ -54,7 +55,12 @@ def direct_detection(config: Config) -> "DirectDetection":
 
 
 def rough_direct_error(config: Config) -> float:
-    """Return the baseline's error without the detector's memory, to see how it moves with a value.
+    """Return the error of `rough_direct`."""
+    return rough_direct(config).error
+
+
+def rough_direct(config: Config) -> "DirectDetection":
+    """Return the baseline without the detector's memory, to see how it moves with a value.
 
     The memory hardly changes that, and would take long to compile. The config may hold trial
     values, which its usual limits do not bind.
@@ -65,7 +71,7 @@ def rough_direct_error(config: Config) -> float:
         "detector": optics.detector.model_copy(update={"dead_time": None, "afterpulsing": 0.0}),
         "modulator": None,
     }
-    return DirectDetection(optics.model_copy(update=sections)).error
+    return DirectDetection(optics.model_copy(update=sections))
 
 
 class DirectDetection:
@@ -74,11 +80,13 @@ class DirectDetection:
     Attributes:
         error: Its error probability.
         light_kept: The transmission that gives it; 1 if no attenuator helps.
+        receiver: Its table on that light, if a detector's memory makes it need one.
     """
 
     def __init__(self, config: Config) -> None:
         self._config, self._light, self._order = config, WindowLight.of(config), config.signal.order
         self._table: Table | None = None
+        self.receiver: Receiver | None = None
         self._kept_db, self.error = self._attenuated(self._independent_error, 0.0, _FINE_DB)
         if self._light.carries_over:
             # That took the detector to start each window ready, and so is only a first guess.
@@ -88,8 +96,13 @@ class DirectDetection:
             if kept_db not in receivers:
                 receivers[kept_db] = self._compiled(0.0, kept_db)
             self._kept_db, best = min(receivers.items(), key=lambda r: r[1].error_probability)
-            self._table, self.error = best.table, best.error_probability
+            self.receiver, self._table, self.error = best, best.table, best.error_probability
         self.light_kept = _ratio(self._kept_db)
+
+    def independent_errors(self) -> Floats:
+        """Return its error for each sent symbol, if it needs no `receiver`."""
+        outcomes = slot_outcomes(self._scaled(0.0, self._kept_db), self._config.receiver.slices)
+        return independent_errors(*outcomes, self._order)
 
     @property
     def bits(self) -> Bits:

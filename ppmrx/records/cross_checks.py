@@ -6,10 +6,9 @@ run tracking.csv may be ahead of symbols.csv, and run.json may be behind, but ne
 
 import numpy as np
 
-from ppmrx.controller.symbols import RandomSymbols
 from ppmrx.errors import InputError
 from ppmrx.records.batches import Batch
-from ppmrx.records.folder import MANIFEST, SYMBOLS, TRACKING, RunFolder
+from ppmrx.records.folder import MANIFEST, MESSAGE, SYMBOLS, TRACKING, RunFolder
 from ppmrx.tracking.steps import STATES, TrackingStep
 
 
@@ -24,7 +23,7 @@ class BlockCheck:
 
     def __init__(self, run: RunFolder) -> None:
         self._path, self._windows = run.path / TRACKING, run.policy.table.windows
-        self._sampled = run.config.fpga is not None
+        self._sampled = run.config.fpga is not None and not run.message
         self._needs_phase = run.config.receiver.kind != "direct"
         self._state = ""
         self.held = self._start = self._end = 0
@@ -80,28 +79,34 @@ class BlockCheck:
         )
 
 
-class SeedCheck:
-    """Holds the sent symbols against the seed. It is not for a core, which draws its own.
+class SentCheck:
+    """Holds the sent symbols against the message or the seed. It is not for those a core drew.
 
     Attributes:
         problem: The first disagreement, as a sentence; empty if there is none.
     """
 
     def __init__(self, run: RunFolder) -> None:
-        self._source, self.problem = RandomSymbols(run.policy.table.order, run.seed), ""
+        self._run, self._source, self.problem = run, run.source(), ""
+        self._origin = MESSAGE if run.message else f"the seed in {MANIFEST}"
 
     def add(self, batch: Batch) -> None:
         """Take the next symbols."""
+        indices, message = range(batch.first, batch.first + len(batch.records)), self._run.message
+        if message and indices.stop > len(message):
+            raise InputError(
+                f"{self._run.path / SYMBOLS} has more rows than the {len(message):,} symbols of "
+                f"{MESSAGE}: rows were added, or the files are of different runs"
+            )
         if self.problem:
             return
-        indices = range(batch.first, batch.first + len(batch.records))
         for index, record, due in zip(
             indices, batch.records, self._source.at(indices), strict=True
         ):
             if record.sent != due:
                 self.problem = (
                     f"{SYMBOLS} says that symbol {index:,} was sent in slot {record.sent}, but "
-                    f"the seed in {MANIFEST} gives {due}: rows were removed or changed, or the "
+                    f"{self._origin} gives {due}: rows were removed or changed, or the "
                     "files are of different runs, so the error rate cannot be trusted"
                 )
                 return

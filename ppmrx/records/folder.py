@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 from ppmrx.config import Config, dump_config, load_config
 from ppmrx.config.phase import tracked_share
 from ppmrx.controller.link import TOTALS, SymbolRecord
+from ppmrx.controller.symbols import GivenSymbols, RandomSymbols, SymbolSource
 from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import load_policy, save_policy
 from ppmrx.records import steps, symbols
+from ppmrx.records.message import Message
 from ppmrx.records.rows import RowReader, header
 from ppmrx.support.files import explained, read_bytes, write_atomically
 from ppmrx.support.locking import LOCK_FILE
@@ -22,7 +24,8 @@ from ppmrx.support.text import quoted
 from ppmrx.support.typedefs import StrPath
 from ppmrx.tracking.steps import TrackingStep
 
-FORMAT_VERSION = 2
+FORMAT_VERSION, _WITHOUT_MESSAGE = 3, 2
+"""Only a run of given symbols has the newest, so that no earlier release adds random ones to it."""
 
 MANIFEST, CONFIG, POLICY, SYMBOLS = FILES = (
     "run.json",
@@ -30,7 +33,7 @@ MANIFEST, CONFIG, POLICY, SYMBOLS = FILES = (
     "policy.ppmrx",
     "symbols.csv",
 )
-TRACKING = "tracking.csv"
+TRACKING, MESSAGE = "tracking.csv", "sent.npy"
 _MAX_MANIFEST_BYTES = 2**20
 
 
@@ -70,7 +73,7 @@ class RunFolder:
         path: The folder.
         config: The bench and its optics.
         policy: What was played, with the optics that it was compiled for.
-        seed: Of the sent symbols.
+        seed: Of simulated counts, and of the sent symbols unless there is a `message`.
         instruments: The name of the instrument in each role; empty for a simulation.
         totals: What an FPGA core counted by itself; else empty.
         emulated: Whether an emulator made any of it; None if its format does not tell.
@@ -78,6 +81,7 @@ class RunFolder:
             It is empty if an earlier release wrote that.
         lights: Each time that the light was set to the config's, as nearly as counting allows.
         mean_light: None unless an experiment counted it.
+        message: The user's own symbols; None if they are random.
     """
 
     path: Path
@@ -90,11 +94,18 @@ class RunFolder:
     rows: Mapping[str, int] = field(default_factory=lambda: {SYMBOLS: 0})
     lights: tuple[LightSetting, ...] = ()
     mean_light: MeanLight | None = None
+    message: Message | None = None
 
     @property
     def tracks(self) -> bool:
         """Whether it holds a lock."""
         return tracked_share(self.config.tracking, self.config.phase_shifter) > 0
+
+    def source(self) -> SymbolSource:
+        """Return what it sends."""
+        if self.message:
+            return GivenSymbols(self.message)
+        return RandomSymbols(self.policy.table.order, self.seed)
 
     def step_reader(self) -> RowReader[TrackingStep] | None:
         """Return what the tracker has done so far, if there is one."""
@@ -113,22 +124,27 @@ class RunFolder:
             write_atomically(self.path / SYMBOLS, header(symbols.COLUMNS))
             if self.tracks:
                 write_atomically(self.path / TRACKING, header(steps.COLUMNS))
+            if self.message:
+                self.message.save(self.path / MESSAGE)
             self.write_manifest()
         except InputError:
-            for name in (*FILES, TRACKING):
+            for name in (*FILES, TRACKING, MESSAGE):
                 (self.path / name).unlink(missing_ok=True)
             raise
 
     def write_manifest(self) -> None:
         """Write run.json. The caller holds the lock."""
+        digests = {name: _digest(self.path / name) for name in (CONFIG, POLICY)}
+        if self.message:
+            digests[MESSAGE] = self.message.sha256
         manifest = {
-            "version": FORMAT_VERSION,
+            "version": FORMAT_VERSION if self.message else _WITHOUT_MESSAGE,
             "seed": self.seed,
             "instruments": dict(self.instruments),
             "emulated": self.emulated,
             "totals": dict(self.totals),
             "rows": dict(self.rows),
-            "sha256": {name: _digest(self.path / name) for name in (CONFIG, POLICY)},
+            "sha256": digests,
         }
         if self.lights:
             manifest["lights"] = [light._asdict() for light in self.lights]
@@ -146,7 +162,12 @@ def open_run(folder: StrPath) -> RunFolder:
         if not found:
             raise InputError(f"{path} is not a run folder, or not a whole one: it has no {name}")
     manifest = _read_manifest(path / MANIFEST)
-    for name in (CONFIG, POLICY):
+    given = manifest["version"] > _WITHOUT_MESSAGE or MESSAGE in manifest["sha256"]
+    if given and not (path / MESSAGE).is_file():
+        raise InputError(
+            f"{path} is not a whole run folder: it sent given symbols, but has no {MESSAGE}"
+        )
+    for name in (CONFIG, POLICY, MESSAGE) if given else (CONFIG, POLICY):
         if _digest(path / name) != manifest["sha256"].get(name):
             raise InputError(
                 f"{path / name} is not the file that the run began with: "
@@ -162,7 +183,8 @@ def open_run(folder: StrPath) -> RunFolder:
     lights = tuple(LightSetting(**light) for light in manifest.get("lights") or ())
     mean_light = MeanLight(**manifest["mean_light"]) if manifest.get("mean_light") else None
     rows = manifest.get("rows") or {}
-    run = RunFolder(path, config, policy, *recorded, emulated, rows, lights, mean_light)
+    message = Message(path / MESSAGE, policy.table.order) if given else None
+    run = RunFolder(path, config, policy, *recorded, emulated, rows, lights, mean_light, message)
     if run.tracks and not (path / TRACKING).is_file():
         raise InputError(f"{path} is not a whole run folder: it held a lock, but has no {TRACKING}")
     return run

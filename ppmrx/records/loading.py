@@ -35,7 +35,7 @@ class RunRecord:
             the run did not track.
         config: Of the run.
         policy: What was played.
-        seed: Of the sent symbols.
+        seed: Of simulated counts and of random symbols.
         emulated: As in `RunResult`.
     """
 

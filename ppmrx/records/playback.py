@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ppmrx.records.batches import Batch, batches
-from ppmrx.records.cross_checks import BlockCheck, SeedCheck, TotalsCheck
+from ppmrx.records.cross_checks import BlockCheck, SentCheck, TotalsCheck
 from ppmrx.records.folder import MANIFEST, SYMBOLS, TRACKING, RunFolder
 from ppmrx.records.lights import light_warning
 from ppmrx.tracking.steps import TrackingStep
@@ -15,13 +15,14 @@ class Playback:
     Attributes:
         symbols: The reader of symbols.csv.
         steps: That of tracking.csv; None if the run does not track.
-        seed: The check of the sent symbols; None if a core drew them.
+        sent: The check of the sent symbols; None if a core drew them.
         totals: The check of a core's totals; None if there are none.
     """
 
     def __init__(self, run: RunFolder) -> None:
         self._run, self.symbols, self.steps = run, run.reader(), run.step_reader()
-        self.seed = None if run.totals or run.config.fpga else SeedCheck(run)
+        drawn_by_core = (run.totals or run.config.fpga) and not run.message
+        self.sent = None if drawn_by_core else SentCheck(run)
         self.totals = TotalsCheck(run) if run.totals else None
         self._blocks = BlockCheck(run)
         self._next_step: TrackingStep | None = None
@@ -39,8 +40,8 @@ class Playback:
             yield from self._steps_before(recorded, steps)
             if self.steps:
                 self._blocks.check_holds(recorded)
-            if self.seed:
-                self.seed.add(batch)
+            if self.sent:
+                self.sent.add(batch)
             if self.totals:
                 self.totals.add(batch)
             yield batch
@@ -51,8 +52,8 @@ class Playback:
         """After the pass, say what is missing, does not fit, or was left out."""
         lights = [light for light in self._run.lights if light.symbol < self.symbols.rows]
         warnings = [self.missing_rows(), light_warning(self._run, lights)]
-        if self.seed:
-            warnings.append(self.seed.problem)
+        if self.sent:
+            warnings.append(self.sent.problem)
         if self.totals:
             all_read = self.steps and not self._next_step
             warnings.append(self.totals.problem(self._blocks.held if all_read else None))

@@ -82,7 +82,7 @@ class Tracker:
         try:
             yield from self._lock()
             while True:
-                block = self._block_length(indices.stop - self._symbol)
+                block = self._block_length(indices.stop - self._symbol, symbols)
                 windows = block * self._layout.symbol_windows
                 if self._phase:
                     yield from self._wrap_if_near_a_limit(self._phase, windows)
@@ -110,13 +110,13 @@ class Tracker:
         share = self._layout.share
         return tuning.LEAST_EARNED * self._unit * (1 - share) / share
 
-    def _block_length(self, remaining: int) -> int:
+    def _block_length(self, remaining: int, source: SymbolSource) -> int:
         """Return the symbols in which the drift adds about as much error as there is already."""
         estimator, shortest = self._fringes[-1].estimator, self._shortest_block()
         windows = estimator.hold_time(max(estimator.variance, tuning.HARMLESS_ERROR**2))
         windows = min(max(windows, shortest), tuning.BLOCK_RANGE * shortest)
         symbols = math.ceil(windows / self._layout.symbol_windows)
-        if self._link.description.drops_records:
+        if self._link.description.drops_records and source.seed is not None:
             return symbols  # Only some are recorded, so `remaining` does not limit them.
         return min(symbols, remaining)
 

@@ -124,7 +124,8 @@ def compare(
         progress: Called with the bytes read and the bytes in all.
 
     Raises:
-        InputError: If a folder is damaged or is named twice, or no run has decided a symbol.
+        InputError: If a folder is damaged or is named twice, a run sent given symbols, or no
+            run has decided a symbol.
     """
     confidence = checked_confidence(confidence)
     paths = _run_folders([runs] if isinstance(runs, str | os.PathLike) else runs)
@@ -182,7 +183,11 @@ def _run_folders(given: Iterable[StrPath]) -> list[Path]:
         with explained(folder, "read"):
             inside = [] if (folder / MANIFEST).exists() else sorted(folder.glob(f"*/{MANIFEST}"))
         for path in [manifest.parent for manifest in inside] or [folder]:
-            open_run(path)
+            if open_run(path).message:
+                raise InputError(
+                    f"{path} sent given symbols, whose error rate is not that of the equally "
+                    "likely ones which the curves are for; leave it out, and see `ppmrx report`"
+                )
             if (real := path.resolve()) in found:
                 raise InputError(f"{path} is the same run as {found[real]}; name each run once")
             found[real] = path

@@ -220,7 +220,7 @@ def test_a_damaged_row_is_refused_with_its_line(run, column, text, message):
 
 
 def test_a_newer_format_is_refused(run):
-    (run / "run.json").write_text('{"version": 3}')
+    (run / "run.json").write_text('{"version": 4}')
     with pytest.raises(ppmrx.InputError, match="newer ppmrx"):
         report(run)
 

@@ -4,6 +4,7 @@ Every vector is over the detector's state as a node's gate opens. Symbols follow
 end, each drawn uniformly, so they start from the steady state of that stream.
 """
 
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -37,15 +38,14 @@ class Evaluation(NamedTuple):
     between: Floats
 
 
-def evaluate(table: Table, chain: Chain, guess: Floats | None = None) -> Evaluation:
-    """Return the table's errors. A `guess` of the state between symbols saves time."""
-    arrays = (table.slices, table.window_start, table.node_setting, table.next_node, table.take)
+def evaluate(
+    table: Table, chain: Chain, guess: Floats | None = None, weights: Floats | None = None
+) -> Evaluation:
+    """Return the table's errors. A `guess` of the state between symbols saves time.
 
-    def play(between: Floats) -> tuple[Floats, Floats]:
-        start = opening(chain, table.node_setting[0], between)
-        entering, ending = _push_forward(*arrays[:-1], chain.gate, chain.blanking, start)
-        return entering, ending / ending.sum()
-
+    With `weights`, symbols are drawn in those proportions, and each error is times its weight.
+    """
+    play = partial(_play, table, chain, np.ones(table.order) if weights is None else weights)
     pure = np.eye(chain.states)
     between = pure[0] if guess is None else guess
     for rounds in range(_MOST_ROUNDS):
@@ -58,7 +58,29 @@ def evaluate(table: Table, chain: Chain, guess: Floats | None = None) -> Evaluat
         # Under dim light, a slow afterpulse stays pending for very many symbols.
         symbol = np.array([play(state)[1] for state in pure])
         entering, ending = play(between @ squared((symbol + pure) / 2, _ENDLESS))
-    return Evaluation(_errors(*arrays, chain.gate, chain.blanking, entering), ending)
+    return Evaluation(_errors_of(table, chain, entering), ending)
+
+
+def state_after(table: Table, chain: Chain, between: Floats, weights: Floats) -> Floats:
+    """Return the state after one more symbol, whose slot is drawn in these proportions."""
+    return _play(table, chain, weights, between)[1]
+
+
+def errors_from(table: Table, chain: Chain, between: Floats) -> Floats:
+    """Return each sent symbol's error probability, if the one before left this state."""
+    return _errors_of(table, chain, _play(table, chain, np.ones(table.order), between)[0])
+
+
+def _play(table: Table, chain: Chain, weights: Floats, between: Floats) -> tuple[Floats, Floats]:
+    arrays = (table.slices, table.window_start, table.node_setting, table.next_node)
+    start = opening(chain, table.node_setting[0], between)
+    entering, ending = _push_forward(*arrays, chain.gate, chain.blanking, start, weights)
+    return entering, ending / ending.sum()
+
+
+def _errors_of(table: Table, chain: Chain, entering: Floats) -> Floats:
+    arrays = (table.slices, table.window_start, table.node_setting, table.next_node, table.take)
+    return _errors(*arrays, chain.gate, chain.blanking, entering)
 
 
 def opening(chain: Chain, first_setting: int, between: Floats) -> Floats:
@@ -113,6 +135,7 @@ def _push_forward(
     gate: Floats,
     blanking: Floats,
     start: Floats,
+    weights: Floats,
 ) -> tuple[Floats, Floats]:
     """Return each node's mass if its slot holds the pulse, and the mass at the symbol's end."""
     states, windows = start.shape[1], len(first) - 1
@@ -124,6 +147,9 @@ def _push_forward(
         slot_ends = (window + 1) % slices == 0
         for node in range(first[window], first[window + 1]):
             u = setting[node]
+            if window % slices == 0:
+                for state in range(states):
+                    here[node, state] *= weights[window // slices]
             for z in range(next_node.shape[1]):
                 if window == windows - 1:
                     push(here[node], gate[1, u, z], ending)

@@ -38,13 +38,18 @@ def evaluate(table: Table, chain: TransitionChain) -> tuple[Floats, Floats]:
     The start has the shape (2, outcomes, states): if the first slot is empty and if it is pulsed,
     the joint probability of the first outcome and the state after it.
     """
-    arrays = (table.slices, table.window_start, table.next_node, *chain)
+    start = steady_start(table, chain, np.ones(table.order))
+    return errors_from(table, chain, start), start
+
+
+def steady_start(table: Table, chain: TransitionChain, weights: Floats) -> Floats:
+    """Return how symbols start if their slots are drawn by these weights, whose mean is 1."""
     shape = (2, *chain.matrices.shape[3:5])
     ready = np.zeros(shape)
     ready[:, 0, 0] = 1.0
 
     def following(start: Floats) -> Floats:
-        return _push_forward(*arrays, np.array(start, np.float64).reshape(shape))[1] / table.order
+        return state_after(table, chain, np.array(start, np.float64).reshape(shape), weights)
 
     guess = following(ready).ravel()
 
@@ -54,9 +59,19 @@ def evaluate(table: Table, chain: TransitionChain) -> tuple[Floats, Floats]:
 
     operator = LinearOperator((guess.size, guess.size), excess, dtype=np.float64)
     solution, _ = gmres(operator, guess, guess, rtol=_SETTLED, restart=guess.size, maxiter=2)
-    start = following(np.maximum(solution, 0))
-    pulsed = _push_forward(*arrays, start)[0]
-    return _errors(*arrays, table.take, pulsed), start
+    return following(np.maximum(solution, 0))
+
+
+def state_after(table: Table, chain: TransitionChain, start: Floats, weights: Floats) -> Floats:
+    """Return the next start, after a symbol whose slot is drawn by such weights."""
+    arrays = (table.slices, table.window_start, table.next_node, *chain)
+    return _push_forward(*arrays, start, weights)[1] / table.order
+
+
+def errors_from(table: Table, chain: TransitionChain, start: Floats) -> Floats:
+    """Return each sent symbol's error probability, if it starts so."""
+    arrays = (table.slices, table.window_start, table.next_node, *chain)
+    return _errors(*arrays, table.take, _push_forward(*arrays, start, np.ones(table.order))[0])
 
 
 def log_likelihoods(
@@ -84,6 +99,7 @@ def _push_forward(
     transition: Integers,
     matrices: Floats,
     start: Floats,
+    weights: Floats,
 ) -> tuple[Floats, Floats]:
     """Return each edge's mass if its slot holds the pulse, and the next start times the order."""
     windows, (nodes, outcomes), states = len(first) - 1, next_node.shape, start.shape[2]
@@ -97,6 +113,9 @@ def _push_forward(
         for node in range(first[window], first[window + 1]):
             for z in range(outcomes):
                 child, k = next_node[node, z], transition[node, z]
+                if window % slices == 0:
+                    for state in range(states):
+                        here[node, z, state] *= weights[window // slices]
                 for y in range(outcomes):
                     if window == windows - 1:
                         for lit in range(2):

@@ -199,6 +199,8 @@ def _earlier_runs(config: Config, folder: Path, seed: int) -> Iterator[RunFolder
         if record := own.calibration:
             origin = record.model_dump(include=_ORIGIN)
             light = Light(light.photons, record.uncertainty.photons, origin)
+        if run.message:
+            raise InputError(f"cannot resume {run.path}: it sent given symbols, not random ones")
         if run.seed != _seed_of(run.path, seed):
             raise InputError(
                 f"cannot resume {run.path}: it was not measured with the seed {seed}; "

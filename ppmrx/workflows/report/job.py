@@ -14,7 +14,7 @@ from ppmrx.analysis.result import RunResult
 from ppmrx.analysis.run_counts import RunCounts
 from ppmrx.analysis.tally import RunTally
 from ppmrx.config.checks import checked_confidence
-from ppmrx.policies.comparison import summarise
+from ppmrx.policies.comparison import Summary, summarise
 from ppmrx.policies.receiver import Receiver
 from ppmrx.records.batches import Batch, batches
 from ppmrx.records.folder import RunFolder, open_run
@@ -63,11 +63,11 @@ def report(
 
     playback, tally = Playback(folder), RunTally(folder, confidence)
     errors, sample = ErrorMap(folder.policy.table.order), InformationSample(tally.model)
-    counts = RunCounts(tally.model, folder.config)
+    counts = RunCounts(tally.model, folder.config, tally.mix)
     for part in playback:
         tally.add(part)
         if isinstance(part, Batch):
-            errors.add(part)
+            errors.add(part, tally.error_chances(part))
             counts.add(part)
             sample.add(part, tally.residuals)
             if progress:
@@ -81,18 +81,24 @@ def report(
             f"{impossible:,} symbols have outcomes that the config's optics cannot give, so "
             "all their log-likelihoods are -inf; does the config leave out the dark counts?"
         )
-    baselines = summarise(tally.model)
-    bits = sample.bits(decoder) if result.symbols > result.erased else (None, None)
+    if folder.message:  # The bound and the information are those of equally likely symbols.
+        baselines = Summary(result.predicted, direct=result.direct)
+    else:
+        baselines = summarise(tally.model)
+        bits = sample.bits(decoder) if result.symbols > result.erased else (None, None)
+        result = replace(
+            result,
+            bits=bits[0],
+            bits_error=bits[1],
+            predicted_bits=baselines.bits,
+            predicted_bits_error=baselines.bits_error,
+            direct_bits=baselines.direct_bits,
+            direct_bits_error=baselines.direct_bits_error,
+        )
     optics = fit_counts(counts, tally.model, folder.config, tally.lock)
     result = replace(
         result,
         warnings=(*result.warnings, *warnings),
-        bits=bits[0],
-        bits_error=bits[1],
-        predicted_bits=baselines.bits,
-        predicted_bits_error=baselines.bits_error,
-        direct_bits=baselines.direct_bits,
-        direct_bits_error=baselines.direct_bits_error,
         fitted=optics.values,
         fitted_uncertainties=optics.uncertainties,
         moved=optics.moved,

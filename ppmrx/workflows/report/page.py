@@ -20,6 +20,7 @@ from ppmrx.policies.comparison import Summary
 from ppmrx.records.folder import RunFolder
 from ppmrx.support.checksums import SEAL
 from ppmrx.support.text import printable
+from ppmrx.support.typedefs import Floats
 
 
 def page(
@@ -57,17 +58,24 @@ def _figures(
     figures, model = {}, tally.model
     if result.symbols:
         history = errors.history[:, : -(-result.symbols // errors.stretch)]
-        figures["history"] = plots.history_figure(errors.stretch, history, result.predicted)
+        predicted: Floats | float = result.predicted
+        if result.message_symbols:
+            # Stretches hold different symbols. A lock's cost is taken at its mean over the run.
+            locked = result.tracking.predicted_locked if result.tracking else result.predicted
+            expected = errors.expected[: history.shape[1]] / history[0].clip(min=1)
+            predicted = expected + result.predicted - locked
+        figures["history"] = plots.history_figure(errors.stretch, history, predicted)
     if result.error_rate is not None:
         measured = {"measured": (result.error_rate, result.interval)}
         if result.core and result.core.symbols:
             rate = result.core.errors / result.core.symbols
             measured["counted in the core"] = (rate, result.core.interval)
+        limit = "ideal counting" if result.message_symbols else "standard quantum limit"
         rates = {
             "predicted": result.predicted,
             "if fully locked": result.tracking.predicted_locked if result.tracking else None,
             "direct detection": baselines.direct,
-            "standard quantum limit": result.direct_ideal,
+            limit: result.direct_ideal,
             "Helstrom bound": baselines.helstrom,
         }
         figures["rate"] = plots.rate_figure(

@@ -1,5 +1,7 @@
 """Settling what a run will play, and refusing what it cannot, before any output moves."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +16,8 @@ from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy, compile
 from ppmrx.policies.policy_file import PolicySource, as_policy
 from ppmrx.records.folder import MANIFEST, RunFolder, check_unused, open_run
+from ppmrx.records.message import Message
+from ppmrx.records.message_input import MessageSource, read_message
 from ppmrx.support.files import check_writable
 from ppmrx.support.suffixes import check_folder_name
 from ppmrx.support.typedefs import Progress
@@ -21,23 +25,29 @@ from ppmrx.tracking.layout import check_trackable
 from ppmrx.workflows.inputs import config_and_policy
 
 
+@contextmanager
 def plan_new(
     path: Path,
     config: ConfigSource,
     policy: PolicySource | None,
     seed: int,
-    progress: Progress | None = None,
-) -> RunFolder:
-    """Return a run that is not yet on the disk."""
+    symbols: int | None,
+    send: MessageSource | None,
+    progress: Progress | None,
+) -> Iterator[RunFolder]:
+    """Yield a run that is not yet on the disk. Its message is kept until the block ends."""
     check_unused(path)
     check_writable(path / MANIFEST)
     check_folder_name(path)
     if config is not None:
         config = load_config(config)
         check_bench(config)
-    if policy is None:
-        policy = compile(config, progress=progress)
-    return RunFolder(path, *_playable(config, policy), seed)
+    played = None if policy is None else as_policy(policy)
+    order = played.table.order if played and not config else load_config(config).signal.order
+    with nullcontext() if send is None else read_message(send, order) as message:
+        symbols_to_hold(symbols, message)  # Compiling may take long, so this is refused first.
+        played = played or compile(config, progress=progress)
+        yield RunFolder(path, *_playable(config, played), seed, message=message)
 
 
 def plan_resumed(
@@ -54,6 +64,33 @@ def plan_resumed(
         return run
     loaded = load_config(config) if policy is None else config_and_policy(config, run.policy)[0]
     return with_config(run, loaded)
+
+
+def check_same_message(run: RunFolder, send: MessageSource) -> None:
+    """Refuse to resume with any symbols but those that the run began with."""
+    refusal = f"cannot resume {run.path}"
+    if run.message is None:
+        raise InputError(f"{refusal}: it began with random symbols; send these to another folder")
+    with read_message(send, run.policy.table.order) as message:
+        if difference := run.message.difference(message):
+            raise InputError(
+                f"{refusal}: it began with other symbols ({difference}); "
+                "leave out --send to go on with the folder's own copy"
+            )
+
+
+def symbols_to_hold(symbols: int | None, message: Message | None) -> int:
+    """Return how long the record should be in the end. A message is never repeated or padded."""
+    if message is None:
+        if symbols is None:
+            raise InputError("say what to send: --symbols N for random ones, or --send SYMBOLS")
+        return symbols
+    if symbols is not None and symbols > len(message):
+        raise InputError(
+            f"symbols is {symbols:,}, but only {len(message):,} were given to send, and they are "
+            "not repeated; leave out --symbols to send them all"
+        )
+    return symbols or len(message)
 
 
 def with_config(run: RunFolder, config: Config) -> RunFolder:

@@ -55,8 +55,8 @@ class Recorder:
         for reader in (earlier.symbols, earlier.steps):
             if reader and self._tally.symbols < symbols:
                 reader.check_appendable()
-        if earlier.seed and earlier.seed.problem:
-            raise InputError(f"cannot resume {self._run.path}: {earlier.seed.problem}")
+        if earlier.sent and earlier.sent.problem:
+            raise InputError(f"cannot resume {self._run.path}: {earlier.sent.problem}")
         for warning in earlier.warnings():
             _log.warning("%s", warning)
         return earlier.totals.later if earlier.totals else {}

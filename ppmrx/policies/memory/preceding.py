@@ -1,0 +1,84 @@
+"""A table with a hidden chain, after known symbols rather than equally likely ones.
+
+A symbol hands the detector's state on to the next, by a linear map T(slot). So after the slots
+c_1, ..., c_d, the last of them just sent, a symbol starts from
+
+    start = steady T(c_1) ... T(c_d),
+
+where `steady` is the state that the message's own mix of slots leaves, which stands for all that
+came earlier. The d slots are the symbol's *context*.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ppmrx.policies.memory import evaluation, transitions
+from ppmrx.policies.memory.evaluation import HiddenChain
+from ppmrx.policies.table import Table
+from ppmrx.support.typedefs import Floats, Integers
+
+
+class Contexts(NamedTuple):
+    """What precedes the symbols of a message.
+
+    Attributes:
+        frequencies: Shape (order,): how often it has each slot.
+        pool: Shape (order,): a number for each slot. A context does not tell apart slots that
+            share one, and takes them by their frequencies.
+        pools: Shape (contexts, d): those of each context that occurs, the latest last.
+    """
+
+    frequencies: Floats
+    pool: Integers
+    pools: Integers
+
+
+def starts_after(table: Table, chain: HiddenChain, contexts: Contexts) -> Floats:
+    """Return, for each context, the state that `evaluate` gives for equally likely symbols."""
+
+    def weights(frequencies: Floats) -> Floats:
+        return np.asarray(frequencies * table.order / frequencies.sum())
+
+    @cache
+    def start(pools: tuple[int, ...]) -> Floats:
+        if not pools:
+            return _steady(table, chain, weights(contexts.frequencies))
+        last = weights(contexts.frequencies * (contexts.pool == pools[-1]))
+        if isinstance(chain, transitions.TransitionChain):
+            return transitions.state_after(table, chain, start(pools[:-1]), last)
+        return evaluation.state_after(table, chain, start(pools[:-1]), last)
+
+    return np.array([start(tuple(pools)) for pools in contexts.pools.tolist()])
+
+
+def errors_after(table: Table, chain: HiddenChain, contexts: Contexts) -> Floats:
+    """Return the probability of a wrong decision, shape (contexts, order)."""
+    starts = starts_after(table, chain, contexts)
+    if isinstance(chain, transitions.TransitionChain):
+        return np.array([transitions.errors_from(table, chain, start) for start in starts])
+    return np.array([evaluation.errors_from(table, chain, start) for start in starts])
+
+
+def click_chances_after(
+    table: Table,
+    chain: HiddenChain,
+    starts: Floats,
+    context: Integers,
+    sent: Integers,
+    outcomes: Integers,
+) -> Floats:
+    """Return `click_chances`, with each symbol begun from the row `context` of `starts`."""
+    chances = np.zeros(outcomes.shape)
+    # With no symbols one call is still made, which loads the compiled loop.
+    for row in np.unique(context).tolist() or [0]:
+        due = context == row
+        chances[due] = evaluation.click_chances(table, chain, starts[row], sent[due], outcomes[due])
+    return chances
+
+
+def _steady(table: Table, chain: HiddenChain, weights: Floats) -> Floats:
+    if isinstance(chain, transitions.TransitionChain):
+        return transitions.steady_start(table, chain, weights)
+    return evaluation.evaluate(table, chain, weights=weights).between
