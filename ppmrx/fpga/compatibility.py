@@ -10,6 +10,17 @@ VERSION_1_LIMITS = (
     "this FPGA core is of version 1, which plays symbols but has no probes, phase output or "
     "lead for transmit; export it again to calibrate or to track"
 )
+_FIRST_THAT_SENDS = 3
+
+
+def why_cannot_send(status: Status) -> str:
+    """Return why this core cannot play a user's own symbols, or nothing if it can."""
+    if status.version >= _FIRST_THAT_SENDS:
+        return ""
+    return (
+        f"this FPGA core is of version {status.version}, which has no transmit memory and plays "
+        "only its own random symbols; export it again, and load that into the FPGA, to send yours"
+    )
 
 
 def check_build(image: Image, status: Status) -> None:

@@ -43,7 +43,7 @@ def open_core(config: Config) -> Iterator[CoreLink]:
             clock = EmulatedClock(fpga, host) if status.flags & Flag.EMULATED else BoardClock(fpga)
             link = CoreLink(host, status, image, config, clock, attenuator)
             with _stopping(link, fpga.watchdog):
-                host.configure(image.settings, but=() if config.phase_shifter else ("phase_park",))
+                link.configure()
                 yield link
 
 

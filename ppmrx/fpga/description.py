@@ -24,7 +24,7 @@ OUTPUTS = {
     "gate": "High during each count window.",
     "decision": "The last decided symbol, from 0.",
     "decision_valid": "High for one cycle with each new decision.",
-    "transmit": "High for the slot of a pseudo-random symbol and its blanking, early by the lead.",
+    "transmit": "High for the slot of the symbol sent and its blanking, early by the lead.",
     "symbol_start": "High in the first cycle of each symbol.",
     "running": "High from start to stop, of a run or a probe.",
     "phase_dac": "The phase shifter's code, like dac. With no phase shifter, leave it open.",

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import starmap
 from typing import Protocol, TypeAlias
 
+from ppmrx.drivers.roles import ReplyError
 from ppmrx.errors import InstrumentError
 from ppmrx.fpga.protocol import (
     BITS_PER_BYTE,
@@ -22,6 +23,7 @@ from ppmrx.fpga.protocol import (
     Settings,
     Status,
     frame,
+    load_values,
     sealed,
     table_checksum,
 )
@@ -50,6 +52,8 @@ class Port(Protocol):
 
 class Host:
     """Talks to one core. Every reply proves that each command before it was carried out.
+
+    What noise on the line can cause is a `ReplyError`, after which `stop` makes a fresh start.
 
     Args:
         port: To the core's UART.
@@ -104,6 +108,13 @@ class Host:
                 f"the table's checksum reads back as {found:08x}, not {wanted:08x}"
             )
 
+    def load_burst(self, symbols: Sequence[int]) -> None:
+        """Make the transmit memory start with these symbols, and prove it likewise."""
+        values = load_values(symbols)
+        status = self._send([(Command.REWIND, 0), *((Command.LOAD, value) for value in values)])
+        if status.checksum != (wanted := table_checksum(values)):
+            raise ReplyError(f"a burst's checksum is {status.checksum:08x}, not {wanted:08x}")
+
     def checksum(self, words: int) -> int:
         """Return the core's CRC-32 of the first words of its memory."""
         status = self._send([(Command.CHECKSUM, words)])
@@ -136,7 +147,7 @@ class Host:
         if self._accepted is not None:
             expected = (self._accepted + len(commands) + 1) % 256**STATUS_BYTES.accepted
             if status.accepted != expected:
-                raise InstrumentError(
+                raise ReplyError(
                     "the core did not carry out the commands sent: it was reset, its enable pin "
                     "started it, or the line is noisy"
                 )
@@ -168,7 +179,7 @@ class Host:
             while len(reply) < length:
                 if not (more := self._port.read(deadline)):
                     what = "its reply broke off" if reply else "it does not answer"
-                    raise InstrumentError(
+                    raise ReplyError(
                         f"{what} within {self._timeout:g} s; check the cable, and that "
                         "fpga.clock and fpga.baud_rate are those of the export"
                     )
@@ -176,9 +187,9 @@ class Host:
 
         receive(len(MAGIC) + 1)
         if not reply.startswith(MAGIC):
-            raise InstrumentError(f"its reply is not a ppmrx core's: {quoted(bytes(reply[:16]))}")
+            raise ReplyError(f"its reply is not a ppmrx core's: {quoted(bytes(reply[:16]))}")
         if (version := reply[len(MAGIC)]) not in HEAD_BYTES:
-            raise InstrumentError(
+            raise ReplyError(
                 f"the core speaks version {version} of the protocol and this ppmrx those up to "
                 f"{VERSION}; export it again"
             )
@@ -188,5 +199,5 @@ class Host:
         end = head + min(status.words, most_words) * FIFO_WORD_BITS // 8
         receive(end + CHECKSUM_BYTES)
         if reply != sealed(bytes(reply[:end])):
-            raise InstrumentError("a reply was garbled on the line: its CRC is wrong")
+            raise ReplyError("a reply was garbled on the line: its CRC is wrong")
         return status, bytes(reply[head:end])

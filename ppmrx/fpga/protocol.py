@@ -1,14 +1,14 @@
 """What the host and the core say to each other. docs/fpga-reference.md has it in prose."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import IntEnum, IntFlag
 from typing import NamedTuple
 
 from ppmrx.config.fpga import MAX_CYCLES, MAX_LEAD
 from ppmrx.config.optics import MAX_ORDER, MAX_RESOLUTION, MAX_SLICES
 
-VERSION = 2
+VERSION = 3
 MAGIC = b"PX"
 VALUE_BITS = 48
 CHECKSUM_BYTES = 4
@@ -21,6 +21,9 @@ EMULATED_CYCLES_PER_BIT = 4
 CODE_BITS = 16
 BINS = 1024
 BIN_BITS = 32
+BURST_SYMBOLS = BINS
+"""What the transmit memory holds."""
+SYMBOLS_PER_LOAD = VALUE_BITS // SYMBOL_BITS
 
 
 class Command(IntEnum):
@@ -34,6 +37,8 @@ class Command(IntEnum):
     CHECKSUM = 6
     PROBE = 7
     HOLD = 8
+    LOAD = 9
+    SEND = 10
 
 
 class Histogrammed(IntEnum):
@@ -133,8 +138,12 @@ SETTING_BITS = Settings(
     probe=sum(PLAN_BITS),
     uncaptured=32,
 )
-SETTINGS_OF_VERSION = {1: Settings._fields.index("lead"), VERSION: len(Settings._fields)}
-"""How many settings a core has. Version 1 also lacks `PROBE` and `HOLD`."""
+SETTINGS_OF_VERSION = {
+    1: Settings._fields.index("lead"),
+    2: len(Settings._fields),
+    3: len(Settings._fields),
+}
+"""A core's settings. `PROBE` and `HOLD` came with version 2, `LOAD` and `SEND` with 3."""
 
 
 class Flag(IntFlag):
@@ -162,7 +171,7 @@ class Status(NamedTuple):
         clock: The clock that the core was exported for, in hertz.
         flags: Bits of `Flag`.
         accepted: Commands carried out since reset, this one included, modulo 65536.
-        checksum: The result of the last `CHECKSUM`.
+        checksum: Of the last `CHECKSUM`, or of the values of each `LOAD` since a later `REWIND`.
         symbols: Symbols decided since the start.
         errors: Those decided wrongly.
         dropped: Those not captured, because the FIFO had overflowed.
@@ -214,7 +223,7 @@ STATUS_BYTES = Status(
     phase_bits=1,
     dac_delay=1,
 )
-HEAD_BYTES = {1: sum(STATUS_BYTES[:-2]), VERSION: sum(STATUS_BYTES)}
+HEAD_BYTES = {1: sum(STATUS_BYTES[:-2]), 2: sum(STATUS_BYTES), 3: sum(STATUS_BYTES)}
 """The length of the status, in each version that the host speaks."""
 
 
@@ -231,6 +240,12 @@ def frame(command: int, value: int = 0) -> bytes:
 def table_checksum(words: Iterable[int]) -> int:
     """Return what `CHECKSUM` gives for a memory that starts with these words."""
     return zlib.crc32(b"".join(word.to_bytes(VALUE_BITS // 8, "little") for word in words))
+
+
+def load_values(symbols: Sequence[int]) -> list[int]:
+    """Return the value of each `LOAD` for these symbols, the first in the lowest bits."""
+    groups = (symbols[i : i + SYMBOLS_PER_LOAD] for i in range(0, len(symbols), SYMBOLS_PER_LOAD))
+    return [sum(slot << k * SYMBOL_BITS for k, slot in enumerate(group)) for group in groups]
 
 
 def outcome_bits(resolution: int) -> int:

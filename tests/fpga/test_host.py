@@ -106,15 +106,15 @@ def test_no_damaged_reply_is_believed(rig):
             Host(Canned(damaged), 1, 10**6).read()
 
 
-@given(st.sampled_from([b"", b"PX", b"PX\x01", b"PX\x02"]), st.binary(max_size=80))
+@given(st.sampled_from([b"", b"PX", b"PX\x01", b"PX\x02", b"PX\x03"]), st.binary(max_size=80))
 def test_arbitrary_bytes_are_an_instrument_fault(start, rest):
     with pytest.raises(InstrumentError):
         Host(Canned(start + rest), 1, 10**6).read()
 
 
 def test_a_core_of_another_version_is_named():
-    with pytest.raises(InstrumentError, match="version 3 of the protocol"):
-        Host(Canned(sealed(b"PX\x03")), 1, 10**6).read()
+    with pytest.raises(InstrumentError, match="version 4 of the protocol"):
+        Host(Canned(sealed(b"PX\x04")), 1, 10**6).read()
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,7 @@ class Commands(Block):
 
     Attributes:
         settings: A `Settings` of signals.
+        starts: Pulses with START and with SEND.
         heard: Pulses for each accepted frame.
         accepted: Counts those.
     """
@@ -36,6 +37,7 @@ class Commands(Block):
         self.replying = Signal()
         self.given = {command: Signal(name=command.name.lower()) for command in Command}
         self.value = Signal(VALUE_BITS, reset_less=True)
+        self.starts = Signal()
         self.heard = Signal()
         self.accepted = Signal(8 * STATUS_BYTES.accepted)
         # A reset leaves the table in memory, so it must leave the settings that go with it.
@@ -53,6 +55,8 @@ class Commands(Block):
         writes = [Signal(name=f"write_{name}") for name in Settings._fields]
         for number, pulse in [*self.given.items(), *enumerate(writes, FIRST_SETTING)]:
             m.d.sync += pulse.eq(intact & (code == number) & allowed.get(number, ~self.busy))
+        starts = (code == Command.START) | (code == Command.SEND)
+        m.d.sync += self.starts.eq(intact & starts & ~self.busy)
         for setting, write in zip(self.settings, writes, strict=True):
             with m.If(write):
                 m.d.sync += setting.eq(self.value)

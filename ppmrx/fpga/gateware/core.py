@@ -2,6 +2,7 @@
 
 from amaranth import Cat, Module, ResetInserter, Signal
 
+from ppmrx.fpga.gateware.burst import Burst
 from ppmrx.fpga.gateware.commands import Commands
 from ppmrx.fpga.gateware.lag import Lag
 from ppmrx.fpga.gateware.parts import Block, registered, synchronised
@@ -71,6 +72,7 @@ class Core(Block):
         m.submodules.lag = lag = Lag(sequencer, settings.lead)
         m.submodules.supervisor = supervisor = Supervisor(pins, commands, build, sequencer)
         m.submodules.prober = prober = Prober(settings, image.settings.park)
+        m.submodules.burst = burst = Burst(commands, prober.histogram)
         m.submodules.walker = walker = Walker(pins, settings, build, store)
         recorder = Recorder(pins, settings, build.fifo_words, walker, prober.histogram)
         afresh = registered(m, sequencer.starting | prober.histogram.clearing, "afresh")
@@ -78,6 +80,12 @@ class Core(Block):
         m.d.comb += [
             self.detector.eq(detector),
             sequencer.accepting.eq(recorder.accepting & supervisor.capturing),
+            sequencer.source.sending.eq(supervisor.sending),
+            sequencer.source.given.eq(burst.symbol),
+            burst.sending.eq(supervisor.sending),
+            burst.began.eq(sequencer.beat.symbol_start),
+            store.burst_shifting.eq(registered(m, burst.shifting, "burst_shifting")),
+            store.burst_bit.eq(registered(m, burst.bit, "burst_bit")),
             prober.start.eq(commands.given[Command.PROBE]),
             prober.stop.eq(sequencer.stop),
             prober.windows.eq(commands.value),

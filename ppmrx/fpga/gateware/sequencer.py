@@ -28,6 +28,7 @@ class Sequencer(Block):
     It keeps the transmitter's time; the receiver follows `beat` later, by the lead.
 
     Attributes:
+        source: Offers the next symbol, which is taken as the last one ends.
         running: High from start to stop.
         starting: High during the pause before the first symbol.
         transmit: High in the slot of the symbol sent.
@@ -40,6 +41,7 @@ class Sequencer(Block):
     def __init__(self, sync_pin: Signal, settings: Any) -> None:
         self._sync_pin = sync_pin
         self._settings = settings
+        self.source = Source(settings)
         self.start = Signal()
         self.stop = Signal()
         self.enough = Signal()
@@ -116,7 +118,7 @@ class Sequencer(Block):
         Windows end at least 4 cycles apart, so what follows from a slot may take three.
         """
         settings = self._settings
-        m.submodules.source = source = Source(settings)
+        m.submodules.source = source = self.source
         m.d.comb += source.reseed.eq(~self.running)
         now, closed = Signal(WINDOW, reset_less=True), Signal(WINDOW, reset_less=True)
         slices_begun = Signal.like(settings.slices, init=1)

@@ -1,8 +1,8 @@
-"""The transmitter's pseudo-random symbols."""
+"""The transmitter's symbols: pseudo-random ones, or the host's."""
 
 from typing import Any
 
-from amaranth import Cat, Const, Module, Signal
+from amaranth import Cat, Const, Module, Mux, Signal
 
 from ppmrx.fpga.gateware.parts import Block, registered
 from ppmrx.fpga.protocol import SYMBOL_BITS
@@ -14,6 +14,8 @@ _SEED_PADDING = Const(0x9E37, 16)
 class Source(Block):
     """Offers a fresh `symbol` in most cycles. It restarts from the seed while `reseed` is high.
 
+    While the input `sending` is high it offers the input `given` instead, 2 cycles later.
+
     Attributes:
         is_first: Whether that symbol is 0.
     """
@@ -21,6 +23,8 @@ class Source(Block):
     def __init__(self, settings: Any) -> None:
         self._settings = settings
         self.reseed = Signal()
+        self.sending = Signal()
+        self.given = Signal(SYMBOL_BITS)
         self.symbol = Signal(SYMBOL_BITS)
         self.is_first = Signal(init=1)
 
@@ -37,8 +41,8 @@ class Source(Block):
         highest = registered(m, (order - 1)[:SYMBOL_BITS], "highest")
         mask = registered(m, Cat(highest[bit:].any() for bit in range(SYMBOL_BITS)), "mask")
         draw = registered(m, state[-SYMBOL_BITS:] & mask, "draw")
-        tested = registered(m, draw, "tested")
-        with m.If(registered(m, draw < order, "fits")):
+        tested = registered(m, Mux(self.sending, self.given, draw), "tested")
+        with m.If(registered(m, draw < order, "fits") | self.sending):
             m.d.sync += [self.symbol.eq(tested), self.is_first.eq(tested == 0)]
         with m.If(self.reseed):
             m.d.sync += state.eq(Cat(self._settings.seed, _SEED_PADDING))

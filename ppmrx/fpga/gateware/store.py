@@ -1,6 +1,6 @@
 """The table's memory, with loading and a checksum of what it really holds."""
 
-from amaranth import Module, Signal
+from amaranth import Module, Mux, Signal
 from amaranth.lib.memory import Memory
 
 from ppmrx.fpga.gateware.commands import Commands
@@ -16,6 +16,9 @@ class Store(Block):
     `scan_address`, and drives the input `scanned` with that word. So the checksum tests the very
     path that a run reads.
 
+    The checksum serves a burst too. REWIND restarts it, and it takes the input `burst_bit` in
+    each cycle in which the input `burst_shifting` is high.
+
     Args:
         image: What it holds at power-up.
         commands: From the host.
@@ -30,6 +33,8 @@ class Store(Block):
         self.data = Signal(image.build.word_bits)
         self.scan_address = Signal(len(self.address))
         self.scanned = Signal(image.build.word_bits)
+        self.burst_shifting = Signal()
+        self.burst_bit = Signal()
         self.checking = Signal()
         self.checksum = Signal(32)
 
@@ -48,8 +53,12 @@ class Store(Block):
         finished = registered(m, left == 0, "finished")
         shifting = Signal()
         m.d.comb += self.checksum.eq(~crc)
+        with m.If(given[Command.CHECKSUM] | given[Command.REWIND]):
+            m.d.sync += crc.eq(CRC_START)
+        with m.Elif(shifting | self.burst_shifting):
+            m.d.sync += crc.eq(crc_step(crc, Mux(shifting, word[0], self.burst_bit)))
         with m.If(shifting):
-            m.d.sync += [crc.eq(crc_step(crc, word[0])), word.eq(word[1:]), bits.eq(bits - 1)]
+            m.d.sync += [word.eq(word[1:]), bits.eq(bits - 1)]
             m.d.sync += shifting.eq(bits != 1)
         with m.Else():
             m.d.sync += [word.eq(self.scanned), bits.eq(VALUE_BITS)]
@@ -57,7 +66,7 @@ class Store(Block):
                 m.d.sync += [shifting.eq(1), left.eq(left - 1)]
                 m.d.sync += self.scan_address.eq(self.scan_address + 1)
         with m.If(given[Command.CHECKSUM]):
-            m.d.sync += [self.checking.eq(1), left.eq(value), crc.eq(CRC_START)]
+            m.d.sync += [self.checking.eq(1), left.eq(value)]
             m.d.sync += finished.eq(value[: len(left)] == 0)
         with m.Elif(given[Command.STOP] | finished & ~shifting):
             m.d.sync += [self.checking.eq(0), self.scan_address.eq(0), shifting.eq(0)]

@@ -19,6 +19,7 @@ class Supervisor(Block):
 
     Attributes:
         capturing: Low once the symbols that START asked for have been admitted.
+        sending: High if the last job was begun by SEND.
         offset: What HOLD asks to add to the table's codes.
     """
 
@@ -29,6 +30,7 @@ class Supervisor(Block):
         self._sequencer = sequencer
         self.expired = Signal()
         self.capturing = Signal()
+        self.sending = Signal()
         self.offset = Signal(build.dac_bits)
 
     def describe(self, m: Module) -> None:
@@ -37,13 +39,14 @@ class Supervisor(Block):
         given, watchdog = commands.given, commands.settings.watchdog
         enabled = synchronised(m, self._pins.enable)
         was_enabled = registered(m, enabled, "was_enabled")
-        by_host = given[Command.START] | given[Command.PROBE]
+        by_host = commands.starts | given[Command.PROBE]
         by_pin = enabled & ~was_enabled & ~commands.busy & ~given[Command.PROBE]
 
         hosted = Signal()
-        m.d.sync += sequencer.start.eq(given[Command.START] | by_pin)
+        m.d.sync += sequencer.start.eq(commands.starts | by_pin)
         with m.If(by_host | by_pin):
             m.d.sync += [hosted.eq(by_host), self.expired.eq(0)]
+            m.d.sync += self.sending.eq(given[Command.SEND])
         self._count_symbols(m, hosted)
 
         timeout = Signal.like(watchdog, init=0)
@@ -69,7 +72,7 @@ class Supervisor(Block):
             registered(m, sequencer.beat.symbol_start & ~self.capturing, "uncaptured_starts")
         ):
             m.d.sync += uncaptured.eq(uncaptured - 1)
-        with m.If(commands.given[Command.START]):
+        with m.If(commands.starts):
             m.d.sync += [left.eq(commands.value), uncaptured.eq(commands.settings.uncaptured)]
         none_left = registered(m, left == 0, "none_left")
         with m.If(sequencer.starting):
