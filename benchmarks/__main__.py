@@ -17,6 +17,7 @@ NAMES = (
     "measure",
     "measure_coverage",
     "compare_coverage",
+    "thresholds",
     "loopback",
     "commands",
     "fpga",
