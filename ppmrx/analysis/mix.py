@@ -31,10 +31,20 @@ _POOLS = 16
 """Of the slot before, at an order too high to tell all apart. The last slots stay single."""
 _DEAD_TIMES, _AFTERPULSE_TIMES = 4, 7
 """After so many the detector has forgotten. A dead time acts on through the clicks it hides."""
+_NOTABLE = 0.02
+"""Of an error probability, or of the variance of a slot: less is not worth a warning."""
+_BY_CHANCE = 5
+"""Standard deviations of a chi-square."""
 
 
 class Mix:
-    """Equally likely symbols."""
+    """Equally likely symbols.
+
+    Attributes:
+        warnings: What the predictions leave out.
+    """
+
+    warnings: tuple[str, ...] = ()
 
     def mean(self, by_case: Floats) -> Floats:
         """Return the mean over the symbols, of values with the cases along their last axis."""
@@ -85,7 +95,9 @@ class MessageMix(Mix):
 
     def __init__(self, message: Message, model: Receiver) -> None:
         self._message, self._order = message, model.table.order
-        self._depth, self._pool = _depth(model), _pools(self._order)
+        remembered, self._pool = _symbols_remembered(model), _pools(self._order)
+        affordable = max(int(math.log2(_MOST_CASES) / math.log2(self._order)) - 1, 1)
+        self._depth = min(remembered, affordable)
         self._shape = (int(self._pool.max()) + 1,) * self._depth
         whole = np.zeros((math.prod(self._shape), self._order), np.int64)
         for first in range(0, len(message), PIECE):
@@ -94,9 +106,16 @@ class MessageMix(Mix):
             whole += np.bincount(cases, minlength=whole.size).reshape(whole.shape)
         self._used = np.flatnonzero(whole.any(axis=1))
         pools = np.array(list(np.ndindex(self._shape)), np.int64)[self._used]
-        self._contexts = Contexts(whole.sum(axis=0) / len(message), self._pool, pools)
+        frequencies = whole.sum(axis=0) / len(message)
+        self._contexts = Contexts(frequencies, self._pool, pools, frequencies)
         self._shares = whole[self._used].ravel() / len(message)
         self._decided = np.zeros(len(self._shares), np.int64)
+        if remembered > self._depth and _has_pattern(whole) and self._feels_earlier_symbols(model):
+            self.warnings = (
+                f"the detector's memory outlasts the {self._depth * self._order} slots before a "
+                "symbol that the prediction follows, and the message has a pattern, so the "
+                "prediction is rough, and its verdict and any drift warning may be wrong",
+            )
 
     def mean(self, by_case: Floats) -> Floats:
         """Return the mean over the symbols, of values with the cases along their last axis."""
@@ -141,6 +160,16 @@ class MessageMix(Mix):
             np.add.at(self._decided, self.cases(batch), 1)
             self._shares = self._decided / self._decided.sum()
 
+    def _feels_earlier_symbols(self, model: Receiver) -> bool:
+        """Tell whether it matters if all before a context was the first slot sent, or the last."""
+        hidden, sent = hidden_chain(model), np.flatnonzero(self._contexts.frequencies)
+        assert hidden is not None
+        errors = []
+        for slot in (sent[0], sent[-1]):
+            contexts = self._contexts._replace(earlier=np.eye(1, self._order, slot)[0])
+            errors.append(errors_after(model.table, hidden[0], contexts).ravel())
+        return bool(self.mean(abs(errors[0] - errors[1])) > _NOTABLE * self.mean(errors[0]))
+
     def _of_slots(self, by_slot: Floats) -> Floats:
         return np.tile(by_slot, len(self._used))
 
@@ -156,8 +185,8 @@ class MessageMix(Mix):
         return codes
 
 
-def _depth(model: Receiver) -> int:
-    """Return the symbols in a context: as many as the detector remembers, if that is affordable."""
+def _symbols_remembered(model: Receiver) -> int:
+    """Return how many earlier symbols can affect one."""
     if not hidden_chain(model):
         return 0
     table, memory = model.table, WindowLight.of(model.config).memory
@@ -166,10 +195,19 @@ def _depth(model: Receiver) -> int:
     slowest = max((time for _, time in memory.afterpulses), default=0.0)
     reach = _DEAD_TIMES * memory.dead_time + _AFTERPULSE_TIMES * slowest
     symbol = table.windows * (memory.gate + memory.blanking) + memory.guard
-    depth = 1
-    while depth * symbol < reach and table.order ** (depth + 2) <= _MOST_CASES:
-        depth += 1
-    return depth
+    return max(math.ceil(reach / symbol), 1)
+
+
+def _has_pattern(counts: Integers) -> bool:
+    """Tell by Pearson's test whether slots depend on contexts, from counts of that shape.
+
+    If they do not, what came before a context is well described by the slots' frequencies.
+    """
+    counts = counts[counts.any(axis=1)][:, counts.any(axis=0)]
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0) / counts.sum())
+    freedom = (counts.shape[0] - 1) * (counts.shape[1] - 1)
+    excess = ((counts - expected) ** 2 / expected).sum() - freedom
+    return bool(excess > _BY_CHANCE * math.sqrt(2 * freedom) + _NOTABLE * counts.sum())
 
 
 def _pools(order: int) -> Integers:

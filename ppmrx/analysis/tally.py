@@ -68,6 +68,7 @@ class RunTally:
         if not run.message:  # A receiver that knew how often each slot is sent could pass it.
             self._helstrom = float(helstrom_error(table.order, config.signal.photons))
         self._warnings = optics_warnings(run.policy, config) + self._spread.calibration.warnings()
+        self._warnings += mix.warnings
         if config.calibration and not config.calibration.good:
             self._warnings.append(
                 "the config comes from a calibration whose fit was poor, so the prediction may "

@@ -28,11 +28,13 @@ class Contexts(NamedTuple):
         pool: Shape (order,): a number for each slot. A context does not tell apart slots that
             share one, and takes them by their frequencies.
         pools: Shape (contexts, d): those of each context that occurs, the latest last.
+        earlier: Shape (order,): how often each slot is taken to have come before a context.
     """
 
     frequencies: Floats
     pool: Integers
     pools: Integers
+    earlier: Floats
 
 
 def starts_after(table: Table, chain: HiddenChain, contexts: Contexts) -> Floats:
@@ -44,7 +46,7 @@ def starts_after(table: Table, chain: HiddenChain, contexts: Contexts) -> Floats
     @cache
     def start(pools: tuple[int, ...]) -> Floats:
         if not pools:
-            return _steady(table, chain, weights(contexts.frequencies))
+            return _steady(table, chain, weights(contexts.earlier))
         last = weights(contexts.frequencies * (contexts.pool == pools[-1]))
         if isinstance(chain, transitions.TransitionChain):
             return transitions.state_after(table, chain, start(pools[:-1]), last)
