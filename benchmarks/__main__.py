@@ -18,6 +18,7 @@ NAMES = (
     "measure_coverage",
     "compare_coverage",
     "thresholds",
+    "coding",
     "loopback",
     "commands",
     "fpga",

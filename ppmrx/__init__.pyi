@@ -28,10 +28,14 @@ from .records.loading import load_run as load_run
 from .workflows.calibrate import calibrate as calibrate
 from .workflows.compare import Comparison as Comparison
 from .workflows.compare import compare as compare
+from .workflows.decode import Decoded as Decoded
+from .workflows.decode import decode as decode
 from .workflows.detector import DetectorFit as DetectorFit
 from .workflows.detector import fit_detector as fit_detector
 from .workflows.emulate import Emulation as Emulation
 from .workflows.emulate import emulate as emulate
+from .workflows.encode import Encoded as Encoded
+from .workflows.encode import encode as encode
 from .workflows.export import Export as Export
 from .workflows.export import export as export
 from .workflows.measure.job import measure as measure

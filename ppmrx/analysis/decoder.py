@@ -9,17 +9,20 @@ on 5 x 5 Gauss-Hermite nodes. Averaging each window by itself would miss that on
 several empty slots at once. The sent symbols are never read.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
 
 from ppmrx.analysis.likelihoods import decided_log_likelihoods, log_likelihoods
+from ppmrx.analysis.lock import LockTally
 from ppmrx.analysis.sample import distinct_rows
 from ppmrx.analysis.variants import Variants, residual_nodes
 from ppmrx.config import Config
 from ppmrx.policies.receiver import Receiver, hidden_chain
 from ppmrx.records.batches import Batch
-from ppmrx.support.typedefs import Floats, Integers
+from ppmrx.records.playback import Playback
+from ppmrx.support.typedefs import Floats, Integers, Progress
 
 _POINTS = 5
 _RUNGS_IN_AN_OCTAVE = 2
@@ -43,7 +46,18 @@ class Decoder:
         def node(phase: float, bias: float) -> Receiver:
             return variants.of({}, phase, bias)
 
-        self._node = node
+        self._node, self._config = node, config
+
+    def rows_of(self, playback: Playback, progress: Progress | None = None) -> Iterator[Floats]:
+        """Yield `log_likelihoods` for each batch of a whole run."""
+        lock = LockTally(self.model, self._config) if playback.steps else None
+        for part in playback:
+            if isinstance(part, Batch):
+                yield self.log_likelihoods(part, lock.residuals_of(part.symbols) if lock else None)
+                if progress:
+                    progress(playback.symbols.size, playback.symbols.end)
+            elif lock:
+                lock.add(part)
 
     def log_likelihoods(self, batch: Batch, residuals: Floats | None) -> Floats:
         """Return ln P(outcomes | pulse in slot m), shape (records, order); zeros where erased.

@@ -9,11 +9,9 @@ import numpy as np
 from ppmrx.policies.memory import evaluation as with_memory
 from ppmrx.policies.receiver import Receiver, hidden_chain
 from ppmrx.records.batches import Batch
+from ppmrx.support.npy import npy_header
 from ppmrx.support.outputs import Output
 from ppmrx.support.typedefs import Floats, Integers
-
-_NPY_HEADER_BYTES = 128
-"""As NumPy's own: a multiple of 64, with room for any shape and the mark."""
 
 
 def log_likelihoods(model: Receiver, batch: Batch) -> Floats:
@@ -47,7 +45,7 @@ def write_likelihoods(output: Output, symbols: int, order: int, parts: Iterable[
         if as_text:
             file.write(_csv_header(order))
         else:
-            file.write(_npy_header((symbols, order), output.kind.mark))
+            file.write(npy_header("<f8", (symbols, order), output.kind.mark))
         for rows in parts:
             impossible += int(np.isneginf(rows).all(axis=1).sum())
             if as_text:
@@ -96,11 +94,3 @@ def _stored_rows(file: BinaryIO, order: int) -> Iterator[Floats]:
 
 def _csv_header(order: int) -> bytes:
     return ",".join(["symbol", *(f"slot_{m}" for m in range(order))]).encode() + b"\n"
-
-
-def _npy_header(shape: tuple[int, int], mark: str) -> bytes:
-    """Return the header of version 1.0. It is a Python literal, so a comment may follow it."""
-    magic = np.lib.format.magic(1, 0)
-    literal = f"{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}, }} {mark}"
-    length = _NPY_HEADER_BYTES - len(magic) - 2
-    return magic + length.to_bytes(2, "little") + literal.ljust(length - 1).encode() + b"\n"

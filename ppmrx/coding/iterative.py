@@ -9,6 +9,8 @@ The passes work on probabilities, so they need no logarithms. Every value in the
 `LANES` numbers, one for each codeword, and the shapes below leave that last axis out.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ppmrx.coding.code import CODE_BITS, TERMINATION_BITS, Bits, Code, crc32
@@ -25,7 +27,9 @@ _SCALE = 1e25
 """Of the inner forward sums. It keeps a product of eight times `_LEAST` from underflowing."""
 
 
-def decode_codewords(code: Code, probabilities: Probabilities) -> tuple[Bits, Flags]:
+def decode_codewords(
+    code: Code, probabilities: Sequence[Probabilities] | Probabilities
+) -> tuple[Bits, Flags]:
     """Decode on one thread, from the slots' probabilities, shape (codewords, symbols, order).
 
     Returns:
@@ -36,7 +40,7 @@ def decode_codewords(code: Code, probabilities: Probabilities) -> tuple[Bits, Fl
     passed = np.zeros(len(probabilities), bool)
     for first in range(0, len(probabilities), LANES):
         batch = slice(first, first + LANES)
-        _iterate(code, probabilities[batch], data[batch], passed[batch])
+        _iterate(code, np.asarray(probabilities[batch]), data[batch], passed[batch])
     return code.randomised(data), passed
 
 

@@ -15,14 +15,14 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
-from numpy.typing import NDArray
 
 from ppmrx.support.jit import shared
 
 LANES = 16
 """Codewords decoded side by side. That many single-precision numbers fill a cache line."""
 
-Lanes: TypeAlias = NDArray[np.float32]
+Lanes: TypeAlias = Any
+"""A row, or an array of rows, of float32. NumPy's types cannot follow their arithmetic."""
 _Index: TypeAlias = int | tuple[int, int]
 
 

@@ -11,10 +11,12 @@ import re
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import BinaryIO
 
 SEAL = "ppmrx checksum 00000000"
 
 _DIGITS = 8
+_PIECE_BYTES = 2**18
 _ANY_SEAL = re.compile(rb"ppmrx checksum ([0-9a-f]{8})")
 _PNG = b"\x89PNG"
 _NOTE_HEADING = "# By these checksums ppmrx knows that it wrote the file of this name.\n"
@@ -40,11 +42,12 @@ def seal_is_broken(content: bytes) -> bool:
     return seal is not None and seal[1] != _checksum(content, seal)
 
 
-def text_digest(lines: Iterable[bytes]) -> str:
-    """Return the checksum that is noted for a text file."""
+def text_digest(file: BinaryIO) -> str:
+    """Return the checksum that is noted for a file."""
     digest = hashlib.sha256()
-    for line in lines:
-        digest.update(_plain(line))
+    # Each piece ends with a line if it can, so that no line ending is cut in two.
+    while piece := file.read(_PIECE_BYTES) + file.readline(_PIECE_BYTES):
+        digest.update(_plain(piece))
     return digest.hexdigest()
 
 

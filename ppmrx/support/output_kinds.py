@@ -30,7 +30,7 @@ class OutputKind:
         mark: What its writer must put in it to have it recognised, if its format says too little.
         format_by_suffix: The ending chooses the format, so it must be one of `suffixes`.
         sealed: It may hold a seal, which `checksums.py` explains.
-        noted: The endings under which it has no room for a mark, and its checksum is noted.
+        noted: Whether it has no room for a mark under an ending, so that its checksum is noted.
         resembles: Whether a file that is not recognised looks like one from a release that left
             no proof. Such a file does not stop a job, but is kept under another name.
     """
@@ -41,7 +41,7 @@ class OutputKind:
     mark: str = ""
     format_by_suffix: bool = False
     sealed: bool = False
-    noted: tuple[str, ...] = ()
+    noted: Callable[[str], bool] = lambda suffix: False
     resembles: Callable[[BufferedReader], bool] = lambda file: False
 
 
@@ -112,14 +112,20 @@ def _is_policy(file: BufferedReader) -> bool:
 
 
 _LIKELIHOODS_MARK = "# ppmrx log-likelihoods"
+_SYMBOLS_MARK = "# ppmrx symbols"
 
 
-def _is_likelihoods(file: BufferedReader) -> bool:
-    first_line = file.readline(_SAMPLE_BYTES)
-    if first_line.startswith(b"\x93NUMPY"):
-        return _LIKELIHOODS_MARK.encode() in first_line
-    file.seek(0)
-    return _has_noted_digest(file)
+def _npy_or_noted(mark: str) -> Callable[[BufferedReader], bool]:
+    """Return a test for an npy file with this mark in its header, or text with a noted checksum."""
+
+    def test(file: BufferedReader) -> bool:
+        first_line = file.readline(_SAMPLE_BYTES)
+        if first_line.startswith(b"\x93NUMPY"):
+            return mark.encode() in first_line
+        file.seek(0)
+        return _has_noted_digest(file)
+
+    return test
 
 
 def _is_memory_image(file: BufferedReader) -> bool:
@@ -141,13 +147,21 @@ PAGE = replace(
 )
 LIKELIHOODS = OutputKind(
     "a file of log-likelihoods",
-    _is_likelihoods,
+    _npy_or_noted(_LIKELIHOODS_MARK),
     (".csv", ".npy"),
     _LIKELIHOODS_MARK,
     format_by_suffix=True,
-    noted=(".csv",),
+    noted=lambda suffix: suffix == ".csv",
 )
-SWEEP_TABLE = OutputKind("a sweep's table", _has_noted_digest, (".csv",), noted=(".csv",))
+SWEEP_TABLE = OutputKind("a sweep's table", _has_noted_digest, (".csv",), noted=lambda suffix: True)
+SYMBOLS = OutputKind(
+    "a file of symbols",
+    _npy_or_noted(_SYMBOLS_MARK),
+    (".txt", ".npy", ".csv"),
+    _SYMBOLS_MARK,
+    noted=lambda suffix: suffix != ".npy",
+)
+DECODED = OutputKind("a decoded file", _has_noted_digest, noted=lambda suffix: True)
 COMPARISON_TABLE = replace(SWEEP_TABLE, name="a comparison's table")
 VERILOG = starting("a Verilog file", r"// (Written by ppmrx export|Plays clicks into ppmrx_core)")
 MEMORY_IMAGE = OutputKind("a memory image", _is_memory_image)

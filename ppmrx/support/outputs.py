@@ -29,7 +29,14 @@ from ppmrx.support.typedefs import StrPath
 
 # A run's policy looks like any other, but the record cannot be read without it.
 _RUN_MANIFEST = "run.json"
-_RUN_FILES = (_RUN_MANIFEST, "config.yaml", "policy.ppmrx", "symbols.csv", "tracking.csv")
+_RUN_FILES = (
+    _RUN_MANIFEST,
+    "config.yaml",
+    "policy.ppmrx",
+    "symbols.csv",
+    "tracking.csv",
+    "sent.npy",
+)
 _log = logging.getLogger(__name__)
 
 
@@ -56,7 +63,7 @@ class Output:
             # Another file may have taken the name during the work.
             if self.check() and not filecmp.cmp(draft, real, shallow=False):
                 self._set_aside(real)
-            if self.path.suffix.lower() in self.kind.noted:
+            if self.kind.noted(self.path.suffix.lower()):
                 # The earlier checksum stays valid, in case the draft never takes the file's place.
                 digests = [_digest(path) for path in (real, draft) if path.exists()]
                 with replacing(checksums.note_of(real)) as note:

@@ -11,6 +11,7 @@ from ppmrx.support.text import quoted
 
 SPACES = " "
 NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([eE][+-]?\d++)?", re.ASCII)
+MINUS_INFINITY = re.compile(r"-inf(inity)?", re.IGNORECASE)
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,'\s]\d{3})+([.,]\d+)?")
 """What could be a number with thousands separators."""
 
@@ -143,8 +144,12 @@ def _shape(line: str) -> _Shape:
     for separator in _SEPARATORS:
         if separator in line.strip() and not (separator == SPACES and re.search(r", | ,", line)):
             cells = _filled(split(line, separator))
-            return separator, tuple(NUMBER.fullmatch(cell) is not None for cell in cells)
-    return ";", (NUMBER.fullmatch(split(line, ";")[0]) is not None,)
+            return separator, tuple(map(_is_number, cells))
+    return ";", (_is_number(split(line, ";")[0]),)
+
+
+def _is_number(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or MINUS_INFINITY.fullmatch(cell))
 
 
 def _names(line: str, separator: str) -> tuple[str, ...]:

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from ppmrx.errors import InputError
 from ppmrx.support.files import explained
 from ppmrx.support.table_layout import (
+    MINUS_INFINITY,
     NUMBER,
     SPACES,
     THOUSANDS,
@@ -69,7 +70,7 @@ class TableReader:
 
     def __init__(self, path: StrPath, file: io.BufferedReader, required: Collection[str]) -> None:
         self._path, self._decimal_mark = path, ""
-        self._mark_is_sure = False
+        self._mark_is_sure = self._logarithms = False
         self._ambiguity: InputError | None = None
         self.line = self._bytes_read = 0
         with self._reading():
@@ -126,12 +127,15 @@ class TableReader:
                 yield [cells[place] for place in places]
         self._refuse_ambiguity()
 
-    def blocks(self, names: Sequence[str]) -> Iterator[list[NDArray[Any]]]:
+    def blocks(
+        self, names: Sequence[str], *, logarithms: bool = False
+    ) -> Iterator[list[NDArray[Any]]]:
         """Yield these columns as arrays of numbers, many rows at a time. It is much the faster.
 
-        An array is of int64 if its cells are all integers, and else of float64.
+        An array is of int64 if its cells are all integers, and else of float64. Columns of
+        `logarithms` may hold -inf.
         """
-        places = self._places(names, ())
+        places, self._logarithms = self._places(names, ()), logarithms
         with self._reading():
             text = "".join(self._unread)
             while text := text + self._text.read(_BLOCK_CHARACTERS) + next(self._raw_lines(), ""):
@@ -148,6 +152,8 @@ class TableReader:
         its mark is a decimal one.
         """
         text = cell.replace("−", "-").removesuffix("%").rstrip()
+        if self._logarithms and MINUS_INFINITY.fullmatch(text):
+            return -math.inf
         if not NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
             hint = " (use no thousands separator)" if THOUSANDS.fullmatch(text) else ""
             raise self.error(f"{column} must be a number, got {quoted(cell or None)}{hint}")
@@ -268,9 +274,10 @@ class TableReader:
         if len(cells) < len(self.columns):
             return None
         wanted = set(places)
+        whole = [_is_integer(cell) and not self._logarithms for cell in cells]
         types = [
-            "U1" if place not in wanted else "i8" if _is_integer(cell) else "f8"
-            for place, cell in enumerate(cells)
+            "U1" if place not in wanted else "i8" if whole[place] else "f8"
+            for place in range(len(cells))
         ]
         try:
             # Before NumPy 2.3, a fraction in a column of integers is cut off with only a warning.
@@ -287,7 +294,8 @@ class TableReader:
             return None
         block = [np.ascontiguousarray(rows[str(place)]) for place in places]
         surplus = (rows[str(place)] != "" for place in range(len(self.columns), len(cells)))
-        if any(map(np.any, surplus)) or not all(np.isfinite(column).all() for column in block):
+        allowed = (column < np.inf if self._logarithms else np.isfinite(column) for column in block)
+        if any(map(np.any, surplus)) or not all(map(np.all, allowed)):
             return None
         if any(column.dtype.kind == "f" for column in block):
             if self._may_group(mark):

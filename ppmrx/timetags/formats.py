@@ -15,9 +15,10 @@ import numpy as np
 
 from ppmrx.errors import InputError
 from ppmrx.support.files import explained
+from ppmrx.support.npy import Loader, npy_loader
 from ppmrx.support.table_layout import column_name
 from ppmrx.timetags import ptu
-from ppmrx.timetags.arrays import Loader, npy_loader, read_arrays
+from ppmrx.timetags.arrays import read_arrays
 from ppmrx.timetags.columns import SAMPLE_ROWS
 from ppmrx.timetags.rows import as_columns, has_long_rows
 from ppmrx.timetags.source import Source
