@@ -44,7 +44,33 @@ def version_2():
         yield core
 
 
-@pytest.mark.parametrize("version", ["version_1", "version_2"])
+@pytest.fixture(scope="module")
+def version_3():
+    with flashed_core(DATA / "core-v3") as core:
+        yield core
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_old_core_refuses_to_send_before_anything_moves(version, request, tmp_path):
+    config, board = request.getfixturevalue(f"version_{version}")
+    moves = []
+    board.wired.append(lambda b: moves.append(b["dac"] != PARK or b["running"] or b["transmit"]))
+    with pytest.raises(ppmrx.InputError, match=rf"version {version}.*memory.*export it again"):
+        ppmrx.run(config, send=[0, 1, 2], output=tmp_path / "run")
+    board.wired.pop()
+    assert set(moves) == {0}
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_version_3_core_sends_in_several_bursts(version_3, tmp_path):
+    config = ppmrx.load_config(version_3[0], {"tracking.share": 0})
+    slots = np.random.default_rng(0).integers(3, size=45)
+    result = ppmrx.run(config, send=slots, output=tmp_path / "run")
+    assert ppmrx.load_run(tmp_path / "run").sent.tolist() == slots.tolist()
+    assert (result.core.symbols, result.core.dropped, result.disagreements) == (45, 0, 0)
+
+
+@pytest.mark.parametrize("version", ["version_1", "version_2", "version_3"])
 def test_a_run_loads_and_plays_a_new_table(version, request, tmp_path):
     config, board = request.getfixturevalue(version)
     other = ppmrx.load_config(config, {"signal.order": 4, "fpga.guard": 3, "tracking.share": 0})

@@ -11,6 +11,7 @@ pytest.importorskip("amaranth")
 
 import ppmrx
 from ppmrx.controller.link import Correction, Probe
+from ppmrx.controller.symbols import GivenSymbols
 from ppmrx.fpga.description import INPUTS, MEMORY_FILE, describe, memory_text
 from ppmrx.fpga.emulator.board import as_emulated, core_circuit
 from ppmrx.fpga.protocol import Flag, Histogrammed, ProbePlan
@@ -104,6 +105,8 @@ def test_the_verilog_and_the_emulated_core_agree_on_every_pin_in_every_cycle(tmp
     link.correct(Correction(3.0, -5))
     assert len(list(link.records(SYMBOLS, range(12)))) == 12
     assert link.totals["dropped"] > 0
+    given = link.records(GivenSymbols(np.array([2, 0, 1, 1, 2, 0])), range(6))
+    assert [record.sent for record in given] == [2, 0, 1, 1, 2, 0]
     rig.start(0)
     rig.board.advance(4000)
     rig.start(0)
