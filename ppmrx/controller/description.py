@@ -26,11 +26,13 @@ class LinkDescription:
         cycles: The same times in clock cycles, if the link counts those.
         most_counts: The most that one window can count, if there is such a limit.
         drops_records: It decides more symbols than it can hand over, and keeps `totals` of all.
+            Given symbols are never dropped.
         times_clicks: Whether it has `time_clicks`.
         attenuates: Whether it has an attenuator, and so `attenuate`.
         instruments: The name of the instrument in each role; empty for a simulation.
         emulated: An emulator stands in for one of them.
         exchange_windows: Count windows that pass in each call, besides those that it asks for.
+        transfer_windows: Those that pass for each given symbol, to load it and read its record.
         probe_rate: Count windows that it probes in a second of the user's time, if it knows.
         cannot_probe: Why it can neither probe nor correct, as a sentence; empty if it can.
         cannot_send: Why it cannot play a user's own symbols, likewise.
@@ -48,6 +50,7 @@ class LinkDescription:
     instruments: Mapping[str, str] = field(default_factory=dict)
     emulated: bool = False
     exchange_windows: int = 0
+    transfer_windows: float = 0.0
     probe_rate: float | None = None
     cannot_probe: str = ""
     cannot_send: str = ""

@@ -67,6 +67,7 @@ class Tracker:
         self._state, self._probe_event = "", "search"
         self._held = False  # Whether the last lock still counts as held, also during a check.
         self._symbol = self._searched_windows = 0
+        self._transfer = 0.0  # Count windows that each symbol takes besides its own.
 
     def play(
         self, symbols: SymbolSource, indices: range, until: Callable[[], bool] | None = None
@@ -78,14 +79,19 @@ class Tracker:
         Raises:
             InstrumentError: If no lock can be had.
         """
-        self._symbol = indices.start
+        self._symbol, description = indices.start, self._link.description
+        given = symbols.seed is None
+        self._transfer = description.transfer_windows if given else 0.0
         try:
             yield from self._lock()
             while True:
-                block = self._block_length(indices.stop - self._symbol, symbols)
+                block = self._block_length()
+                # If only some are recorded, the records still wanted do not limit the symbols.
+                if given or not description.drops_records:
+                    block = min(block, indices.stop - self._symbol)
                 windows = block * self._layout.symbol_windows
                 if self._phase:
-                    yield from self._wrap_if_near_a_limit(self._phase, windows)
+                    yield from self._wrap_if_near_a_limit(self._phase, self._duration(windows))
                 self._correct_for_block(windows)
                 yield from self._new_steps()
                 for record in self._link.records(symbols, range(self._symbol, indices.stop), block):
@@ -93,7 +99,7 @@ class Tracker:
                     yield record
                 if self._symbol == indices.stop or (until and until()):
                     return
-                if not self._follow(windows):
+                if not self._follow(self._duration(windows)):
                     yield from self._search(self._fringes)
         except _LockError as error:
             self._lose(str(error))
@@ -110,15 +116,16 @@ class Tracker:
         share = self._layout.share
         return tuning.LEAST_EARNED * self._unit * (1 - share) / share
 
-    def _block_length(self, remaining: int, source: SymbolSource) -> int:
+    def _block_length(self) -> int:
         """Return the symbols in which the drift adds about as much error as there is already."""
         estimator, shortest = self._fringes[-1].estimator, self._shortest_block()
         windows = estimator.hold_time(max(estimator.variance, tuning.HARMLESS_ERROR**2))
         windows = min(max(windows, shortest), tuning.BLOCK_RANGE * shortest)
-        symbols = math.ceil(windows / self._layout.symbol_windows)
-        if self._link.description.drops_records and source.seed is not None:
-            return symbols  # Only some are recorded, so `remaining` does not limit them.
-        return min(symbols, remaining)
+        return math.ceil(windows / (self._layout.symbol_windows + self._transfer))
+
+    def _duration(self, windows: int) -> float:
+        """Return the time that a block of so many count windows takes. The light drifts in all."""
+        return windows + self._transfer * windows / self._layout.symbol_windows
 
     def _correct_for_block(self, windows: int, phase_volts: float | None = None) -> None:
         """Set both outputs for the middle of the next block, and note the errors to expect.
@@ -126,19 +133,23 @@ class Tracker:
         `phase_volts` is played if the phase is not held.
         """
         layout, phase, bias = self._layout, self._phase, self._bias
-        middle = self._link.clock + self._exchange + windows / 2
+        # Symbols that are loaded first take one more exchange.
+        wait = 2 * self._exchange if self._transfer else self._exchange
+        duration = self._duration(windows)
+        middle = self._link.clock + wait + duration / 2
         phase_residual = bias_residual = None
         bias_codes = 0
         if phase:
             angle, variance = phase.estimator.at(middle)
             code = min(max(round(angle / phase.step), 0), phase.top)
             phase_volts = layout.phase_volts[code]
-            phase_residual = _residual(phase, angle - code * phase.step, variance, windows)
+            phase_residual = _residual(phase, angle - code * phase.step, variance, duration)
         if bias:
             angle, variance = bias.estimator.at(middle)
             bias_codes = self._bias_codes(bias, angle)
             miss = angle - (layout.darkest + bias_codes) * bias.step
-            bias_residual = _residual(bias, miss, variance, windows) / bias.step * layout.code_volts
+            radians = _residual(bias, miss, variance, duration)
+            bias_residual = radians / bias.step * layout.code_volts
         self._correction = Correction(phase_volts, bias_codes)
         self._link.correct(self._correction)
         self._steps.append(
@@ -235,7 +246,7 @@ class Tracker:
             estimator.restart(now, angle, variance)
         self._aim_probes()
 
-    def _wrap_if_near_a_limit(self, phase: Fringe, windows: int) -> Iterator[TrackingStep]:
+    def _wrap_if_near_a_limit(self, phase: Fringe, windows: float) -> Iterator[TrackingStep]:
         """Go back by a turn if the next block needs it.
 
         The config's v_pi gives the turn only roughly. So after the first wraps the dark point is
@@ -329,7 +340,7 @@ class Tracker:
             self._steps.append(TrackingStep(state, self._symbol, note=note))
 
 
-def _residual(fringe: Fringe, miss: float, variance: float, windows: int) -> float:
+def _residual(fringe: Fringe, miss: float, variance: float, windows: float) -> float:
     """Return the rms error in a block, in radians.
 
     It has three parts: the forecast's variance, the angle by which the DAC misses the forecast,
