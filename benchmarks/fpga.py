@@ -9,13 +9,18 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 import ppmrx
 from benchmarks import uart_lock
 from ppmrx.controller.link import Probe
 from ppmrx.fpga.boards.catalogue import BOARDS, dac_delay
 from ppmrx.fpga.boards.wiring import assign_pins
+from ppmrx.fpga.clocks import BoardClock
 from ppmrx.fpga.connection import open_core
 from ppmrx.fpga.fit import fit_policy
+from ppmrx.fpga.image import empty_image
+from ppmrx.fpga.link import transfer_seconds
 from ppmrx.support.extras import require_extra
 from ppmrx.workflows.emulate import emulate
 
@@ -25,6 +30,9 @@ TIMED_BOARD = "ulx3s-85f"
 SEEDS = range(1, 6)
 EMULATED_SYMBOLS = 5000
 EMULATED_WINDOWS = 100_000
+SENT_SYMBOLS = 20_000
+ORDERS = (16, 256)
+BAUD_RATES = (1_000_000, 3_000_000)
 
 
 def run() -> Iterator[tuple[str, str]]:
@@ -33,8 +41,10 @@ def run() -> Iterator[tuple[str, str]]:
     config = ppmrx.load_config(CONFIG, DESIGN)
     policy = ppmrx.compile(config)
     yield from uart_lock.run()
+    yield from _uart_rates()
     with tempfile.TemporaryDirectory() as folder:
         yield from _emulate(Path(folder))
+        yield from _emulate_sending(Path(folder))
         for board in BOARDS:
             built = ppmrx.export(policy, Path(folder, board), config=config, board=board)
             assert built.bitstream is not None
@@ -60,6 +70,27 @@ def _seeds(config: ppmrx.Config, policy: ppmrx.Policy) -> Iterator[tuple[str, st
     )
     for name, (used, available) in routes[0].resources.items():
         yield f"{name}, {TIMED_BOARD}", f"{used:,} of {available:,}"
+
+
+def _uart_rates() -> Iterator[tuple[str, str]]:
+    """These are calculated, from the bytes and the round trips that a symbol takes."""
+    for order in ORDERS:
+        for baud_rate in BAUD_RATES:
+            config = ppmrx.load_config(CONFIG, {"signal.order": order, "fpga.baud_rate": baud_rate})
+            assert config.fpga is not None
+            seconds = transfer_seconds(empty_image(config).settings, BoardClock(config.fpga))
+            yield f"Given symbols, M = {order}, {baud_rate:,} baud", f"{1 / seconds:,.0f} symbols/s"
+
+
+def _emulate_sending(folder: Path) -> Iterator[tuple[str, str]]:
+    # With no delays of its own, the emulator is the bench that the config describes.
+    with emulate(ppmrx.load_config(uart_lock.CONFIG, {"emulator": None})) as emulation:
+        slots = np.random.default_rng(0).integers(emulation.config.signal.order, size=SENT_SYMBOLS)
+        ppmrx.run(emulation.config, send=slots[:100], output=folder / "first-lock")
+        started = time.process_time()
+        ppmrx.run(emulation.config, send=slots, output=folder / "message")
+        seconds = time.process_time() - started
+    yield "Emulated core, given symbols under a lock", f"{SENT_SYMBOLS / seconds:,.0f} symbols/s"
 
 
 def _emulate(folder: Path) -> Iterator[tuple[str, str]]:

@@ -31,7 +31,7 @@ from ppmrx.support.text import quoted
 
 # One exchange stays well inside the shortest watchdog, even at the lowest baud rate.
 WORDS_PER_READ = 256
-_FRAMES_PER_WRITE = 32
+FRAMES_PER_WRITE = 32
 _QUIET_SECONDS = 0.05
 _LONGEST_PAUSE_BYTES = 900
 _LONGEST_PAUSE_SECONDS = 0.05
@@ -168,8 +168,8 @@ class Host:
         return status
 
     def _send(self, commands: Commands) -> Status:
-        for first in range(0, len(commands), _FRAMES_PER_WRITE):
-            status, _ = self.read(0, commands[first : first + _FRAMES_PER_WRITE])
+        for first in range(0, len(commands), FRAMES_PER_WRITE):
+            status, _ = self.read(0, commands[first : first + FRAMES_PER_WRITE])
         return status
 
     def _reply(self, most_words: int, deadline: float) -> tuple[Status, bytes]:

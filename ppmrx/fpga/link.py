@@ -21,21 +21,25 @@ from ppmrx.errors import InputError, InstrumentError
 from ppmrx.fpga.clocks import CoreClock
 from ppmrx.fpga.compatibility import VERSION_1_LIMITS, check_plays_symbols, why_cannot_send
 from ppmrx.fpga.fit import fit_policy
-from ppmrx.fpga.host import WORDS_PER_READ, Commands, Host
+from ppmrx.fpga.host import FRAMES_PER_WRITE, WORDS_PER_READ, Commands, Host
 from ppmrx.fpga.image import Image
 from ppmrx.fpga.jobs import SPARE_CYCLES, Jobs
 from ppmrx.fpga.protocol import (
     BIN_BITS,
     BINS,
+    CHECKSUM_BYTES,
     CODE_BITS,
+    FIFO_WORD_BITS,
     FRAME_BYTES,
     SETTING_BITS,
     STATUS_BYTES,
+    SYMBOLS_PER_LOAD,
     VALUE_BITS,
     Command,
     Flag,
     Histogrammed,
     ProbePlan,
+    Settings,
     Status,
 )
 from ppmrx.fpga.readout import (
@@ -50,6 +54,7 @@ from ppmrx.support.typedefs import Integers
 # What a USB serial adapter adds to a round trip, at its lowest latency.
 _USB_SECONDS = 1e-3
 _USUAL_EXCHANGE_BYTES = 6 * FRAME_BYTES + sum(STATUS_BYTES)
+_EMPTY_EXCHANGE_BYTES = FRAME_BYTES + sum(STATUS_BYTES) + CHECKSUM_BYTES
 
 
 class AttenuatorError(InstrumentError):
@@ -94,6 +99,7 @@ class CoreLink(Link):
             instruments=instruments,
             emulated=bool(status.flags & Flag.EMULATED),
             exchange_windows=round(round_trip_seconds(fpga, clock) / self._window_seconds),
+            transfer_windows=transfer_seconds(settings, clock) / self._window_seconds,
             probe_rate=clock.speed / self._window_seconds,
             cannot_probe=VERSION_1_LIMITS if status.version == 1 else "",
             cannot_send=why_cannot_send(status),
@@ -299,6 +305,14 @@ def round_trip_seconds(fpga: FpgaConfig, clock: CoreClock) -> float:
     on_wire = _USUAL_EXCHANGE_BYTES * clock.byte_seconds
     in_core = (BINS + SPARE_CYCLES) / fpga.clock  # It clears its histogram before a probe.
     return on_wire + in_core + clock.during_pause(_USB_SECONDS + fpga.phase_settling)
+
+
+def transfer_seconds(settings: Settings, clock: CoreClock) -> float:
+    """Return about what loading a given symbol and reading its record cost, in a long burst."""
+    frames, words = 1 / SYMBOLS_PER_LOAD, words_in_record(settings)
+    exchanges = frames / FRAMES_PER_WRITE + words / WORDS_PER_READ
+    on_wire = frames * FRAME_BYTES + words * FIFO_WORD_BITS / 8 + exchanges * _EMPTY_EXCHANGE_BYTES
+    return on_wire * clock.byte_seconds + exchanges * clock.during_pause(_USB_SECONDS)
 
 
 def core_name(fpga: FpgaConfig) -> str:

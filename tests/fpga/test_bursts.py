@@ -105,6 +105,16 @@ def test_the_longest_burst_fits_the_fifo_though_nothing_is_read(lead):
     assert (status.symbols, status.dropped) == (len(slots), 0)
 
 
+def test_the_link_knows_how_long_given_symbols_take():
+    """The tracker forecasts the drift from this."""
+    rig = noisy_rig(2)
+    link, burst = rig.link(), longest_burst(rig.image.settings)
+    began = link.clock
+    send(link, message(rig, burst))
+    stated = link.description.exchange_windows + burst * (2 + link.description.transfer_windows)
+    assert link.clock - began == pytest.approx(stated, rel=0.1)
+
+
 def test_a_symbol_keeps_all_twelve_bits():
     rig = noisy_rig(2)
     rig.host.load_burst(slots := [0xFFF, 0x801, 0x5A5, 0xA5A, 0x001])
