@@ -17,7 +17,7 @@ from ppmrx.coding.soft import slot_probabilities
 from ppmrx.support.npy import npy_header
 
 _CHANNELS = ((4, "2/3", 2.075, 0.2), (16, "2/3", 2.035, 0.1), (16, "1/2", 0.868, 1e-9))
-"""Order, rate, and the counts of a pulse and of an empty slot at the threshold of direct detection."""
+"""Order, rate, and the counts of a pulse and of an empty slot at direct detection's threshold."""
 _MARGIN = 10 ** (0.2 / 10)
 _CODEWORDS = 96
 

@@ -10,8 +10,9 @@ from ppmrx.coding.iterative import decode_codewords
 from ppmrx.coding.soft import Probabilities, information
 from ppmrx.errors import InputError
 
-_SPARE_INFORMATION = 0.08
-"""The share of log2(M) bits, beyond the rate, with which nearly every codeword decodes."""
+_SPARE_INFORMATION = {4: 0.08, 8: 0.08, 16: 0.09, 32: 0.1, 64: 0.11, 128: 0.12, 256: 0.12}
+"""By order, the share of log2(M) bits beyond the rate with which codewords decode. It was measured
+for counting with no noise at rate 1/3, which needs the most; other cases need as little as 0.03."""
 _NO_INFORMATION = 0.01
 """Below this share, the light cannot be told from none."""
 _CONVINCING = 20.0
@@ -74,7 +75,7 @@ class Diagnosis:
         That is exact for counting with no noise. With noise it falls faster, and less would do.
         """
         found = self._failures.weakest
-        needed = self._code.data_bits / CODE_BITS + _SPARE_INFORMATION
+        needed = self._code.data_bits / CODE_BITS + _SPARE_INFORMATION[self._code.order]
         if not _NO_INFORMATION < found < needed:
             return None
         return 10 * math.log10(math.log1p(-needed) / math.log1p(-found))

@@ -16,7 +16,7 @@ import numpy as np
 from ppmrx.coding.code import CODE_BITS, TERMINATION_BITS, Bits, Code, crc32
 from ppmrx.coding.lanes import LANES, Lanes, bounded, constant, filled, get, put
 from ppmrx.coding.soft import Probabilities
-from ppmrx.support.jit import jit, shared
+from ppmrx.support.jit import inlined, jit
 from ppmrx.support.typedefs import Flags, Integers
 
 MOST_ITERATIONS = 32
@@ -58,8 +58,9 @@ def _iterate(code: Code, probabilities: Probabilities, data: Bits, passed: Flags
         filled((2 * code.order,), 0),
         filled((steps,), 0),
     )
+    depths = tuple(range(code.symbol_bits))
     for _ in range(MOST_ITERATIONS):
-        _inner_pass(channel, from_outer, from_inner, inner_backward, up, down)
+        _inner_pass(depths, channel, from_outer, from_inner, inner_backward, up, down)
         _outer_pass(code.places, from_inner, from_outer, outer_backward, leaning)
         decided = (leaning[:-TERMINATION_BITS] > 0).view(np.uint8)
         new = np.flatnonzero((crc32(decided)[:count] == 0) & ~passed)
@@ -70,7 +71,13 @@ def _iterate(code: Code, probabilities: Probabilities, data: Bits, passed: Flags
 
 @jit
 def _inner_pass(
-    channel: Lanes, prior: Lanes, extrinsic: Lanes, backward: Lanes, up: Lanes, down: Lanes
+    depths: tuple[int, ...],
+    channel: Lanes,
+    prior: Lanes,
+    extrinsic: Lanes,
+    backward: Lanes,
+    up: Lanes,
+    down: Lanes,
 ) -> None:
     """Find `extrinsic` from the `prior` of each code bit and the `channel`, shape (symbols, M).
 
@@ -79,18 +86,20 @@ def _inner_pass(
     has the children 2 n and 2 n + 1 (node 0 shares those of node 1), and slot m is the leaf M + m.
     The lowest bit of a node's number is its state. `down` holds the probability of all that comes
     before a node, and `up` that of all that comes after it.
+
+    `depths` numbers a symbol's bits. Numba compiles for each length of a tuple, and so
+    can unroll the tree.
     """
-    symbols, order, _ = channel.shape
-    bits = CODE_BITS // symbols
+    symbols, bits, order = len(channel), len(depths), 1 << len(depths)
     for symbol in range(symbols - 1, 0, -1):
-        _sum_up(channel, prior, backward, symbol, up)
+        _sum_up(depths, channel, prior, backward, symbol, up)
         total = get(up, 0) + get(up, 1)
         put(backward, (symbol, 0), get(up, 0) / total)
         put(backward, (symbol, 1), get(up, 1) / total)
 
     zero, one = constant(_SCALE), constant(0)
     for symbol in range(symbols):
-        _sum_up(channel, prior, backward, symbol, up)
+        _sum_up(depths, channel, prior, backward, symbol, up)
         bit = symbol * bits
         flip = get(prior, bit)
         put(down, 2, _mix(zero, one, flip))
@@ -114,11 +123,12 @@ def _inner_pass(
         zero, one = zero / total, one / total
 
 
-@shared
-def _sum_up(channel: Lanes, prior: Lanes, backward: Lanes, symbol: int, up: Lanes) -> None:
+@inlined
+def _sum_up(
+    depths: tuple[int, ...], channel: Lanes, prior: Lanes, backward: Lanes, symbol: int, up: Lanes
+) -> None:
     """Fill in `up` for one symbol's tree, from the leaves."""
-    symbols, order, _ = channel.shape
-    bits = CODE_BITS // symbols
+    bits, order = len(depths), 1 << len(depths)
     for slot in range(order):
         put(up, order + slot, get(channel, (symbol, slot)) * get(backward, (symbol + 1, slot & 1)))
     for depth in range(bits - 1, -1, -1):
@@ -172,36 +182,36 @@ def _outer_pass(
         put(leaning, step, a2 * b2 + a3 * b3 - a0 * b0 - a1 * b1)
 
 
-@shared
+@inlined
 def _priors(places: Integers, prior: Lanes, step: int) -> tuple[Lanes, Lanes, Lanes]:
     return get(prior, places[step, 0]), get(prior, places[step, 1]), get(prior, places[step, 2])
 
 
-@shared
+@inlined
 def _states(sums: Lanes, step: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     return get(sums, (step, 0)), get(sums, (step, 1)), get(sums, (step, 2)), get(sums, (step, 3))
 
 
-@shared
+@inlined
 def _branches(x: Lanes, y: Lanes, y_again: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Return the priors of x y = 00, 01, 10 and 11."""
     x0, y0, y1 = constant(1) - x, (constant(1) - y) * (constant(1) - y_again), y * y_again
     return x0 * y0, x0 * y1, x * y0, x * y1
 
 
-@shared
+@inlined
 def _normalised(s0: Lanes, s1: Lanes, s2: Lanes, s3: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     scale = constant(1) / (s0 + s1 + s2 + s3)
     return s0 * scale, s1 * scale, s2 * scale, s3 * scale
 
 
-@shared
+@inlined
 def _mix(if_zero: Lanes, if_one: Lanes, probability: Lanes) -> Lanes:
     """Return the mean over a bit that is 1 with this probability."""
     return if_zero * (constant(1) - probability) + if_one * probability
 
 
-@shared
+@inlined
 def _probability(zero: Lanes, one: Lanes) -> Lanes:
     """Return the probability that a bit is 1, from the weights of its two values."""
     return bounded(one / (zero + one), _LEAST, 1 - _LEAST)

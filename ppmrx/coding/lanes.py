@@ -16,7 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from ppmrx.support.jit import shared
+from ppmrx.support.jit import inlined
 
 LANES = 16
 """Codewords decoded side by side. That many single-precision numbers fill a cache line."""
@@ -57,7 +57,7 @@ def _larger(one: Lanes, other: Lanes) -> Lanes:
     return np.maximum(one, other)
 
 
-@shared
+@inlined
 def bounded(row: Lanes, low: float, high: float) -> Lanes:
     """Return the row, with each value moved into the range."""
     return _smaller(_larger(row, constant(low)), constant(high))
@@ -79,15 +79,15 @@ type_callable(constant)(lambda _: lambda value: _ROW)
 
 
 def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
-    """Return a pointer to a row, from the types and the values of an array and its index."""
+    """Return a pointer to a row, from the types and values of a `filled` array and its index."""
     array = context.make_array(kinds[0])(context, builder, values[0])
-    given = [(values[1], kinds[1])]
     if isinstance(kinds[1], types.BaseTuple):
-        given = list(zip(cgutils.unpack_tuple(builder, values[1]), kinds[1], strict=True))
-    index = [context.cast(builder, value, kind, types.intp) for value, kind in given]
-    first_lane = context.get_constant(types.intp, 0)
-    pointer = cgutils.get_item_pointer(context, builder, kinds[0], array, [*index, first_lane])
-    return builder.bitcast(pointer, _VECTOR.as_pointer())
+        given = zip(cgutils.unpack_tuple(builder, values[1]), kinds[1], strict=True)
+        major, minor = (context.cast(builder, value, kind, types.intp) for value, kind in given)
+        row = builder.add(builder.mul(major, builder.extract_value(array.shape, 1)), minor)
+    else:
+        row = context.cast(builder, values[1], kinds[1], types.intp)
+    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [row], inbounds=True)
 
 
 def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:

@@ -42,6 +42,13 @@ def shared(function: _Function) -> _Function:
     return function
 
 
+def inlined(function: _Function) -> _Function:
+    """As `shared`, with its code put in place of each call. A call with many arrays is slow."""
+    _SHARED.append(function)
+    register_jitable(error_model="numpy", forceinline=True)(function)
+    return function
+
+
 def _shared_sources(function: Callable[..., Any]) -> list[str]:
     """Return a checksum of the file of each shared function that this one's module has."""
     imported = list(function.__globals__.values())

@@ -99,7 +99,7 @@ def test_the_inner_pass_is_the_sum_over_all_slots(order):
     channel[:2] = random.random((2, order, 1))
     prior[: 2 * bits] = random.uniform(0.1, 0.9, (2 * bits, 1))
     scratch = filled((code.symbols + 1, 2), 1), filled((2 * order,), 0), filled((2 * order,), 0)
-    iterative._inner_pass(channel, prior, extrinsic, *scratch)
+    iterative._inner_pass(tuple(range(bits)), channel, prior, extrinsic, *scratch)
 
     both = np.arange(order**2)
     flips = (both ^ both >> 1)[:, None] >> np.arange(2 * bits)[::-1] & 1
