@@ -19,6 +19,7 @@ PPMRX = [sys.executable, "-m", "ppmrx"]
 _BLOCK = re.compile(r"(?ms)^(<!-- not played: [^\n]*\n)?```(\w+)\n(.*?)^```")
 _PROMPTS = {"console": r"\$ ppmrx ", "sh": "ppmrx "}
 _TIMEOUT_SECONDS = 300
+_EXIT_1 = ("Inconsistent", "complete   no")
 
 
 def play_page(page: Path) -> None:
@@ -58,7 +59,7 @@ def play_notebook(path: Path) -> None:
 
 def _check(arguments: list[str], shown: str) -> None:
     finished = subprocess.run([*PPMRX, *arguments], capture_output=True, text=True, check=False)
-    disagrees = "Inconsistent" in shown
+    disagrees = any(words in shown for words in _EXIT_1)
     printed = finished.stdout.replace(os.sep, "/")  # The pages spell paths as POSIX does.
     as_shown = doctest.OutputChecker().check_output(shown or "...", printed, doctest.ELLIPSIS)
     if finished.returncode != disagrees or not as_shown:

@@ -1,4 +1,4 @@
-"""A file that travels with its length and a checksum. docs/formats.md gives the layout.
+"""A file that travels with its length and a checksum. docs/coding.md gives the layout.
 
 Every block has its own header, so it can be placed whatever was lost before it.
 """
