@@ -23,7 +23,7 @@ RECEIVERS = {
     "direct": {"kind": "direct"},
     "most information": {"objective": "information"},
     "least error": {},
-    "static": {"kind": "static"},
+    "static": {"kind": "static", "objective": "information"},
 }
 REFERENCE = {
     ("2/3", 4, 0.8, 0.2, 0.995, 3): (2.594, 1.741, 1.792, 1.75),

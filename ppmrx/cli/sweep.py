@@ -172,8 +172,8 @@ def _print_result(result: SweepResult) -> None:
         rows.append(("direct detection", f"{kept} of the light"))
     rows += [("table", str(result.table)), ("figure", str(result.figure))]
     print_rows(rows)
-    if len({point["photons"] for point in points}) > 1 and result.thresholds:
-        _print_thresholds(result)
+    if result.thresholds:
+        _print_codewords(result)
     if result.consistent is None:
         return
     print()
@@ -188,10 +188,15 @@ def _print_result(result: SweepResult) -> None:
         print(f"Too few errors to tell at {unsure} points; a larger budget adds to their counts.")
 
 
-def _print_thresholds(result: SweepResult) -> None:
+def _print_codewords(result: SweepResult) -> None:
     from ppmrx.workflows.sweep.grid import describe
 
-    rate = next(point["code_rate"] for point in result.points if point["code_rate"])
+    points = [point for point in result.points if point["codewords"]]
+    rate = points[0]["code_rate"]
+    if len({point["photons"] for point in points}) == 1:
+        print(f"\nWith the code of rate {rate}, these codewords failed:")
+        print_rows((describe(p), f"{p['codeword_errors']:,} of {p['codewords']:,}") for p in points)
+        return
     print(f"\nWith the code of rate {rate}, one codeword in ten fails at:")
     rows = []
     for entry in result.thresholds:
@@ -203,20 +208,20 @@ def _print_thresholds(result: SweepResult) -> None:
     print_rows(rows)
     ranges = dict.fromkeys(filter(None, (entry["next_photons"] for entry in result.thresholds)))
     if ranges:
-        print(
-            f"\nThe photons are too coarse or miss a threshold. Add {','.join(ranges)} to them; "
-            "the counts so far are used again."
-        )
+        print(f"\nNext, add {','.join(ranges)} to the photons. The counts so far are used again.")
 
 
 def _with_interval(entry: dict[str, Any], name: str, stem: str, style: str, unit: str) -> str:
     value, low, high = entry[name], entry[f"{stem}_low"], entry[f"{stem}_high"]
     if low is not None and high is not None:
-        interval = f"{low:{style}} to {high:{style}}"
+        interval = f"{low:{style}} to {high:{style}} {unit}"
     elif low is not None:
-        interval = f"above {low:{style}}"
+        interval = f"above {low:{style}} {unit}"
     elif high is not None:
-        interval = f"below {high:{style}}"
+        interval = f"below {high:{style}} {unit}"
     else:
         interval = "too few codewords for an interval"
-    return f"not found ({interval})" if value is None else f"{value:{style}} {unit} ({interval})"
+    # The interval comes first, since on a coarse grid the estimate says no more than it does.
+    return (
+        f"{interval} (not bracketed)" if value is None else f"{interval} (estimate {value:{style}})"
+    )

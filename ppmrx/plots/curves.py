@@ -51,10 +51,11 @@ _AXIS_LABELS = {
 }
 _TIMES = ("slot_length", "guard", "dead_time", "afterpulse_time", "blanking_s")
 _MARKERS_PER_CURVE = 8
-# A bar at the limit, with an arrow down from it.
-_LIMIT_MARKER = Path(
-    [(-0.35, 0), (0.35, 0), (0, 0), (0, -1), (-0.25, -0.6), (0, -1), (0.25, -0.6)],
-    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
+_WIDEST_JOINED = 1.07
+"""A ratio of photons. A line across a wider gap would make the code's cliff look like a slope."""
+_ARROW = Path(
+    [(0, -0.3), (0, -1), (-0.17, -0.72), (0, -1), (0.17, -0.72)],
+    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
 )
 
 
@@ -191,6 +192,8 @@ def _draw_coded_panel(
         upper = lower = figure.add_subplot(cell)
     for kind, points in curves.items():
         _draw_failures(upper, points, abscissa, kind)
+    if not all(row["codeword_errors"] for row in rows):
+        upper.plot([], [], " ", color="0.3", marker="$↓$", label="no failure: upper limit")
     upper.axhline(FAILURE_RATE, color="0.6", linewidth=0.8, zorder=1)
     # The interval of a few failures spans decades; it may run off the axes, not stretch them.
     least = min(row["codeword_error_rate"] or row["codeword_interval_high"] for row in rows)
@@ -200,6 +203,7 @@ def _draw_coded_panel(
     _scale_abscissa(lower, np.unique(_column(rows, abscissa)), abscissa)
     upper.grid(color="0.9", linewidth=0.6)
     upper.set_axisbelow(True)
+    upper.yaxis.set_major_formatter("{x:g}")
     if found:
         _draw_thresholds(lower, found)
 
@@ -209,13 +213,19 @@ def _draw_failures(axes: Axes, rows: Rows, abscissa: str, kind: str) -> None:
     names = ("codeword_error_rate", "codeword_interval_low", "codeword_interval_high")
     x, rate, low, high = (_column(rows, name) for name in (abscissa, *names))
     seen = rate > 0
-    style = {"color": colour, "linestyle": dashes, "linewidth": 1.2, "marker": marker or "."}
-    axes.plot(x, np.where(seen, rate, np.nan), label=label, markersize=5, mfc="white", **style)
+    # Markers are hollow, so that those of kinds which all fail, or never, show through each other.
+    marks: dict[str, Any] = {"color": colour, "marker": marker or ".", "markersize": 6}
+    marks["markerfacecolor"] = "none" if marker else colour
+    gaps = np.zeros(0, int)
+    if abscissa == "photons":
+        gaps = 1 + np.flatnonzero((x[1:] > _WIDEST_JOINED * x[:-1]) & (rate[1:] != rate[:-1]))
+    line = (np.insert(each, gaps, np.nan) for each in (x, np.where(seen, rate, np.nan)))
+    axes.plot(*line, label=label, linestyle=dashes, linewidth=1.2, **marks)
     axes.vlines(x[seen], low[seen], high[seen], colors=colour, linewidth=0.8, zorder=1.5)
     if not seen.all():
-        limits = {"linestyle": "", "marker": _LIMIT_MARKER, "markersize": 16, "mfc": "none"}
-        axes.plot(x[~seen], high[~seen], color=colour, markeredgewidth=0.8, **limits)
-        axes.plot([], [], color="0.4", label="no failure: upper limit", **limits)
+        axes.plot(x[~seen], high[~seen], linestyle="", **marks)
+        arrow: dict[str, Any] = {"marker": _ARROW, "markersize": 24, "markerfacecolor": "none"}
+        axes.plot(x[~seen], high[~seen], " ", color="0.3", **arrow)
 
 
 def _draw_thresholds(axes: Axes, rows: Rows) -> None:
@@ -225,23 +235,22 @@ def _draw_thresholds(axes: Axes, rows: Rows) -> None:
         _, colour, _, marker = STYLES[row["kind"]]
         photons, low, high = (row[f"threshold_{name}"] for name in ("photons", "low", "high"))
         axes.hlines(place, low or left, high or right, colors=colour, linewidth=1.2)
-        axes.plot(photons, place, color=colour, marker=marker or ".", markersize=5, mfc="white")
+        face = "white" if marker else colour
+        axes.plot(photons, place, color=colour, marker=marker or ".", markerfacecolor=face)
         if (saved := row["coded_light_saved_db"]) is None:
             continue
         ends = [row[f"coded_light_saved_{end}"] for end in ("low", "high")]
-        interval = "open interval" if None in ends else "{:.2f} to {:.2f}".format(*ends)
+        interval = "open interval" if None in ends else "{:+.2f} to {:+.2f}".format(*ends)
         on_the_left = axes.transLimits.transform(axes.transScale.transform((photons, 0)))[0] < 0.5
         axes.annotate(
-            f"saves {saved:.2f} dB ({interval})".replace("-", "−"),
+            f"{saved:+.2f} dB saved ({interval})".replace("-", "−"),
             (photons, place),
-            (0, 4),
+            (0, 5),
             textcoords="offset points",
             horizontalalignment="left" if on_the_left else "right",
             fontsize="small",
         )
-    axes.set(
-        xlim=(left, right), ylim=(len(rows) - 0.5, -0.9), yticks=[], ylabel="one in\nten fails"
-    )
+    axes.set(xlim=(left, right), ylim=(len(rows) - 0.5, -0.9), yticks=[], ylabel="threshold")
     axes.grid(color="0.9", linewidth=0.6)
     axes.set_axisbelow(True)
 

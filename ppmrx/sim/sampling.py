@@ -6,7 +6,6 @@ budget alone, not on the number of workers or on interruptions. A run of codewor
 same way: read "codeword" for "symbol".
 """
 
-import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +15,8 @@ from threading import Event
 from typing import NamedTuple, Protocol
 
 import numpy as np
+
+from ppmrx.support.cores import usable_cores
 
 SAMPLER_VERSION = 1
 """Part of the key of stored counts. Raise it when a seed would come to draw other symbols."""
@@ -101,7 +102,7 @@ class Threads:
     """Workers in this process. The walker releases the GIL, and threads need no main guard."""
 
     def __init__(self, count: int | None = None) -> None:
-        self.capacity = count or _usable_cores()
+        self.capacity = count or usable_cores()
         self._pool = ThreadPoolExecutor(self.capacity, thread_name_prefix="ppmrx")
         self._cancel = Event()
 
@@ -182,9 +183,3 @@ def _tasks(chunks: Chunks, seed: tuple[int, ...], start: int, stop: int) -> Iter
         if first + size > start:
             stream = np.random.SeedSequence(seed[0], spawn_key=(*seed[1:], index))
             yield Task(stream, max(start - first, 0), min(stop - first, size))
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -55,6 +55,11 @@ def threshold_warnings(rows: Sequence[Row], entries: Sequence[Row]) -> list[str]
         place = {key: entry[key] for key in entry if key not in (*_COLUMNS, "next_photons")}
         curve = [row for row in rows if place.items() <= row.items() and row["codewords"]]
         warnings += [f"{describe(place)}: {caveat}" for caveat in _caveats(entry, curve)]
+    if any(entry["threshold_photons"] and entry["next_photons"] for entry in entries):
+        warnings.append(
+            "the photons are too coarse to follow the fall of the error rate, so a threshold may "
+            "lie anywhere in its interval, and likewise the light saved"
+        )
     return warnings
 
 
@@ -66,8 +71,8 @@ def _caveats(entry: Mapping[str, Any], curve: Sequence[Row]) -> list[str]:
     caveats = []
     if low is None or high is None:
         caveats.append(
-            "no point is surely on each side of one failure in ten, so the threshold's interval "
-            "is open; send more codewords, or sweep further from it"
+            "the threshold's interval is open, for want of a point that is surely on one side of "
+            "it; send more codewords, or sweep further from it"
         )
     above = [row for row in curve if high is not None and row["photons"] > high]
     if again := [row["photons"] for row in above if row["codeword_interval_low"] > FAILURE_RATE]:
@@ -101,10 +106,10 @@ def _next(counts: Sequence[Count], found: Estimate) -> str | None:
         if too_dim:
             return _range(photons[-1], min(2 * photons[-1], MAX_PHOTONS))
         return _range(photons[0] / 2, photons[0])
-    # The ends of the interval can move only as far as the neighbours of the slope allow.
+    # Where the interval is open, the estimate's neighbour stands in for its end.
     failing = [count.photons for count in counts if count.errors > FAILURE_RATE * count.codewords]
     start = found.low or max((x for x in failing if 0 < x <= found.value), default=photons[0])
-    stop = found.high or min(x for x in photons if x >= found.value)
+    stop = found.high or min((x for x in photons if x >= found.value), default=photons[-1])
     inside = [x for x in photons if start <= x <= stop]
     widest = max((b / a for a, b in pairwise(inside)), default=1.0)
     return _range(start, stop) if 10 * math.log10(widest) > 2 * _STEP_DB else None
