@@ -108,7 +108,7 @@ class TransmitterConfig(OutputConfig):
 class BenchConfig(Section):
     """The instruments of a bench that the host steps slot by slot.
 
-    The first three are required, unless the attenuator stands alone beside an FPGA.
+    The first three are required, unless an FPGA takes their place.
     """
 
     counter: CounterConfig | None = None
@@ -119,7 +119,16 @@ class BenchConfig(Section):
     timing: TimingConfig = TimingConfig()
 
     @property
+    def stepped(self) -> bool:
+        """Whether it names any instrument besides the attenuator."""
+        return any((self.counter, self.modulator, self.transmitter, self.phase_shifter))
+
+    @property
     def attenuator_alone(self) -> bool:
         """Whether the attenuator is its only instrument."""
-        others = (self.counter, self.modulator, self.transmitter, self.phase_shifter)
-        return self.attenuator is not None and not any(others)
+        return self.attenuator is not None and not self.stepped
+
+    @property
+    def empty(self) -> bool:
+        """Whether it names no instrument, and only gives an FPGA its `max_faults`."""
+        return self.attenuator is None and not self.stepped

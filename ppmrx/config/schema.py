@@ -168,7 +168,7 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _bench_is_whole(self) -> Self:
-        if self.bench is None or (self.fpga and self.bench.attenuator_alone):
+        if self.bench is None or (self.fpga and not self.bench.stepped):
             return self
         for role in ("counter", "modulator", "transmitter"):
             if getattr(self.bench, role) is None:

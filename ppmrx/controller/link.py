@@ -142,7 +142,8 @@ class Link(ABC):
             indices: Of the records.
             block: Send no more than this many symbols. A link that drops records sends exactly
                 so many, and yields as many of the first as it can hand over quickly: at least
-                one, and at most one for each index.
+                one, and at most one for each index. A block of given symbols may end early after
+                a fault, since its correction is stale by then.
         """
 
     def probe(self, probe: Probe, /) -> Sequence[int]:

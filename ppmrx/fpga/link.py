@@ -138,7 +138,7 @@ class CoreLink(Link):
         if block is not None:
             self._check_can_probe()
         if symbols.seed is None:
-            yield from self._send(symbols, indices[:block])
+            yield from self._send(symbols, indices, block)
         elif indices:
             yield from self._sample(symbols.seed, indices, block)
 
@@ -218,13 +218,16 @@ class CoreLink(Link):
         check_watchdog(self._jobs.status)
         check_end(self._jobs.status, wanted, captured, errors)
 
-    def _send(self, symbols: SymbolSource, indices: range) -> Iterator[SymbolRecord]:
+    def _send(
+        self, symbols: SymbolSource, indices: range, block: int | None
+    ) -> Iterator[SymbolRecord]:
         """Play exactly these symbols, in bursts. Those whose records are lost are played again.
 
         A fault on the UART does not depend on what was counted, so that favours no outcome.
         """
         if self.description.cannot_send:
             raise InputError(self.description.cannot_send)
+        indices = indices[:block]
         while burst := list(symbols.at(indices[: longest_burst(self._settings)])):
             try:
                 for record in self._play_burst(burst):
@@ -233,6 +236,8 @@ class CoreLink(Link):
                     yield record
             except ReplyError as fault:
                 self._jobs.recover(fault)
+                if block is not None:
+                    return  # The light has drifted meanwhile, so the lock must go first.
 
     def _play_burst(self, burst: list[int]) -> Iterator[SymbolRecord]:
         self._host.load_burst(burst)

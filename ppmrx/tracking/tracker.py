@@ -94,12 +94,16 @@ class Tracker:
                     yield from self._wrap_if_near_a_limit(self._phase, self._duration(windows))
                 self._correct_for_block(windows)
                 yield from self._new_steps()
+                end = self._symbol + block
                 for record in self._link.records(symbols, range(self._symbol, indices.stop), block):
                     self._symbol += 1
                     yield record
                 if self._symbol == indices.stop or (until and until()):
                     return
-                if not self._follow(self._duration(windows)):
+                if given and self._symbol < end:
+                    self._enter("searching", "a fault has broken off a block")
+                    yield from self._search(self._fringes)
+                elif not self._follow(self._duration(windows)):
                     yield from self._search(self._fringes)
         except _LockError as error:
             self._lose(str(error))

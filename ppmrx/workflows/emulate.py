@@ -116,7 +116,7 @@ def emulate(
     attenuator = TrueAttenuator(loaded)
     with ExitStack() as stack:
         stations = {}
-        if loaded.bench is not None:
+        if loaded.bench is not None and not loaded.bench.empty:
             stations = stack.enter_context(serve_bench(loaded, seed, attenuator))
         addresses = {f"bench.{role}.address": s.server.address for role, s in stations.items()}
         if loaded.fpga is not None:

@@ -86,7 +86,7 @@ def with_stand_ins(config: Config) -> StandIns:
 
 def _instruments(config: Config) -> tuple[dict[str, InstrumentConfig], dict[str, Output]]:
     """Return the instrument in each role, and the output of each role that has one."""
-    if config.bench is None:
+    if config.bench is None or config.bench.empty:
         return {}, {}
     wired = optional_output(config, "attenuator")
     if wired and config.bench.attenuator_alone:

@@ -11,6 +11,7 @@ import ppmrx
 from ppmrx import InstrumentError
 from ppmrx.controller.link import Correction, Probe
 from ppmrx.controller.symbols import GivenSymbols
+from ppmrx.fpga.emulator.board import Board
 from ppmrx.fpga.host import Host
 from ppmrx.fpga.protocol import BURST_SYMBOLS, FRAME_BYTES, Command, frame
 from ppmrx.fpga.readout import longest_burst
@@ -34,6 +35,12 @@ def noisy_rig(*shape, **fpga):
     rig = Rig(random_core(random, *shape, **(FASTEST | fpga))[0])
     rig.add_noise(random)
     return rig
+
+
+def drifting():
+    sizes = {"table_words": 1000, "timeout": 120}
+    truth = {"modulator": MODULATOR, "phase_shifter": SHIFTER, "fpga": sizes, "emulator": None}
+    return ppmrx.load_config(DRIFTING, truth)
 
 
 def message(rig, length):
@@ -207,8 +214,6 @@ def test_a_record_of_another_symbol_is_not_handed_over():
 
 @pytest.mark.parametrize(("share", "length"), [(0, BURST_SYMBOLS + 50), (0.1, 800)])
 def test_a_message_outlasts_ctrl_c_with_a_lock_and_without(tmp_path, monkeypatch, share, length):
-    sizes = {"table_words": 1000, "timeout": 120}
-    truth = {"modulator": MODULATOR, "phase_shifter": SHIFTER, "fpga": sizes, "emulator": None}
     slots = np.random.default_rng(2).integers(4, size=length)
     load_burst, bursts = Host.load_burst, count()
 
@@ -218,7 +223,7 @@ def test_a_message_outlasts_ctrl_c_with_a_lock_and_without(tmp_path, monkeypatch
             raise KeyboardInterrupt
 
     monkeypatch.setattr(Host, "load_burst", interrupted)
-    with emulate(ppmrx.load_config(DRIFTING, truth | {"tracking.share": share})) as emulation:
+    with emulate(ppmrx.load_config(drifting(), {"tracking.share": share})) as emulation:
         with pytest.raises(KeyboardInterrupt):
             ppmrx.run(emulation.config, send=slots, output=tmp_path / "run")
         assert 0 < len(ppmrx.load_run(tmp_path / "run").sent) < length
@@ -226,3 +231,22 @@ def test_a_message_outlasts_ctrl_c_with_a_lock_and_without(tmp_path, monkeypatch
     assert ppmrx.load_run(tmp_path / "run").sent.tolist() == slots.tolist()
     assert (result.core.symbols, result.core.dropped) == (length, 0)
     assert (result.erased, result.disagreements) == (0, 0)
+
+
+def test_the_lock_is_checked_after_a_fault_and_before_symbols_go_on(tmp_path, monkeypatch):
+    slots = np.random.default_rng(3).integers(4, size=600)
+    exchange, bursts = Board.exchange, count()
+
+    def noisy(board, request):
+        reply = exchange(board, request)
+        starts = any(frame(Command.SEND, length) in request for length in range(1, len(slots) + 1))
+        return flip_bit(reply) if starts and next(bursts) in (0, 2, 3) else reply
+
+    monkeypatch.setattr(Board, "exchange", noisy)
+    with emulate(ppmrx.load_config(drifting(), {"bench.timing.max_faults": 2})) as emulation:
+        with pytest.raises(InstrumentError, match="max_faults = 2"):
+            ppmrx.run(emulation.config, send=slots, output=tmp_path / "run")
+        result = ppmrx.run(emulation.config, output=tmp_path / "run", resume=True)
+    assert ppmrx.load_run(tmp_path / "run").sent.tolist() == slots.tolist()
+    assert (result.core.symbols, result.erased, result.tracking.losses) == (len(slots), 0, 0)
+    assert (tmp_path / "run" / "tracking.csv").read_text().count("broken off") == 2
