@@ -13,14 +13,15 @@ A wide band would hide a dim signal, so half of the false alarms then go to `bri
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ppmrx.analysis.brightness import BrightnessMonitor
-from ppmrx.analysis.mix import EQUALLY_LIKELY, Mix
 from ppmrx.config import Config
-from ppmrx.policies.memory.preceding import click_chances_after
+from ppmrx.policies.memory.evaluation import click_chances, click_follower
 from ppmrx.policies.receiver import Receiver, hidden_chain
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
@@ -60,17 +61,20 @@ class DriftMonitor:
     Args:
         model: The table, with the outcome probabilities expected of the bench.
         locked: The config, if the run holds a lock.
-        mix: The symbols that are sent.
+        given: The symbols are a message. Its pattern can keep a detector in one rhythm for long,
+            so a window's chance is taken given the clicks of earlier symbols too.
     """
 
-    def __init__(
-        self, model: Receiver, locked: Config | None = None, mix: Mix = EQUALLY_LIKELY
-    ) -> None:
+    def __init__(self, model: Receiver, locked: Config | None = None, given: bool = False) -> None:
         false_alarm = FALSE_ALARM / 2 if locked else FALSE_ALARM
         self._threshold = math.log(len(_GROUPS) * len(FACTORS) / false_alarm)
         self._brightness = BrightnessMonitor(model, locked, false_alarm) if locked else None
         self._table, hidden = model.table, hidden_chain(model)
-        self._hidden = hidden and (hidden[0], mix.starts(model.table, *hidden))
+        self._chances: Callable[[Integers, Integers], Floats] | None = None
+        if hidden and given:
+            self._chances = click_follower(model.table, *hidden)
+        elif hidden:
+            self._chances = partial(click_chances, model.table, *hidden)
         q = np.stack([model.q0, model.q1])
         self._alone = q[..., 1:].sum(axis=-1)
         self._group = 2 * np.arange(2)[:, None] + (self._alone[1] < self._alone[0])
@@ -93,22 +97,17 @@ class DriftMonitor:
         settings: Integers,
         outcomes: Integers,
         tolerance: Tolerance | None = None,
-        contexts: Integers | None = None,
     ) -> None:
-        """Take the next symbols: their indices, and three arrays of shape (symbols, windows).
-
-        The symbols of a message come with the `contexts` that its mix gives.
-        """
+        """Take the next symbols: their indices, and three arrays of shape (symbols, windows)."""
         cells = pulsed * np.int64(self._alone.shape[1]) + settings
         clicked = (outcomes > 0).view(np.uint8)
         model = (self._group.ravel(), self._alone.ravel(), self._log_ratio)
-        if self._hidden is not None or tolerance is not None:
+        if self._chances or tolerance is not None:
             chances = self._alone.ravel()[cells.ravel()]
-            if self._hidden is not None:
+            if self._chances:
                 # A window's chance of a click now depends on the clicks before it.
                 sent = pulsed.argmax(axis=1) // self._table.slices
-                played = (np.zeros_like(sent) if contexts is None else contexts, sent, outcomes)
-                chances = click_chances_after(self._table, *self._hidden, *played).ravel()
+                chances = self._chances(sent, outcomes).ravel()
             ratios = _log_ratios(1 - chances, chances, tolerance)
             if self._brightness and tolerance:
                 locked = chances.reshape(cells.shape)

@@ -11,6 +11,9 @@ A residual is a slow Gaussian error. If a run holds n independent stretches of i
 is a chi-square with n degrees of freedom, over n. The tracker learns the stated value from those
 same stretches, which adds as much variance again. So X has n / 2 degrees of freedom. With a drift
 too slow to see, n stays small, and X reaches down to nothing: the residual is then an upper bound.
+
+The symbols of a message can also err more with a bias error of one sign, and less with the other.
+That adds slope * Y, where Y is the residual's mean over the run, of variance 2 / n.
 """
 
 import math
@@ -37,10 +40,12 @@ class ResidualCost(NamedTuple):
     Attributes:
         cost: At the stated residuals.
         stretches: The number of independent stretches of it in the run.
+        slope: What a steady error of one stated deviation adds, to the first order.
     """
 
     cost: float
     stretches: float
+    slope: float = 0.0
 
 
 def residual_freedom(stretches: float) -> float:
@@ -69,6 +74,7 @@ class PredictionSpread:
         random = np.random.default_rng(1)
         self._uniform = random.random(DRAWS)
         self._normal = random.standard_normal((2, DRAWS))
+        self._mean_residual = random.standard_normal(DRAWS)
 
     @property
     def error_probability(self) -> float:
@@ -80,10 +86,11 @@ class PredictionSpread:
         predicted, (least, greatest) = self.error_probability, self._timing()
         timing = least + (greatest - least) * self._uniform
         truths = (predicted + self.calibration.changes) * timing
-        for (cost, stretches), normal in zip(residuals, self._normal, strict=False):
+        for (cost, stretches, slope), normal in zip(residuals, self._normal, strict=False):
             # Wilson and Hilferty's cube is a chi-square over its mean, and takes no time.
             variance = 2 / (9 * residual_freedom(stretches))
             truths = truths + cost * (1 - variance + math.sqrt(variance) * normal).clip(min=0) ** 3
+            truths += slope / math.sqrt(residual_freedom(stretches)) * self._mean_residual
             predicted += cost
         tail = (1 - confidence) / 2
         low, high = np.quantile(truths, [tail, 1 - tail]).tolist()
@@ -98,20 +105,27 @@ def calibrated_interval(policy: Receiver, config: Config) -> tuple[Interval, lis
 
 
 def counted_interval(
-    errors: int, symbols: int, confidence: float, residuals: Sequence[ResidualCost] = ()
+    errors: int,
+    symbols: int,
+    confidence: float,
+    residuals: Sequence[ResidualCost] = (),
+    design_effect: float = 1.0,
 ) -> Interval:
     """Return the interval of an error rate whose errors cluster where a lock's residual is large.
 
-    Each residual adds the variance 2 cost² / stretches to the rate. The interval is Clopper and
-    Pearson's for the number of independent symbols that has the same variance (Korn and Graubard).
+    Each residual adds the variance 2 (cost² + slope²) / stretches to the rate. The interval is
+    Clopper and Pearson's for the number of independent symbols that has the same variance (Korn
+    and Graubard). `design_effect` is the factor on the variance from any other cause.
     """
-    if not residuals or not 0 < errors < symbols:
+    if not 0 < errors < symbols:
         return binomial_interval(errors, symbols, confidence)
     rate = errors / symbols
-    clustering = sum(2 * cost**2 / max(stretches, 1) for cost, stretches in residuals)
+    clustering = sum(
+        2 * (each.cost**2 + each.slope**2) / max(each.stretches, 1) for each in residuals
+    )
     # With fewer errors than its residuals predict, a run cannot have had such clusters.
     clustering = min(clustering, 2 * rate**2)
-    design_effect = 1 + clustering * symbols / (rate * (1 - rate))
+    design_effect += clustering * symbols / (rate * (1 - rate))
     return binomial_interval(errors / design_effect, symbols / design_effect, confidence)
 
 

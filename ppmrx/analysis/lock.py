@@ -105,8 +105,10 @@ class LockTally:
 
     def residual_costs(self) -> list[ResidualCost]:
         """Return what each residual that was held has cost so far, and how slow it was."""
-        costs = self.residuals.costs()
-        return [ResidualCost(costs[name], self._stretches(name)) for name in self._squares]
+        costs, slopes = self.residuals.costs(), {"phase": 0.0, "bias": self.residuals.bias_slope()}
+        return [
+            ResidualCost(costs[name], self._stretches(name), slopes[name]) for name in self._squares
+        ]
 
     def mean_squares(self) -> dict[str, tuple[float, float]]:
         """Return each residual's stated mean square, and its independent stretches so far."""

@@ -42,9 +42,11 @@ class Mix:
 
     Attributes:
         warnings: What the predictions leave out.
+        remembered: How many earlier symbols of a message can affect one.
     """
 
     warnings: tuple[str, ...] = ()
+    remembered = 0
 
     def mean(self, by_case: Floats) -> Floats:
         """Return the mean over the symbols, of values with the cases along their last axis."""
@@ -95,9 +97,9 @@ class MessageMix(Mix):
 
     def __init__(self, message: Message, model: Receiver) -> None:
         self._message, self._order = message, model.table.order
-        remembered, self._pool = _symbols_remembered(model), _pools(self._order)
+        self.remembered, self._pool = _symbols_remembered(model), _pools(self._order)
         affordable = max(int(math.log2(_MOST_CASES) / math.log2(self._order)) - 1, 1)
-        self._depth = min(remembered, affordable)
+        self._depth = min(self.remembered, affordable)
         self._shape = (int(self._pool.max()) + 1,) * self._depth
         whole = np.zeros((math.prod(self._shape), self._order), np.int64)
         for first in range(0, len(message), PIECE):
@@ -110,11 +112,12 @@ class MessageMix(Mix):
         self._contexts = Contexts(frequencies, self._pool, pools, frequencies)
         self._shares = whole[self._used].ravel() / len(message)
         self._decided = np.zeros(len(self._shares), np.int64)
-        if remembered > self._depth and _has_pattern(whole) and self._feels_earlier_symbols(model):
+        outlasts = self.remembered > self._depth
+        if outlasts and _has_pattern(whole) and self._feels_earlier_symbols(model):
             self.warnings = (
                 f"the detector's memory outlasts the {self._depth * self._order} slots before a "
                 "symbol that the prediction follows, and the message has a pattern, so the "
-                "prediction is rough, and its verdict and any drift warning may be wrong",
+                "prediction is rough, and the verdict may be wrong",
             )
 
     def mean(self, by_case: Floats) -> Floats:

@@ -46,8 +46,8 @@ class ResidualModel:
     def prepare(self) -> None:
         """Do every evaluation now. During a run on hardware, the phase would drift meanwhile."""
         for level in range(1, len(_VARIANCES)):
-            self._phase.cost(level)
-            self._bias.cost(level)
+            self._phase.costs(level)
+            self._bias.costs(level)
 
     def add(self, windows: int, phase: float, bias: float) -> None:
         """Take a block with these rms errors, in radians and volts."""
@@ -57,6 +57,15 @@ class ResidualModel:
     def costs(self) -> dict[str, float]:
         """Return what the `phase` and the `bias` add to the error, in the mean over the blocks."""
         return {"phase": self._phase.mean_cost(), "bias": self._bias.mean_cost()}
+
+    def bias_slope(self) -> float:
+        """Return what a steady bias error of one stated deviation adds, to the first order.
+
+        A table is compiled to make that vanish for equally likely symbols, but not for each slot.
+        """
+        if self._mix is EQUALLY_LIKELY:
+            return 0.0
+        return self._bias.mean_slope()
 
     def error_if_locked(self) -> float:
         """Return the error probability with no residual."""
@@ -88,31 +97,32 @@ class ResidualModel:
         config = load_config(self._config, {"receiver.phase_jitter": jitter})
         return played_on(config, self._model.table)
 
-    def _turned(self, angle: float) -> Floats:
+    def _turned(self, angle: float) -> tuple[Floats, Floats]:
         # Only the product of the visibility and the phase's cosine shows in the counts.
         visibility = self._config.receiver.visibility * math.cos(angle)
         config = load_config(self._config, {"receiver.visibility": visibility})
-        return self._cost(played_on(config, self._model.table))
+        cost = self._cost(played_on(config, self._model.table))
+        return cost, cost
 
-    def _biased(self, angle: float) -> Floats:
-        table, total = self._model.table, np.zeros(len(self._unspoilt))
+    def _biased(self, angle: float) -> tuple[Floats, Floats]:
+        table, costs = self._model.table, []
         for volts in (angle / self._radians_per_volt, -angle / self._radians_per_volt):
             settings = table.settings.copy()
             settings[:, 0] = self._modulator.amplitude(self._volts + volts)
-            total += self._cost(played_on(self._config, replace(table, settings=settings)))
-        return total / 2
+            costs.append(self._cost(played_on(self._config, replace(table, settings=settings))))
+        return costs[0], costs[1]
 
     def _cost(self, model: Receiver) -> Floats:
         return self._mix.errors(model) - self._unspoilt
 
 
 class _Spread:
-    """Gaussian errors of many widths. `cost` is the mean cost of an angle and of its negative."""
+    """Gaussian errors of many widths. `costs` gives those of an angle and of its negative."""
 
-    def __init__(self, cost: Callable[[float], Floats], mix: Mix) -> None:
+    def __init__(self, costs: Callable[[float], tuple[Floats, Floats]], mix: Mix) -> None:
         self._weights, self._mix = [0.0] * len(_VARIANCES), mix
         # Gauss-Hermite's three points, of which the middle one costs nothing.
-        self.cost = cache(lambda level: cost(math.sqrt(3 * _VARIANCES[level])) / 3)
+        self.costs = cache(lambda level: costs(math.sqrt(3 * _VARIANCES[level])))
 
     def add(self, weight: int, rms: float) -> None:
         variance = min(rms**2, _VARIANCES[-1])
@@ -122,6 +132,15 @@ class _Spread:
         self._weights[above - 1] += weight * (1 - part)
 
     def mean_cost(self) -> float:
-        used = [(level, weight) for level, weight in enumerate(self._weights) if level and weight]
-        total = sum(weight * float(self._mix.mean(self.cost(level))) for level, weight in used)
+        return self._mean(lambda up, down: (up + down) / 6)
+
+    def mean_slope(self) -> float:
+        return self._mean(lambda up, down: (up - down) / (2 * math.sqrt(3)))
+
+    def _mean(self, combine: Callable[[Floats, Floats], Floats]) -> float:
+        total = sum(
+            weight * float(self._mix.mean(combine(*self.costs(level))))
+            for level, weight in enumerate(self._weights)
+            if level and weight
+        )
         return total / (sum(self._weights) or 1)

@@ -45,11 +45,15 @@ class RunCounts:
 
     Attributes:
         symbols: Those decided so far.
+        may_hold_rhythm: A message can keep the detector in one state for many symbols, so that
+            the counts scatter more than a fit allows for.
     """
 
     def __init__(self, model: Receiver, config: Config, mix: Mix = EQUALLY_LIKELY) -> None:
         self._variants, table = Variants(model, config), model.table
         self.symbols, self._mix = 0, mix
+        memory = WindowLight.of(model.config).memory if mix.remembered else None
+        self.may_hold_rhythm = bool(memory and memory.dead_time > memory.gate + memory.blanking)
         self._histogram = np.zeros((2, len(table.settings), table.outcomes))
         self._sample = None
         if hidden_chain(model) or config.fpga:

@@ -114,7 +114,7 @@ def _baseline_rows(result: RunResult) -> list[tuple[str, str]]:
         rows.append(("Helstrom bound", f"{result.helstrom:.4e}"))
     else:
         rows.append(("ideal counting", f"{result.direct_ideal:.4e} (both for these symbols)"))
-        rows.append(("Helstrom bound, bits", "none: they hold for equally likely symbols"))
+        rows.append(("Helstrom, bits", "left out: they hold for equally likely symbols alone"))
     if result.gain_db_interval is not None:
         low, high = result.gain_db_interval
         gain = f"at least {low:+.2f} dB"

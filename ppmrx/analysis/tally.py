@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ppmrx.analysis.clusters import ErrorClusters
 from ppmrx.analysis.drift import DriftMonitor
 from ppmrx.analysis.intervals import (
     PredictionSpread,
@@ -54,10 +55,11 @@ class RunTally:
         self.mix = mix = MessageMix(run.message, self.model) if run.message else EQUALLY_LIKELY
         self.symbols = self._errors = self._erased = self._disagreements = 0
         self.clicks = np.zeros((2, len(table.settings), 2), np.int64)
+        self._clusters = ErrorClusters(mix.remembered)
         self.latency = None
         if timing := describe_link(config).timing:
             self.latency = LatencyMeter(timing, table.slices, gate_seconds(config))
-        self.drift = DriftMonitor(self.model, config if run.tracks else None, mix)
+        self.drift = DriftMonitor(self.model, config if run.tracks else None, bool(run.message))
         self.lock = LockTally(self.model, config, mix) if run.tracks else None
         self.residuals: Floats | None = None
         self._slot = np.arange(table.windows) // table.slices
@@ -90,6 +92,7 @@ class RunTally:
         self._errors += int((batch.decided != batch.sent).sum())
         self._check_replay(batch)
         self.mix.add(batch)
+        self._clusters.add(batch.decided != batch.sent)
         pulsed = (self._slot == batch.sent[:, None]).view(np.uint8)
         clicked = (batch.outcomes > 0).view(np.uint8)
         cells = np.ravel_multi_index((pulsed, batch.settings, clicked), self.clicks.shape)
@@ -98,8 +101,7 @@ class RunTally:
         if self.lock:
             self.residuals = self.lock.residuals_of(batch.symbols)
             tolerance = self.lock.residuals.tolerance(self.residuals, pulsed, batch.settings)
-        contexts = self.mix.contexts(batch)
-        self.drift.add(batch.symbols, pulsed, batch.settings, batch.outcomes, tolerance, contexts)
+        self.drift.add(batch.symbols, pulsed, batch.settings, batch.outcomes, tolerance)
         if self.latency:
             numbered = enumerate(batch.records, batch.first)
             timed = {index: each.microseconds for index, each in numbered if each.microseconds}
@@ -121,14 +123,15 @@ class RunTally:
             of_lock += self.lock.warnings
         confidence, spread = self._confidence, self._spread
         residuals = self.lock.residual_costs() if self.lock else []
-        interval = counted_interval(self._errors, decided, confidence, residuals)
-        core = _core_totals(run.totals, self.symbols, confidence, residuals)
+        effect = self._clusters.design_effect(self._errors, decided)
+        interval = counted_interval(self._errors, decided, confidence, residuals, effect)
+        core = _core_totals(run.totals, self.symbols, confidence, residuals, effect)
         errors, tested = self._errors, decided
         # Given symbols that a stopped run left in the core are sent again, and count only then.
         if core and core.dropped and not run.message:
             errors, tested = core.errors, core.symbols
         consistent = overlap(
-            counted_interval(errors, tested, DEFAULT_CONFIDENCE, residuals),
+            counted_interval(errors, tested, DEFAULT_CONFIDENCE, residuals, effect),
             spread.interval(DEFAULT_CONFIDENCE, residuals),
         )
         rate, gain, gain_range = self._errors / max(decided, 1), None, None
@@ -179,11 +182,15 @@ class RunTally:
 
 
 def _core_totals(
-    totals: Mapping[str, int], rows: int, confidence: float, residuals: list[ResidualCost]
+    totals: Mapping[str, int],
+    rows: int,
+    confidence: float,
+    residuals: list[ResidualCost],
+    design_effect: float,
 ) -> CoreTotals | None:
     if not totals:
         return None
     symbols, errors = totals["symbols"], totals["errors"]
-    interval = counted_interval(errors, symbols, confidence, residuals)
+    interval = counted_interval(errors, symbols, confidence, residuals, design_effect)
     # After kill -9 the rows can be a moment newer than the totals.
     return CoreTotals(symbols, errors, max(symbols - rows, 0), totals["dropped"] > 0, interval)

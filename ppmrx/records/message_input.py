@@ -161,7 +161,7 @@ def _from_text(name: str, text: io.TextIOWrapper, order: int) -> Iterator[Intege
 def _slot(line: str, order: int) -> int:
     """Return a line's slot, `_NO_SLOT` or `_COLUMN_NAME`. Raises ValueError for anything else."""
     line = line.lstrip("\ufeff")
-    if is_filler(line):
+    if is_filler(line) and line.strip() != '""':  # That is how pandas writes a missing value.
         _check_stated_order("", line, order)
         return _NO_SLOT
     cell = line.partition("#")[0].rstrip(_AROUND_A_CELL + ",;").lstrip(_AROUND_A_CELL)

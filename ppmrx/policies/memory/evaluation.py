@@ -4,6 +4,7 @@ Every vector is over the detector's state as a node's gate opens. Symbols follow
 end, each drawn uniformly, so they start from the steady state of that stream.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
@@ -108,6 +109,24 @@ def click_chances(
     return _follow(table, chain, between, sent, np.array(outcomes, np.int64), np.empty((0, 0)))[0]
 
 
+def click_follower(
+    table: Table, chain: HiddenChain, between: Floats
+) -> Callable[[Integers, Integers], Floats]:
+    """Return `click_chances` for consecutive symbols, given all clicks since its first call."""
+    if isinstance(chain, transitions.TransitionChain):
+        return partial(transitions.click_chances, table, chain, between.copy(), hand_on=True)
+    arrays = (table.slices, table.node_setting, table.next_node)
+    model = (chain.gate, chain.gate.sum(axis=-1), chain.blanking)
+    first = table.node_setting[0]
+    start, handover = opening(chain, first, between), opening(chain, first, np.eye(chain.states))
+
+    def follow(sent: Integers, outcomes: Integers) -> Floats:
+        played = (np.array(sent, np.int64), np.array(outcomes, np.int64))
+        return _filter(*arrays, *model, start, handover, *played, np.empty((0, 0)))[0]
+
+    return follow
+
+
 def draw_symbols(
     table: Table, chain: Chain, between: Floats, sent: Integers, random: np.random.Generator
 ) -> tuple[Integers, Integers]:
@@ -123,7 +142,8 @@ def _follow(
     model = (chain.gate, chain.gate.sum(axis=-1), chain.blanking)
     start = opening(chain, table.node_setting[0], between)
     arrays = (table.slices, table.node_setting, table.next_node)
-    return _filter(*arrays, *model, start, np.array(sent, np.int64), outcomes, draws)
+    played = (np.array(sent, np.int64), outcomes)
+    return _filter(*arrays, *model, start, np.empty((0, 0, 0)), *played, draws)
 
 
 @jit
@@ -251,11 +271,15 @@ def _filter(
     outcome_chance: Floats,
     blanking: Floats,
     start: Floats,
+    handover: Floats,
     sent: Integers,
     outcomes: Integers,
     draws: Floats,
 ) -> tuple[Floats, Integers]:
-    """Follow the detector's state along each symbol. Given draws, write the outcomes too."""
+    """Follow the detector's state along each symbol. Given draws, write the outcomes too.
+
+    Given the matrices of a `handover` across the guard, each symbol writes the next `start`.
+    """
     clicks, settings = np.zeros(outcomes.shape), np.zeros(outcomes.shape, np.int64)
     state, closed = np.zeros((2, start.shape[1]))
     chance = np.zeros(next_node.shape[1])
@@ -276,4 +300,6 @@ def _filter(
                 closed[0] = 1.0  # The model calls this outcome impossible; start afresh.
             node, lit = next_node[node, z], int(sent[row] == (window + 1) // slices)
             pushed(closed, blanking[lit, u], state)
+        for lit in range(len(handover)):
+            pushed(closed, handover[lit], start[lit])
     return clicks, settings

@@ -73,8 +73,7 @@ def click_chances_after(
 ) -> Floats:
     """Return `click_chances`, with each symbol begun from the row `context` of `starts`."""
     chances = np.zeros(outcomes.shape)
-    # With no symbols one call is still made, which loads the compiled loop.
-    for row in np.unique(context).tolist() or [0]:
+    for row in np.unique(context).tolist():
         due = context == row
         chances[due] = evaluation.click_chances(table, chain, starts[row], sent[due], outcomes[due])
     return chances

@@ -84,11 +84,19 @@ def log_likelihoods(
 
 
 def click_chances(
-    table: Table, chain: TransitionChain, start: Floats, sent: Integers, outcomes: Integers
+    table: Table,
+    chain: TransitionChain,
+    start: Floats,
+    sent: Integers,
+    outcomes: Integers,
+    hand_on: bool = False,
 ) -> Floats:
-    """Return each window's probability of a click, given the symbol and its outcomes so far."""
-    played = (np.array(each, np.int64) for each in (sent, outcomes))
-    return _click_chances(table.slices, table.next_node, *chain, start, *played)
+    """Return each window's probability of a click, given the symbol and its outcomes so far.
+
+    With `hand_on`, each symbol overwrites `start` with that of the next.
+    """
+    played = (np.array(sent, np.int64), np.array(outcomes, np.int64))
+    return _click_chances(table.slices, table.next_node, *chain, start, *played, hand_on)
 
 
 @jit
@@ -218,6 +226,7 @@ def _click_chances(
     start: Floats,
     sent: Integers,
     outcomes: Integers,
+    hand_on: bool,
 ) -> Floats:
     clicks = np.zeros(outcomes.shape)
     for row in range(len(sent)):
@@ -236,5 +245,10 @@ def _click_chances(
             joint = np.zeros((len(joint), len(state)))
             for y in range(len(joint)):
                 push(state, matrices[was_lit, lit, transition[node, z], y], joint[y])
+                if hand_on and window == outcomes.shape[1] - 1:
+                    for first in range(2):
+                        pushed(
+                            state, matrices[was_lit, first, transition[node, z], y], start[first, y]
+                        )
             node = next_node[node, z]
     return clicks

@@ -66,7 +66,13 @@ def fit_counts(
                 f"as the config says, and the fitted values take up that error; {_TIMING}"
             )
             return FittedOptics(values, uncertainties, (), (cause,), poor=True)
-    return FittedOptics(values, uncertainties, fit.moved, _causes(fit, known, config), fit.poor)
+    causes = _causes(fit, known, config)
+    if causes and counts.may_hold_rhythm:
+        causes += (
+            "the dead time is longer than a count window, so a pattern in the message can look "
+            "like this; a run of random symbols would tell",
+        )
+    return FittedOptics(values, uncertainties, fit.moved, causes, fit.poor)
 
 
 def _known(config: Config, lock: LockTally | None) -> dict[str, Estimate]:
