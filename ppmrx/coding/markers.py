@@ -22,8 +22,8 @@ from ppmrx.coding.soft import Probabilities, erased
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
 
-_LOG_ODDS = math.log(100)
-"""That a marker is where it is due. One that is not there then costs no more than this."""
+_ODDS = 100
+"""That a marker is where it is due. One that is not there then costs at most ln of this."""
 _JUMP_PROBABILITY = 1e-3
 """In one period. It is also about how often mere noise makes the chain jump."""
 _WINDOW_PERIODS, _LOOK_AHEAD_PERIODS = 16, 4
@@ -62,44 +62,44 @@ def find_segments(code: Code, blocks: Iterable[Probabilities]) -> Iterator[Segme
         if sum(map(len, held)) < _WINDOW_PERIODS * period:
             continue
         rows = np.concatenate(held)
-        evidence = _evidence(rows, code.marker)
-        chain = _likeliest_chain(evidence, opening, np.zeros(period))
+        ratios = _likelihood_ratios(rows, code.marker)
+        chain = _likeliest_chain(ratios, opening, np.zeros(period))
         decided = chain[chain < len(rows) - _LOOK_AHEAD_PERIODS * period].tolist()
-        yield from _cut(code, rows, evidence, decided, range(missing, len(rows)))
+        yield from _cut(code, rows, ratios, decided, range(missing, len(rows)))
         held, missing = [rows[decided[-1] :]], 0
         opening = np.where(np.arange(period) == 0, 0, -np.inf)
 
     end = sum(map(len, held))
     if end > missing:
         rows = np.concatenate([*held, erased(period, code.order)])
-        evidence = _evidence(rows[: end + marker - 1], code.marker)
-        chain = _likeliest_chain(evidence, opening, _edge_prior(period))
+        ratios = _likelihood_ratios(rows[: end + marker - 1], code.marker)
+        chain = _likeliest_chain(ratios, opening, _edge_prior(period))
         places = [*chain.tolist(), int(chain[-1]) + period]
-        yield from _cut(code, rows, evidence, places, range(missing, end))
+        yield from _cut(code, rows, ratios, places, range(missing, end))
 
 
 def _cut(
-    code: Code, rows: Probabilities, evidence: Floats, places: list[int], present: range
+    code: Code, rows: Probabilities, ratios: Floats, places: list[int], present: range
 ) -> Iterator[Segment]:
     """Yield the segment at each place but the last."""
     for place, following in pairwise(places):
         start, stop = place + len(code.marker), place + code.period
         whole = start in present and stop - 1 in present
-        yield Segment(rows[start:stop].copy(), float(evidence[place]), following != stop, whole)
+        yield Segment(rows[start:stop].copy(), math.log(ratios[place]), following != stop, whole)
 
 
 def _edge_prior(period: int) -> Floats:
     """Return the log-odds of each place in the last period: inputs often end with a codeword."""
-    return np.where(np.arange(period) == 0, 0, -math.log(period) - _LOG_ODDS)
+    return np.where(np.arange(period) == 0, 0, -math.log(period * _ODDS))
 
 
-def _likeliest_chain(evidence: Floats, opening: Floats, closing: Floats) -> Integers:
+def _likeliest_chain(ratios: Floats, opening: Floats, closing: Floats) -> Integers:
     """Return the markers' places, given the log-odds of each place in the first and last period."""
     period = len(opening)
     # The score of a place with no marker is 0, so a chain gains nothing by skipping any.
-    scores = np.logaddexp(0, evidence + _LOG_ODDS)
+    scores = np.log(1 + _ODDS * ratios)
     previous = np.empty(len(scores), np.int64)
-    _extend_chains(scores, previous, opening, math.log(period / _JUMP_PROBABILITY) + _LOG_ODDS)
+    _extend_chains(scores, previous, opening, math.log(period * _ODDS / _JUMP_PROBABILITY))
     chain = [len(scores) - period + int(np.argmax(scores[-period:] + closing))]
     while previous[chain[-1]] >= 0:
         chain.append(int(previous[chain[-1]]))
@@ -121,12 +121,12 @@ def _extend_chains(scores: Floats, previous: Integers, opening: Floats, jump_cos
 
 
 @jit
-def _evidence(rows: Probabilities, marker: Slots) -> Floats:
-    """Return L(t) for each place at which a whole marker fits."""
-    evidence = np.empty(len(rows) - len(marker) + 1)
-    for place in range(len(evidence)):
-        ratio = 1.0
+def _likelihood_ratios(rows: Probabilities, marker: Slots) -> Floats:
+    """Return exp(L(t)) for each place at which a whole marker fits."""
+    ratios = np.empty(len(rows) - len(marker) + 1)
+    for place in range(len(ratios)):
+        ratio, ahead = float(rows.shape[1]) ** len(marker), rows[place:]
         for k in range(len(marker)):
-            ratio *= rows.shape[1] * rows[place + k, marker[k]]
-        evidence[place] = math.log(ratio)
-    return evidence
+            ratio *= ahead[k, marker[k]]
+        ratios[place] = ratio
+    return ratios

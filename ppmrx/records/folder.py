@@ -153,8 +153,8 @@ class RunFolder:
         write_atomically(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
 
-def open_run(folder: StrPath) -> RunFolder:
-    """Read and check everything in a run folder but its symbols."""
+def open_run(folder: StrPath, *, blind: bool = False) -> RunFolder:
+    """Read and check everything in a run folder but its symbols; if `blind`, nor its message."""
     path = Path(folder)
     for name in FILES:
         with explained(path, "read"):
@@ -162,7 +162,7 @@ def open_run(folder: StrPath) -> RunFolder:
         if not found:
             raise InputError(f"{path} is not a run folder, or not a whole one: it has no {name}")
     manifest = _read_manifest(path / MANIFEST)
-    given = manifest["version"] > _WITHOUT_MESSAGE or MESSAGE in manifest["sha256"]
+    given = not blind and (manifest["version"] > _WITHOUT_MESSAGE or MESSAGE in manifest["sha256"])
     if given and not (path / MESSAGE).is_file():
         raise InputError(
             f"{path} is not a whole run folder: it sent given symbols, but has no {MESSAGE}"

@@ -13,7 +13,6 @@ from contextlib import contextmanager, suppress
 from decimal import Decimal, InvalidOperation
 from itertools import chain
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -22,6 +21,7 @@ from numpy.typing import NDArray
 from ppmrx.errors import InputError
 from ppmrx.records.message import PIECE, Message
 from ppmrx.support.files import explained
+from ppmrx.support.npy import read_npy_header
 from ppmrx.support.table_layout import NUMBER, is_filler
 from ppmrx.support.text import quoted, wide_encoding
 from ppmrx.support.typedefs import Integers, StrPath
@@ -95,13 +95,7 @@ def _from_file(path: Path, order: int) -> Iterator[Integers]:
 
 
 def _from_npy(name: str, file: io.BufferedReader, order: int) -> Iterator[Integers]:
-    try:
-        if np.lib.format.read_magic(file) == (1, 0):
-            shape, _, dtype = np.lib.format.read_array_header_1_0(file)
-        else:
-            shape, _, dtype = np.lib.format.read_array_header_2_0(file)
-    except (ValueError, TypeError, SyntaxError, TokenError):
-        raise InputError(f"{name}: the header of this npy file is damaged") from None
+    shape, _, dtype = read_npy_header(file, name)
     _check_layout(name, shape, dtype)
     for first in range(0, shape[0], PIECE):
         size = dtype.itemsize * min(PIECE, shape[0] - first)

@@ -12,6 +12,10 @@ from ppmrx.tracking.steps import TrackingStep
 class Playback:
     """One pass over a run folder, which holds its files against each other.
 
+    Args:
+        run: The folder.
+        blind: Leave out the checks that look at the sent symbols.
+
     Attributes:
         symbols: The reader of symbols.csv.
         steps: That of tracking.csv; None if the run does not track.
@@ -19,11 +23,11 @@ class Playback:
         totals: The check of a core's totals; None if there are none.
     """
 
-    def __init__(self, run: RunFolder) -> None:
+    def __init__(self, run: RunFolder, *, blind: bool = False) -> None:
         self._run, self.symbols, self.steps = run, run.reader(), run.step_reader()
         drawn_by_core = (run.totals or run.config.fpga) and not run.message
-        self.sent = None if drawn_by_core else SentCheck(run)
-        self.totals = TotalsCheck(run) if run.totals else None
+        self.sent = None if blind or drawn_by_core else SentCheck(run)
+        self.totals = TotalsCheck(run) if run.totals and not blind else None
         self._blocks = BlockCheck(run)
         self._next_step: TrackingStep | None = None
 

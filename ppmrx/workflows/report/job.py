@@ -9,7 +9,6 @@ from ppmrx.analysis.decoder import Decoder
 from ppmrx.analysis.error_map import ErrorMap
 from ppmrx.analysis.information import InformationSample
 from ppmrx.analysis.likelihoods import holds_likelihoods, log_likelihoods, write_likelihoods
-from ppmrx.analysis.lock import LockTally
 from ppmrx.analysis.result import RunResult
 from ppmrx.analysis.run_counts import RunCounts
 from ppmrx.analysis.tally import RunTally
@@ -141,20 +140,13 @@ def _earlier_model(tally: RunTally) -> Receiver:
 def _write_soft_output(
     output: Output, folder: RunFolder, decoder: Decoder, symbols: int, progress: Progress | None
 ) -> int:
-    playback = Playback(folder)
-    lock = LockTally(decoder.model, folder.config) if folder.tracks else None
+    def scored() -> Iterator[Floats]:
+        # A run that goes on has more symbols now than when it was scored.
+        left = symbols
+        for rows in decoder.rows_of(Playback(folder), progress):
+            yield rows[:left]
+            left -= len(rows)
+            if left <= 0:
+                return
 
-    def decoded() -> Iterator[Floats]:
-        for part in playback:
-            if isinstance(part, Batch):
-                residuals = lock.residuals_of(part.symbols) if lock else None
-                # A run that goes on has more symbols now than when it was scored.
-                yield decoder.log_likelihoods(part, residuals)[: symbols - part.first]
-                if progress:
-                    progress(playback.symbols.size, playback.symbols.end)
-                if part.first + len(part.records) >= symbols:
-                    return
-            elif lock:
-                lock.add(part)
-
-    return write_likelihoods(output, symbols, decoder.model.table.order, decoded())
+    return write_likelihoods(output, symbols, decoder.model.table.order, scored())

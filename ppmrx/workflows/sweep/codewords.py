@@ -18,7 +18,7 @@ from ppmrx.support.typedefs import Integers
 CODEWORD_VERSION = 1
 """Part of the key of stored counts. Raise it when a seed would come to fail on other codewords."""
 
-_BATCH = 16
+_BATCH = 16  # As many as the decoder has lanes. Stored counts depend on it, so it is fixed here.
 CODEWORD_CHUNKS = Chunks(_BATCH, _BATCH)
 """One batch of the decoder, which takes long enough to repay a task."""
 
