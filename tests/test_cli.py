@@ -39,6 +39,24 @@ def test_prefixes_are_the_lookup_table(cli, tmp_path):
         assert (int(decision) if decision else None) == found.decision
 
 
+def test_the_table_in_volts_gives_its_displacements(cli, tmp_path):
+    modulator = {"v_pi": 2, "v_null": 0.1, "full_scale": 2.5, "v_min": -1, "v_max": 2}
+    policy = ppmrx.compile({"signal": {"order": 3}, "modulator": modulator | {"dac_bits": 10}})
+    ppmrx.save_policy(policy, tmp_path / "p")
+    rows = list(csv.DictReader(cli("show", tmp_path / "p", "--volts").out.splitlines()))
+    assert [row["volts"] == "" for row in rows] == [False] * 7 + [True] * 8
+    for row in rows[:7]:
+        volts = float(row["volts"])
+        assert volts == pytest.approx(-1 + 3 * int(row["dac_code"]) / 1023)
+        assert float(row["setting"]) == pytest.approx(2.5 * math.sin(math.pi * (volts - 0.1) / 4))
+    assert cli("show", tmp_path / "p", "--prefixes").out.startswith("prefix,setting,decision\n")
+
+    cli("compile", "-o", tmp_path / "p")
+    refused = cli("show", tmp_path / "p", "--volts")
+    assert (refused.status, refused.out) == (2, "")
+    assert "needs a modulator section" in refused.err
+
+
 def test_a_large_order_needs_a_depth(cli, tmp_path):
     cli("compile", "-o", tmp_path / "p", "--set", "signal.order=64")
     refused = cli("show", tmp_path / "p", "--prefixes")

@@ -30,8 +30,11 @@ def command(
     prefixes: Annotated[
         bool, typer.Option("--prefixes", help="Print the lookup table as CSV.")
     ] = False,
+    volts: Annotated[
+        bool, typer.Option("--volts", help="The same, with the modulator's volts and DAC codes.")
+    ] = False,
     depth: Annotated[
-        int | None, typer.Option("--depth", help="With --prefixes: the longest prefix.")
+        int | None, typer.Option("--depth", help="The longest prefix in the table.")
     ] = None,
     plot: Annotated[
         Path | None, typer.Option("--plot", help="Draw the strategy to a png, pdf or svg file.")
@@ -40,23 +43,26 @@ def command(
 ) -> None:
     """Summarise a policy, print its lookup table, or draw it."""
     from ppmrx import load_policy
+    from ppmrx.controller.levels import dac_codes
     from ppmrx.policies.prefixes import prefix_rows
     from ppmrx.support.output_kinds import figure_of
     from ppmrx.support.outputs import Outputs
 
-    if prefixes and as_json:
-        raise InputError("--prefixes prints CSV, so it cannot be combined with --json")
-    if depth is not None and not prefixes:
-        raise InputError("--depth goes with --prefixes")
+    as_table = prefixes or volts
+    if as_table and as_json:
+        raise InputError("--prefixes and --volts print CSV, which cannot be combined with --json")
+    if depth is not None and not as_table:
+        raise InputError("--depth goes with --prefixes or --volts")
     figure = Outputs(policy_file).claim(plot, figure_of("strategy"))
     policy = load_policy(policy_file)
+    codes = dac_codes(policy, policy.config.modulator) if volts else None
     if figure is not None:
         from ppmrx.plots.saving import save_figure
         from ppmrx.plots.strategy import plot_policy
 
         save_figure(plot_policy(policy), figure)
-    if prefixes:
-        csv.writer(sys.stdout, lineterminator="\n").writerows(prefix_rows(policy, depth))
+    if as_table:
+        csv.writer(sys.stdout, lineterminator="\n").writerows(prefix_rows(policy, depth, codes))
     else:
         print_summary(policy, as_json)
 

@@ -51,8 +51,8 @@ def dac_codes(policy: Playable, modulator: ModulatorConfig | None) -> Integers:
         raise InputError(f"{refusal}: {reason}")
     if modulator is None:
         raise InputError(
-            "playing a policy on hardware needs a modulator section in the config, "
-            "to turn each displacement into volts"
+            "turning a policy's displacements into volts needs a modulator section in the config; "
+            "add one, and compile the policy with it"
         )
     wanted = policy.table.settings[:, 0]
     playable = modulator.amplitude(modulator.dac_volts())

@@ -8,15 +8,19 @@ from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.measurements.projector import dolinar_priors
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.table import OUTCOME_DIGITS
+from ppmrx.support.typedefs import Integers
 
 MAX_ROWS = 2**21
 
 
-def prefix_rows(policy: Policy, depth: int | None = None) -> Iterator[tuple[object, ...]]:
+def prefix_rows(
+    policy: Policy, depth: int | None = None, codes: Integers | None = None
+) -> Iterator[tuple[object, ...]]:
     """Yield a header, then a row for every prefix of at most `depth` outcomes, shortest first.
 
     A row has the next setting or, once the prefix is complete, the decision. A further column
-    holds the Dolinar prior of a projector, or the squeezing of a squeezed measurement.
+    holds the Dolinar prior of a projector, or the squeezing of a squeezed measurement. Given the
+    modulator's DAC `codes` for the settings, two more hold the volts and the code.
     """
     table = policy.table
     if depth is not None:
@@ -34,6 +38,10 @@ def prefix_rows(policy: Policy, depth: int | None = None) -> Iterator[tuple[obje
         extra["dolinar_prior"] = dolinar_priors(WindowLight.of(policy.config), values).tolist()
     elif policy.config.measurement == "squeezed":
         extra["squeezing"] = squeezing.tolist()
+    if codes is not None:
+        assert policy.config.modulator is not None
+        extra["volts"] = policy.config.modulator.dac_volts()[codes].tolist()
+        extra["dac_code"] = codes.tolist()
 
     yield ("prefix", "setting", "decision", *extra)
     level = [("", 0, 0)]
