@@ -38,3 +38,12 @@ def test_every_public_name_flag_and_key_is_in_the_manual():
     quoted = " ".join(re.findall(r"`([^`\n]+)`", MANUAL))
     words = set(re.findall(r"[\w-]+", quoted))
     assert {*ppmrx.__all__, *flags, *keys} - words == set()
+
+
+def test_the_real_parts_of_the_config_page_compile(tmp_path):
+    section = (ROOT / "docs/config.md").read_text("utf-8").partition("## Describing real parts")[2]
+    blocks = re.findall(r"(?s)```yaml\n(.*?)```", section.partition("\n## ")[0])
+    (tmp_path / "parts.yaml").write_text("".join(blocks), "utf-8")
+    policy = ppmrx.compile(ppmrx.load_config(tmp_path / "parts.yaml", {"signal.order": 4}))
+    assert policy.table.settings.min() == 0
+    assert policy.error_probability == pytest.approx(0.0539, abs=1e-4)

@@ -1,4 +1,9 @@
-"""The lookup table: a receiver's prefix tree folded into a state machine."""
+"""The lookup table: a receiver's prefix tree folded into a state machine.
+
+A node has a setting and, for each outcome, the next node and a take flag. The decision is the last
+slot taken. Every outcome has an edge, even one that the model calls impossible, because a real
+detector will produce it.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

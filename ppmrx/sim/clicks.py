@@ -6,6 +6,9 @@ Light is spent from a *budget*, an exponential draw: a photon comes when the rat
 the time for which the detector is ready, has used it up. So a window without a click costs one
 subtraction, and no draw. Lanes, each a detector with a stream of its own, go through the windows
 side by side, so that the processor need not guess where clicks fall.
+
+Each lane first plays some symbols that are not counted, to forget its start. Of a guard, only as
+much is played as the detector can remember.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""Monte Carlo tasks on a Dask cluster."""
+"""Monte Carlo tasks on a Dask cluster.
+
+Every worker and the scheduler must have the same ppmrx, which is checked before any count. A sweep
+ends with the cause if the scheduler is lost or silent, or if for `_TIMEOUT_SECONDS` every worker is
+gone, silent or paused for memory. Its counts are kept.
+"""
 
 import logging
 import os

@@ -3,6 +3,9 @@
 A mixed state is an array of shape (levels, kets), whose columns k sum to rho = sum |k><k|.
 Amplitudes are in square-root photons. A state of amplitude a has a² ± a photons, so each cutoff
 is a² and some deviations more, plus a few levels for the long tail of a dim state.
+
+The cutoff is then raised until no probability moves. A check of the norm would not do, since
+QuTiP's default coherent state is normalised at any cutoff.
 """
 
 import math

@@ -3,6 +3,10 @@
 The signal is a coherent state. It suffers loss and a Gaussian phase shift, and is displaced by the
 part of the local oscillator that overlaps it. The rest of the local oscillator, the background and
 the dark counts are separate modes on the same counter, so their count distributions are convolved.
+
+Loss is a channel of Kraus operators; after squeezing it is folded into the counter's POVM. A
+projector is two vectors in the span of the vacuum and the pulse, after loss. Played on other optics
+than its own, it keeps its angle, in the span of the light that arrives.
 """
 
 import math

@@ -1,6 +1,11 @@
 """The kinds of file that ppmrx writes, and what proves that a file is one of them.
 
 A proof is a mark that names ppmrx, or a checksum. A likeness is none: a user's file may share it.
+
+Releases 0.1 and 0.2 wrote no checksums, so their files are known by their marks alone. Some have
+none. Their sweep.csv, and a sweep's figure and config of 0.1, are kept under another name if they
+would change. Their log-likelihoods are replaced if they are the numbers of the run that is
+reported. Any other figure of 0.1 is refused.
 """
 
 import hashlib

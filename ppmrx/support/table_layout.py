@@ -1,4 +1,9 @@
-"""Finding how a table was saved: its separator, its header and where its rows begin."""
+"""Finding how a table was saved: its separator, its header and where its rows begin.
+
+Cells may be parted by commas, semicolons, tabs, bars or spaces, may be quoted, and a row may end in
+a separator. Titles or `sep=;` may stand above the header, and a row of units below it. A table of
+numbers needs no header, unless a comma could be either a separator or a decimal mark.
+"""
 
 import csv
 import re

@@ -1,4 +1,4 @@
-"""The one reader of text tables, as people save them. docs/files.md lists what it tolerates."""
+"""The one reader of text tables, as people save them. docs/files.md says what it tolerates."""
 
 import csv
 import io

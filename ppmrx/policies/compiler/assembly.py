@@ -1,4 +1,8 @@
-"""From a solver's nodes, window by window, to the smallest table that acts the same."""
+"""From a solver's nodes, window by window, to the smallest table that acts the same.
+
+Only reachable nodes are kept, and nodes that act alike are merged. Where a window's counts change
+nothing, the table plays the dimmest setting.
+"""
 
 from collections.abc import Callable
 from itertools import pairwise

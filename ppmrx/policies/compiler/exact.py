@@ -1,10 +1,20 @@
-"""The exact dynamic programme for one measurement per slot. docs/method.md derives it.
+"""The exact dynamic programme for one measurement per slot. docs/method.md explains it.
 
 The state r is the likelihood ratio of the current guess. With L = q1 / q0 and n slots left,
 
     E_n(r) = min over settings of  sum_z [ min(r q0, q1) + q0 E_{n-1}(max(r, L)) ]
 
-and each step is one pass over the lower envelope of lines whose slopes never change.
+Only error masses are added, never 1 - P(correct), so a rate of 1e-40 keeps its digits. r is 0 or
+the L of some outcome, so K settings of Z outcomes give at most K Z + 1 states, and none is rounded.
+
+The outcomes that a setting takes are those of highest L. For each such top set T, with
+x = r - E_{n-1}(r),
+
+    E_n(r) - E_{n-1}(r) = min over (setting, T) of
+        x sum_{z in T} q0  +  sum_{z not in T} q1  +  sum_{z in T} q0 E_{n-1}(L)
+
+These are lines in x whose slopes are the same in every slot, and x rises with r. So after one sort,
+a slot costs one pass along their lower envelope: O(M K Z) in all.
 """
 
 from collections.abc import Iterator
@@ -18,6 +28,7 @@ from ppmrx.support.typedefs import Floats, Integers, Progress
 
 # Choices beyond this many are recomputed from checkpoints instead of kept.
 _CHOICES_IN_MEMORY = 2**25
+"""128 MB. Beyond it, choices are made again from checkpoints, which at most doubles the time."""
 
 
 class StateSpace:

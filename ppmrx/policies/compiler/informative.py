@@ -6,6 +6,10 @@ g(a, b) = a ln(1 + b/a) + b ln(1 + a/b) and n slots left, the least entropy is
     F_n(S) = min over settings of  sum_z [ g(S q0, q1) + q0 F_{n-1}(S + L) ]
 
 F lives on a grid. The table is then built forward, from the true masses.
+
+The table carries log2(M) - F_M(0) / (M ln 2) bits, and its take flags are set for the least error.
+Where a slot has over `_UNMERGED` values of S, those within `_MERGED_RATIO` share a node. The
+least-error table and undisplaced counting are tried too, and the one that carries most is kept.
 """
 
 import math

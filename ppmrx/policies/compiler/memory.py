@@ -1,4 +1,9 @@
-"""Compiling for a detector with memory: which tables to start from, and which to keep."""
+"""Compiling for a detector with memory: which tables to start from, and which to keep.
+
+The rounds of `refinement` start from the memoryless table, from direct detection and from type I,
+and end in a local optimum. The result is the best of that, of those three and of the other fixed
+rules, each evaluated with the memory. The fixed rules stay those of a detector with none.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

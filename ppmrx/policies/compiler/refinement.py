@@ -6,6 +6,8 @@ backward, and gives each group its best setting, and for each outcome its best c
 
 A group has four masses, each a vector over the detector's state as the gate opens, and a node has
 four costs to match: the error that follows from each state.
+
+What the state at the symbol's end costs the next symbol is counted too.
 """
 
 from collections.abc import Sequence

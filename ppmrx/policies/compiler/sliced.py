@@ -21,6 +21,7 @@ MENU_SIZES = (120, 640)
 
 # One merge may add this share of a window's part of the total error.
 _MERGE_TOLERANCE = 1e-5
+"""Branches share a node if that adds less than this part of a window's share of the error."""
 
 _TO_COME, _HELD, _HERE = range(3)
 

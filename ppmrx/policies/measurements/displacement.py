@@ -1,4 +1,9 @@
-"""Displace, then count: the generalised Kennedy measurement, with every imperfection."""
+"""Displace, then count: the generalised Kennedy measurement, with every imperfection.
+
+With no modulator, the menu's displacements are crowded around the nulls of the empty and the pulsed
+slot, because the best offset from a null shrinks with the error rate. They are of both signs, and
+reach out to 65 counts a window, where any detector saturates.
+"""
 
 import math
 

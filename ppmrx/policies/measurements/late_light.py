@@ -7,7 +7,8 @@ modulator's volts are
     v(t) = new + (old - new) exp(-(t - code) / settling).
 
 The time until the gate opens is cut into stretches, each with the mean of its light. The gate is
-one more, since the volts have all but settled by then.
+one more, since the volts have all but settled by then: what is left of their step is spread evenly
+over it. Phase jitter enters the light between gates by its mean.
 """
 
 import math

@@ -1,4 +1,12 @@
-"""A detector's hidden state as a Markov chain, for windows that follow each other."""
+"""A detector's hidden state as a Markov chain, for windows that follow each other.
+
+The state is: ready, ready with an afterpulse pending, or so many steps of dead time left. Sharing a
+time between two steps is the only approximation. It moves an error rate by about 0.01 %, against
+steps four times finer, for dead times up to `MAX_DEAD_WINDOWS`.
+
+A guard or a blanking with room for many clicks is solved as a short piece, whose matrix is squared
+until it spans the whole time or the detector has forgotten its start. So its length costs nothing.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,11 @@
-"""The append-only file of Monte Carlo counts. docs/formats.md gives the layout."""
+"""The append-only file of Monte Carlo counts.
+
+Its columns are `version,point,symbols,errors,seed,crc32`. A row is the running total of a point,
+and the largest counts. `point` is a SHA-256 of the optics, the table, the seed and the sampler's
+version, so counts of different things never merge. For a count of codewords it covers the code rate
+too, and `symbols` holds the codewords. `crc32` is of the row's text before its last comma. A last
+row that was cut short is dropped, and its symbols are drawn again.
+"""
 
 import hashlib
 import json
