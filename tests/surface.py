@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import get_args
 from unittest import mock
 
+import numpy as np
 from pydantic import BaseModel
 from typer.main import get_command
 
@@ -17,6 +18,7 @@ import ppmrx
 import ppmrx.drivers
 from ppmrx.cli.app import app, main
 from tests.drivers.benches import bench_config
+from tests.tags import clicks, picoseconds
 
 CONSTRUCTED = (ppmrx.Menu, ppmrx.Controller, ppmrx.ReplyError, ppmrx.drivers.Output)
 
@@ -94,6 +96,16 @@ def json_fields(folder):
     yield from _printed("export", policy, "-o", folder / "core")
     with mock.patch.object(ppmrx.Emulation, "check", side_effect=[KeyboardInterrupt, None]):
         yield from _printed("emulate", bench, "-o", folder / "again.yaml")
+    yield from _printed("compare", run, "-o", folder / "compared")
+    yield from _printed("measure", "--photons", 1, "--symbols", 20, "-o", folder / "measured")
+    np.save(folder / "tags.npy", picoseconds(clicks(20_000)))
+    yield from _printed("detector", folder / "tags.npy", "--unit", "ps")
+    symbols, sent = folder / "symbols.txt", folder / "sent"
+    yield from _printed("encode", folder / "again.yaml", "-o", symbols)
+    yield from _printed("run", "--send", symbols, "-o", sent)
+    yield from _printed("decode", sent, "-o", folder / "back")
+    coded = ("--code-rate", "1/2", "--codewords", 1)
+    yield from _printed("sweep", "-o", folder / "coded", "--photons", "1,2", *coded)
 
 
 def _printed(command, *arguments):

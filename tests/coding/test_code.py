@@ -13,6 +13,7 @@ from ppmrx.coding.iterative import decode_codewords
 from ppmrx.coding.lanes import filled
 from ppmrx.coding.soft import slot_probabilities
 from tests.coding.channel import certain, counted, some_bytes
+from tests.helpers import DATA
 
 FRAME = b"Hello from ppmrx: CCSDS 142.0-B-1 SCPPM test vector.\n"
 
@@ -51,9 +52,12 @@ def test_the_check_values_of_the_crc_and_the_randomiser():
     assert [Code(4, rate).data_bits for rate in RATES] == [5006, 7526, 10046]
 
 
-def test_the_packets_of_version_1_never_change():
-    slots = ppmrx.encode(bytes(range(256)) * 5, order=16, rate="1/2").slots
-    assert digest(slots) == "00f2cdd5f07066605b1c674989dc62a9"
+def test_stored_symbols_with_packets_of_version_1_are_sent_and_decoded(tmp_path):
+    text, stored = b"A file in packets of version 1.\n", DATA / "symbols-v1.txt"
+    assert (ppmrx.encode(text, order=256, rate="2/3").slots == np.loadtxt(stored)).all()
+    config = {"signal": {"order": 256}, "receiver": {"kind": "direct"}}
+    ppmrx.run(config, send=stored, output=tmp_path / "run")
+    assert ppmrx.decode(tmp_path / "run", rate="2/3").data == text
 
 
 @pytest.mark.parametrize("given", ["4,945", "3,2520", "8,945", "1,3780"])

@@ -304,3 +304,14 @@ def test_with_no_attenuator_it_waits_for_the_users_hand(cli, tmp_path, monkeypat
         ppmrx.measure(config, output=tmp_path, wheel=hand)
     truths = list(dict.fromkeys(photons for _, photons in links[0].played))
     assert truths == pytest.approx([1, 3], rel=0.05)
+
+
+def test_a_stored_experiment_is_compared_and_continued(tmp_path):
+    folder = shutil.copytree(DATA / "experiment-v1", tmp_path / "experiment")
+    before = {run.name: (run / "symbols.csv").read_bytes() for run in folder.iterdir()}
+    stored = ppmrx.compare(sorted(folder.iterdir()))
+    assert [point["symbols"] for point in stored.points] == [40, 40]
+    config = experiment(changes={"modulator.dac_bits": 10}, symbols=60)
+    assert [point["symbols"] for point in ppmrx.measure(config, output=folder).points] == [60, 60]
+    for name, rows_before in before.items():
+        assert (folder / name / "symbols.csv").read_bytes().startswith(rows_before)
