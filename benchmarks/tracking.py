@@ -1,4 +1,15 @@
-"""What a lock costs: in errors on the simulator, and in the host's time."""
+"""What a lock costs: in errors on the simulator, and in the host's time.
+
+With the example `drifting-bench`, a share of 10 % and 300,000 symbols each, it gave the figures
+below. The error is the exact one, averaged over a sample of the true residuals, and is divided by
+that of a perfect lock. Each residual is given as true, stated.
+
+    walks in a window   error   predicted   phase residual     bias residual
+    none                1.002   1.005       0.011, 0.016 rad   10, 17 mV
+    1 mrad, 0.1 mV      1.018   1.020       0.045, 0.046 rad   20, 24 mV
+    3 mrad, 0.3 mV      1.048   1.048       0.077, 0.076 rad   30, 30 mV
+    10 mrad, 0.3 mV     1.157   1.140       0.153, 0.145 rad   36, 35 mV
+"""
 
 import math
 import time

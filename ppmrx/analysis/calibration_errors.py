@@ -5,6 +5,9 @@ Gaussian about the calibrated ones, with their correlations, and cut off where t
 unphysical. Near a null the error probability is a parabola and not a line, so a linear propagation
 would not do. It is evaluated exactly at about a hundred such truths, a quadratic response surface
 is fitted to those, and many more truths are drawn through that surface.
+
+A calibration by release 0.2 has no correlations, so its values are taken as independent. A lock
+removes the error of `v_null`.
 """
 
 import math

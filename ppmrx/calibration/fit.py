@@ -8,6 +8,10 @@ The fit is a backward elimination:
    Where a phase shifter follows a drifting phase, the bias is left free to drift in any case.
 3. A simpler model's own deviations are too small, since what was dropped may still be there. So
    add what each dropped or held value could do to the others, as one more source of error.
+
+40,000 windows resolve a dead time of about 0.4 % of the gate. `v_null` is the null at the scan's
+end where the bias is followed, and its mean over the scan where that drift was dropped. The fit
+never reads the config's `drift` section, which is copied as it is.
 """
 
 import math

@@ -2,11 +2,14 @@
 
 There is one general test, the chi-square of each target's total. The others are score tests, each
 for one kind of fault, which find a small fault of that kind long before the general test does.
-docs/calibration.md lists them.
+docs/calibration.md says what to check when one fails.
 
 No bench is the model to the last digit, and enough counts always show that. So past
 `SHARPEST_WINDOWS` the evidence against a fit is scaled down to what that many would have given.
 The factor is the *chi-square scale*. What is then let pass inflates the uncertainties instead.
+
+The tests are of the signal, the interference, the shifter's fringe, the curve's shape, a drift of
+the visibility or of either power, the given values, unstated afterpulses, and the scatter.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""Time tags in a table of text."""
+"""Time tags in a table of text.
+
+Times from a distant origin, such as seconds since 1970, have the first tag subtracted before any
+rounding. Messages then count from that tag, and the file is read several times more slowly.
+"""
 
 import csv
 import math

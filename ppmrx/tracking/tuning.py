@@ -3,6 +3,9 @@
 None depends on the drift, which the estimators learn. Times are in units, a unit being the count
 windows of a probe that just shows a fringe. Angles are in radians. `python -m benchmarks tracking`
 shows what a change does.
+
+On the example bench, a first search takes some 800 count windows. A check shows as `searching`
+after 1,000, a fringe that has gone is `lost` after about 1,200, and a search fails after 12,000.
 """
 
 from ppmrx.tracking.estimator import DriftEstimator

@@ -7,6 +7,8 @@ Direct detection needs no phase, but it needs the modulator at its null. There t
 beats with the local oscillator, and would pull the bias by an amount that depends on the phase. So
 while the phase is not held, each probe and the blocks of symbols are divided between two phases
 half a turn apart, in which any such beat cancels.
+
+The `phase_volts` of such blocks alternate in tracking.csv, and they have no `phase_residual`.
 """
 
 import math

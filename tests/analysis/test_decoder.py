@@ -1,3 +1,17 @@
+"""Soft output under a lock.
+
+One simulated, locked run of each row compares the errors that the soft output expects with those
+that its likeliest slot makes. The bench has an efficiency of 0.8, a visibility of 0.999, 1e-4 dark
+counts, 40 dB of extinction, and walks of 3 mrad and 0.3 mV.
+
+    M, photons                             symbols  expected  real
+    4, 6                                   80,000   369       409
+    4, 6, with dead time and afterpulses   40,000   365       419
+    8, 5                                   50,000   1,002     1,005
+    16, 6                                  60,000   865       988
+    64, 4                                  20,000   1,484     1,553
+"""
+
 import itertools
 
 import numpy as np

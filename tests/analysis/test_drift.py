@@ -1,3 +1,10 @@
+"""The warning that click rates have left the model.
+
+With the optics of the example `emulated-bench` and every mean count off by one factor, so many of
+20 simulated runs of a million symbols warned: none at +2 %, 1 for each sign at 3 %, 9 for each sign
+at 4 %, and all at +6 %.
+"""
+
 import re
 
 import numpy as np

@@ -1,4 +1,20 @@
-"""Predictions for a user's own symbols."""
+"""Predictions for a user's own symbols.
+
+A context is up to 4 symbols at order 4, 2 at order 8, and 1 from order 11. Where no warning called
+the prediction rough, it was within 0.4 % of carrying the detector's state through every symbol,
+for six messages on seven benches.
+
+Four messages of 4,000 symbols at order 4 were simulated: all slot 0, all slot 3, those two in turn,
+and one after the other. No run was called inconsistent, and none gave a warning. The last column
+is the errors over those predicted, in the worst message.
+
+    bench                                                runs of each
+    the example `laboratory`                             100    0.990 ± 0.006
+    100 ns slots, 80 ns of dead time, 5 % afterpulses    50     0.97 ± 0.02
+    the example `drifting-bench`, under its lock         50     0.978 ± 0.006
+
+In the last row, so short a run overstates its residuals.
+"""
 
 import numpy as np
 import pytest

@@ -1,4 +1,19 @@
-"""A bench for calibrations, click by click. It shares no code with the simulator or the fit."""
+"""A bench for calibrations, click by click. It shares no code with the simulator or the fit.
+
+These are the rms errors, in stated uncertainties, of calibrations of it with the shipped optics,
+40,000 windows, wrong guesses and no stated memory. Every fit was good. The rows with a dead time
+have 1.8 photons. Errors in decibels are skewed, so the extinction's uncertainty is rough.
+
+    bench                              seeds  photons  visibility  darks  v_null  extinction
+    ideal detector                     30     0.92     1.02        0.91   1.09    1.58
+    dead for 0.4 % of the gate         20     0.87     0.82        0.88   0.88    0.87
+    for 1 %                            15     0.98     1.04        0.76   1.10    1.26
+    for 5 %, and 3 % afterpulses       10     0.73     0.67        0.80   0.74    1.19
+    for 3 gates                        6      0.63     1.33        1.45   1.01    not measured
+    bias walk of 0.3 mV                12     1.32     1.17        1.11   1.00    1.61
+    that, and a phase walk of 3 mrad   12     0.62     1.01        1.39   1.06    0.78
+    that, and one of 10 mrad           6      0.83     1.21        1.06   0.83    0.80
+"""
 
 import math
 from dataclasses import replace

@@ -1,3 +1,31 @@
+"""Fitting a detector to its time tags.
+
+Each row is 12 simulated histograms with 24 ns of dead time. The last two columns are of the
+afterpulsing. No error was above three uncertainties, and the dead time's rms error was 0.3 to 0.5
+of its own. For a detector with no slow tail, the allowance for one overstates the error.
+
+    afterpulses                           photons/s  clicks   median        rms error, in
+                                                              uncertainty   uncertainties
+    2 % after 40 ns                       10,000     100,000  0.06 %        0.6
+    the same                              100,000    100,000  0.23 %        0.2
+    the same                              300,000    100,000  0.57 %        0.1
+    2 %, falling as t^-1.1 until 2 µs     10,000     100,000  0.11 %        0.5
+    the same                              300,000    100,000  1.5 %         0.5
+    the same, until 10 µs                 300,000    300,000  0.83 %        0.7
+    1 % after 30 ns, 0.5 % after 3 µs     100,000    300,000  0.51 %        1.1
+    the same                              300,000    300,000  0.56 %        1.1
+
+At 100,000 photons a second, 300,000 clicks miss a tail of 1 % after 10 µs: four uncertainties.
+
+For an exponential, a linear and a two-speed recovery, 5 million clicks at 300,000 photons a second
+gave an effective dead time of 30 to 35 ns within 0.3 ns. Over 10 histograms of each, the rms error
+was 0.8 to 1.0 uncertainties.
+
+`sample_data/hydraharp/v30_t2.ptu` of tsbischof/libpicoquant has 1,730 windows of 200 ns and 10,029
+of 1 µs with two clicks or more. Clicks drawn from its fit give 1,659 and 10,013, where the counts
+are uncertain by 42 and 100.
+"""
+
 import re
 
 import numpy as np

@@ -1,3 +1,20 @@
+"""What a report says of the optics, from a run's own counts.
+
+The table counts simulated, faultless runs in which the truth lay within two stated deviations,
+which should be 95 % of them. Each had 3,000 symbols at M = 4, with 1.5 photons, a visibility of
+0.99 and 0.005 dark counts. Under a lock the dark counts' deviation is often larger than it need be.
+
+    bench                                    runs  photons  visibility  dark counts
+    steady                                   100   97       94          92
+    direct                                   100   96       null        97
+    nulling                                  40    38       38          37
+    locked                                   30    28       30          30
+    locked, with dead time and afterpulses   20    18       20          19
+
+Two of these 290 runs were said to have moved dark counts. In both, the raw count of dark clicks
+was about four deviations from its mean.
+"""
+
 import json
 from dataclasses import replace
 

@@ -1,4 +1,8 @@
-"""Settling what a run will play, and refusing what it cannot, before any output moves."""
+"""Settling what a run will play, and refusing what it cannot, before any output moves.
+
+A resumed simulation gives the file of an unbroken one byte for byte, unless it goes click by click,
+as it does with drift, tracking or a detector's memory.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
