@@ -1,6 +1,16 @@
 """Build a bitstream for each board, place and route one with five seeds, and time the emulator.
 
 It needs the extra `synthesis`, and about a quarter of an hour.
+
+With Yosys 0.71 and nextpnr 0.11.1 from YoWASP, seeds 1 to 5 reached 127.5, 116.3, 130.6, 124.7 and
+127.0 MHz on a ULX3S-85F of speed grade 6. The design takes 21 block RAMs, and a ULX3S-12F has 56.
+The longest path is from the table's block RAMs to the register behind them. A board's build lays
+the table out in narrow lanes, so that up to 16,384 words need no multiplexer there; the exported
+Verilog has one wide memory.
+
+In a second of CPU on a busy two-core virtual machine, the emulated core recorded 4,700 symbols and
+decided 11,000, or probed 92,000 count windows, or carried 1,700 given symbols under a lock. A UART
+of 3 Mbaud is calculated to carry 19,000 given symbols a second up to M = 16, and 4,500 at M = 256.
 """
 
 import statistics

@@ -1,6 +1,8 @@
 """How well the tracker holds a drifting phase when every call costs a UART's round trip.
 
 The emulated core's UART is far quicker than a board's, so this lets the simulator wait instead.
+
+A walk of 1 rad in a second is a `drift.phase_walk` of 0.6 mrad, at 400 ns a window.
 """
 
 import math

@@ -4,6 +4,12 @@ The link plays a square wave between a bright and a dark level, and folds the cl
 period. That histogram is the step response, once the detector's memory is taken out of it. Its
 edges are found by thresholds, and then fitted. Times are in clock cycles, and a bin is 2 to the
 power `shift` of them.
+
+Delays of up to 2,048 cycles are found to a fraction of a cycle. With windows of 128 cycles or more,
+longer ones are found more coarsely. If the counts ring or creep for longer than the fit says, the
+delay lasts until they are within 0.5 % of the step from dark and 5 % from bright, and its
+uncertainty grows by half of the difference. On the emulator, a time constant of 30 ns was measured
+to +- 1.2 ns, and within 2 standard deviations with each of 30 seeds.
 """
 
 import math

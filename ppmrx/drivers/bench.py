@@ -1,4 +1,14 @@
-"""A whole bench: locked, connected, kept within its limits, and parked on every way out."""
+"""A whole bench: locked, connected, kept within its limits, and parked on every way out.
+
+Two channels of one generator share a connection. It has the `timeout`, `visa` and `options` of the
+first, in the order modulator, transmitter, phase shifter, attenuator. If connecting is refused or
+interrupted, an output is left at its park voltage and its limits, and on only if it was found on.
+
+A window takes a round trip to the generator, the settling time, the gate and a round trip to the
+counter. The transmitter adds two round trips to a symbol. No maker states these latencies. They
+are estimated at 2 to 20 ms for a level, and past the gate at 3 to 10 ms for a 53220A or 53230A and
+1 to 2 ms for a TDC1. An SR400's nine characters take 5 ms at 19200 baud, and twice that at 9600.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress

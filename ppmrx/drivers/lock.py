@@ -1,4 +1,8 @@
-"""Keeping a second copy away from instruments that are in use on this computer."""
+"""Keeping a second copy away from instruments that are in use on this computer.
+
+A lock follows symbolic links, host names and the spellings of a VISA name. A host's standard ports
+count as one instrument, and any other port as another.
+"""
 
 import hashlib
 import os

@@ -3,6 +3,10 @@
 Calls are from the Python source of Swabian-TimeTagger 2.22. A tagger streams all the time, and its
 tags reach the computer some milliseconds after their photons. So each count first waits for the
 tags that are under way, and then fills one bin, which the tagger's own clock times.
+
+The tagger is reset on connecting. An overflow erases the symbol, even one between two gates.
+The tests play this on a stand-in whose tags arrive late. They check each call against the maker's
+source, which they read without running it.
 """
 
 import math

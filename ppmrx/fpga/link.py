@@ -1,4 +1,11 @@
-"""The core as a link."""
+"""The core as a link.
+
+A burst of given symbols is no longer than the FIFO has room for: 227 at M = 256, with the default
+sizes. Its first symbol has the timing of any other, but follows the park level and no pulse, where
+the prediction has a symbol and its guard. Only a detector with memory can tell. On the emulated
+core, with no guard, slots of 160 ns and a dead time of 50 ns, first symbols erred in 9.3 % of
+26,000 bursts and the next two in 9.1 %, each +- 0.2. A bright park level would cost more.
+"""
 
 import time
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,4 +1,41 @@
-"""What the host and the core say to each other. docs/fpga-reference.md has it in prose."""
+"""The UART protocol, version 3: all that another host needs to drive the core.
+
+The line is 8N1. Numbers go lowest byte first, and each CRC is zlib's CRC-32.
+
+A *frame*, from the host, is 11 bytes: a `Command` or the number of a setting, a 6-byte value, and
+the CRC of those 7. A frame with a wrong CRC is ignored. So is a zero byte between frames: 11 zeros
+restore the framing, and more make a pause. While the core runs, probes or checks, it accepts only
+READ and STOP. It ignores a READ while it is still replying.
+
+A *reply* answers READ, and nothing else is answered. It is the fields of `Status`, in that order
+and with the sizes of `STATUS_BYTES`; then `words` 16-bit words from the FIFO; then the CRC of it
+all. `accepted` reveals a frame that was lost or ignored.
+
+A run leaves a *record* in the FIFO for each symbol that it captures: the outcomes, from the lowest
+bit up and padded to whole words, then a word with the symbol sent, and one with the decision. An
+outcome takes 1, 2, 4 or 8 bits, the fewest that hold the resolution. A count past the resolution
+is the last outcome. A record can be split between two replies.
+
+A *probe* lights its second level for 1,024 cycles, and then plays its two levels in turn, one in
+each window. It leaves a histogram in the FIFO: two words for each of `BINS` bins, the low word
+first, up to the highest bin that was hit.
+
+A *table* is 1 + nodes * outcomes words. From its lowest bit up, a word holds:
+
+    code    `dac_bits`                        the next window's DAC code, in straight binary
+    next    log2(`table_words`), rounded up   that window's outcome z reads the word at next + z
+    take    1 bit                             this slot becomes the guess; the last guess decides
+
+Word 0 gives the code and the address of a run's first window.
+
+To play a table, send 11 zeros and STOP, the settings, REWIND, an APPEND for each word, and
+CHECKSUM. READ until `CHECKING` is low, and compare with `table_checksum`. Then START, and READ
+until `RUNNING` is low and the FIFO is empty. End with STOP. Any accepted frame feeds the watchdog.
+
+Version 1, of release 0.1, lacks PROBE, HOLD, the settings from `lead` on, the flags from `EMULATED`
+on, and the last two fields of `Status`. So it cannot calibrate or track, and has no phase output,
+no lead and no format but `straight`. Versions 1 and 2 lack LOAD and SEND.
+"""
 
 import zlib
 from collections.abc import Iterable, Sequence
@@ -27,18 +64,31 @@ SYMBOLS_PER_LOAD = VALUE_BITS // SYMBOL_BITS
 
 
 class Command(IntEnum):
-    """The first byte of a frame. A zero byte between frames is ignored."""
+    """The first byte of a frame. Each says what the frame's value is."""
 
     READ = 1
+    """The most FIFO words to send, below 2^16."""
     START = 2
+    """Symbols to capture, or 0 for no end. It clears the FIFO and the totals."""
     STOP = 3
+    """None. It ends any job, and parks both DACs. A job that ends by itself parks only `dac`."""
     REWIND = 4
+    """None. The next APPEND writes word 0, the next LOAD symbol 0, and the checksum restarts."""
     APPEND = 5
+    """A word of the table."""
     CHECKSUM = 6
+    """How many words of the table to read back into a CRC, each as 6 bytes."""
     PROBE = 7
+    """Count windows of the setting `probe`, 1 to 2^32 - 1. It clears the FIFO and the totals."""
     HOLD = 8
+    """The phase code in 16 bits, then 16 bits that are added to each of the table's codes.
+
+    The sum is modulo the DAC's range. Both hold until STOP, a reset or the watchdog parks the core.
+    """
     LOAD = 9
+    """Four 12-bit symbols for the transmit memory, the first lowest. The checksum takes them."""
     SEND = 10
+    """As START, but plays that many symbols, 1 to 1,024, of the transmit memory. PROBE wipes it."""
 
 
 class Histogrammed(IntEnum):
@@ -55,13 +105,15 @@ class Histogrammed(IntEnum):
 class ProbePlan(NamedTuple):
     """The fields of the setting `probe`. Windows take the first and the second level in turn.
 
+    They are packed from the lowest bit up, with the widths of `PLAN_BITS`: 16, 16, 1, 1, 2, 1, 3.
+
     Attributes:
         first_code: On `dac`.
         second_code: On `dac`.
         first_pulse: On `transmit`.
         second_pulse: On `transmit`.
         tally: A `Histogrammed`.
-        open_gate: The level of `gate` while clicks are timed.
+        open_gate: The level of `gate` while clicks are timed; they then count all the time.
         shift: A bin is 2 to this power wide.
     """
 
@@ -85,6 +137,10 @@ MAX_SHIFT = 2**PLAN_BITS.shift - 1
 class Settings(NamedTuple):
     """The core's registers. Setting number k is written by the command `FIRST_SETTING + k`.
 
+    So `park` is 16, and `uncaptured`, which ppmrx_core.json calls `encore`, is 30. The core checks
+    no range. `blanking` must be at least 3, and `window` at least 1. `fifo_limit` may be at most
+    `fifo_words` less 8, a record, and a further one for each symbol that the lead reaches into.
+
     Attributes:
         park: The DAC code played while nothing runs.
         order: Slots in a symbol.
@@ -95,7 +151,7 @@ class Settings(NamedTuple):
         guard: Cycles after a symbol.
         external_sync: 1 if each symbol waits for the `symbol_sync` pin.
         fifo_limit: A burst ends once the FIFO holds more words than this.
-        watchdog: Cycles without a command after which a run stops; 0 for never.
+        watchdog: Cycles without a command after which the core stops and parks; 0 for never.
         seed: Of the transmitter's symbols.
         lead: Cycles by which `transmit` leads its slot.
         phase_park: The phase DAC's code while none is held.
@@ -171,7 +227,8 @@ class Status(NamedTuple):
         clock: The clock that the core was exported for, in hertz.
         flags: Bits of `Flag`.
         accepted: Commands carried out since reset, this one included, modulo 65536.
-        checksum: Of the last `CHECKSUM`, or of the values of each `LOAD` since a later `REWIND`.
+        checksum: Of the last `CHECKSUM`, once `CHECKING` is low; or of the 6-byte value of each
+            `LOAD` since a later `REWIND`.
         symbols: Symbols decided since the start.
         errors: Those decided wrongly.
         dropped: Those not captured, because the FIFO had overflowed.

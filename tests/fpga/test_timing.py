@@ -1,4 +1,20 @@
-"""Predictions that include the core's timing, against the emulated core and the optics alone."""
+"""Predictions that include the core's timing, against the emulated core and the optics alone.
+
+A longer measurement gave these ratios of the emulated core's error rate to each prediction, from
+12,000 errors each, so +- 0.9 %. The bench had M = 4, N = 5, a window and a blanking of 80 ns each,
+a dead time of 50 ns, and 2 % of afterpulses.
+
+    code_delay, settling                           pulse late by   guard    compile   run
+    60 ns                                          80 ns           100 ns   1.06      0.994
+    0                                              0               100 ns   1.33      0.999
+    10 ns                                          70 ns           100 ns   1.37      0.992
+    30 ns                                          50 ns           none     1.46      1.000
+    20 ns, at M = 16                               80 ns           100 ns   0.87      1.002
+    140 ns, 30 ns; a blanking of 160 ns, N = 7.5   80 ns           100 ns   1.35      0.992
+
+Taking the settling as stretches of steady light widens `predicted_interval` by under 1 % on that
+bench, and by 5 % with a perfect null at N = 24.
+"""
 
 from itertools import product
 

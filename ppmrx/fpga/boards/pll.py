@@ -6,6 +6,9 @@
 
 The loop is closed through the primary output, which is therefore a whole multiple of the phase
 detector's frequency. Any other clock is taken from the secondary output.
+
+With the VCO at 400 to 800 MHz, that makes it a multiple of 12.5 MHz on a ULX3S, whose crystal has
+25 MHz, and of 12 MHz on the evaluation board, whose crystal has 12 MHz.
 """
 
 import math

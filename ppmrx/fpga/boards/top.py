@@ -1,4 +1,14 @@
-"""The top level: a PLL, the core, clocks for the DACs, and lights."""
+"""The top level: a PLL, the core, clocks for the DACs, and lights.
+
+A code reaches the pins one cycle after the core's port. WRT rises half a cycle later, and CLK half
+a cycle after WRT. At 100 MHz that is 5 ns for each of setup, hold, pulse width and WRT to CLK,
+where Analog Devices' data sheets ask for 2, 1.5, 3.5 and 2 ns. With 35 ns to settle, the level is
+there 6 cycles after the core's port.
+
+Before and during configuration, a DAC sees undriven pins. Until the PLL locks, WRT and CLK are low,
+so it latches nothing. A few cycles after that it gets its first clock, and the park code. If the
+PLL loses its lock, the DAC gets the park code as long as the PLL gives any clock.
+"""
 
 from typing import Any
 

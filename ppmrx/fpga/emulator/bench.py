@@ -3,6 +3,10 @@
 The light has to follow the pins in every cycle, so all of it is in one compiled loop. It is the
 model of `sim.light.LiveLight`, with the same detector, and like that it takes its rates from QuTiP.
 It drifts with the core's clock: in guards and in exchanges with the host, as in count windows.
+
+The light in a cycle, and the period of an external sync, are those of the emulator's own config.
+A detector with memory clicks in continuous time, so clicks in neighbouring cycles merge. One
+without gives all of a window's pulses, in every second cycle as far as they fit.
 """
 
 import math

@@ -1,4 +1,16 @@
-"""The whole core."""
+"""The whole core.
+
+Its latencies in cycles, with the two-stage synchronisers but without the pads:
+
+    the fall of `gate`                        to the next code on `dac`    2
+    a click in a window's last cycle          to the code that it causes   2 to 3
+    the fall of a symbol's last `gate`        to `decision_valid`          3
+    a rise of `symbol_sync`                   to `symbol_start`            3 to 4, and the lead
+    `rst`                                     to the park codes            2, or 3 in a probe
+
+The shortest window is 1 cycle, or 4 with its blanking. A pulse counts once at most, however long
+it is, and one that rises in the blanking or the guard never counts.
+"""
 
 from amaranth import Cat, Module, ResetInserter, Signal
 
