@@ -43,8 +43,7 @@ class ErrorMap:
         np.add.at(self.wrong, (sent[wrong], decided[wrong]), 1)
         np.add.at(self.right, sent[~wrong], 1)
 
-        numbered = enumerate(batch.records, batch.first)
-        erasures = {index: record.fault for index, record in numbered if record.decided is None}
+        erasures = batch.faults
         while batch.first + len(batch.records) > self.stretch * _MAX_STRETCHES:
             pairs = self.history[:, ::2] + self.history[:, 1::2]
             self.history, self.stretch = np.hstack([pairs, 0 * pairs]), 2 * self.stretch
@@ -59,5 +58,6 @@ class ErrorMap:
         rows = np.column_stack([batch.symbols, batch.decided, batch.replayed])
         differing = rows[batch.decided != batch.replayed].tolist()
         self.disagreements = [*self.disagreements, *differing][:_MAX_LISTED]
-        times = self.times + [record.time for record in batch.records if record.time is not None]
+        known = batch.records.time[~np.isnan(batch.records.time)]
+        times = self.times + known[:1].tolist() + known[-1:].tolist()
         self.times = times[:1] + times[-1:]

@@ -1,8 +1,9 @@
 """One run as a point of the experiment's figure: its count, and the model at the light it had."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from scipy.special import ndtri
 
@@ -24,6 +25,8 @@ from ppmrx.policies.bounds import direct_error, helstrom_error
 from ppmrx.policies.comparison import gain_db
 from ppmrx.policies.direct import direct_detection, rough_direct_error
 from ppmrx.records.folder import RunFolder
+from ppmrx.records.rows import RowReader
+from ppmrx.records.steps import Steps
 from ppmrx.support.statistics import DEFAULT_CONFIDENCE, is_conclusive
 from ppmrx.tracking.steps import TrackingStep
 
@@ -90,7 +93,7 @@ def measured_point(
     model, confidence = model_of(run.policy, config), result.confidence
     spread, residuals = PredictionSpread(model, config), []
     if lock:
-        costs = _costs(ResidualModel(model, config), run.step_reader() or (), result.symbols)
+        costs = _costs(ResidualModel(model, config), run.step_reader(), result.symbols)
         stretches = {name: count for name, (_, count) in lock.mean_squares().items()}
         residuals = [ResidualCost(costs[name], count) for name, count in stretches.items()]
     predicted = min(model.error_probability + sum(each.cost for each in residuals), 1.0)
@@ -181,9 +184,11 @@ def _with_photons(config: Config, photons: float) -> Config:
     return config.model_copy(update={"calibration": record})
 
 
-def _costs(model: ResidualModel, steps: Iterable[TrackingStep], symbols: int) -> dict[str, float]:
+def _costs(
+    model: ResidualModel, reader: RowReader[TrackingStep, Steps] | None, symbols: int
+) -> dict[str, float]:
     """Return what the residuals of the blocks of the first `symbols` cost under this model."""
-    for step in steps:
+    for step in chain.from_iterable(reader.blocks(ahead=True) if reader else ()):
         if step.symbol >= symbols:
             break
         if step.event == "hold":

@@ -15,29 +15,31 @@ class EvenSample:
 
     def __init__(self, table: Table, most: int) -> None:
         self._table, self._most = table, most
-        self._kept: list[SymbolRecord] = []
+        self._slots: Integers = np.zeros((0, 2), np.int64)  # Sent and decided.
+        self._outcomes = np.zeros((0, table.windows), np.uint8)
         self._notes: Floats | None = None
         self._seen, self._stride = 0, 1
 
     def add(self, batch: Batch, notes: Floats | None = None) -> None:
         """Take the next symbols, and any numbers to keep with each, such as a lock's residuals."""
-        decided = [record for record in batch.records if record.decided is not None]
         due = slice(-self._seen % self._stride, None, self._stride)
-        self._kept += [
-            SymbolRecord(each.sent, each.decided, each.outcomes) for each in decided[due]
-        ]
+        slots = np.column_stack([batch.sent[due], batch.decided[due]])
+        self._slots = np.concatenate([self._slots, slots])
+        self._outcomes = np.concatenate([self._outcomes, batch.outcomes[due]])
         if notes is not None:
             earlier = [] if self._notes is None else [self._notes]
             self._notes = np.concatenate([*earlier, notes[due]])
-        self._seen += len(decided)
-        while len(self._kept) > self._most:
-            self._kept, self._stride = self._kept[::2], 2 * self._stride
+        self._seen += len(batch.symbols)
+        while len(self._slots) > self._most:
+            self._slots, self._outcomes = self._slots[::2], self._outcomes[::2]
+            self._stride *= 2
             if self._notes is not None:
                 self._notes = self._notes[::2]
 
     def __iter__(self) -> Iterator[tuple[Batch, Floats | None]]:
         """Yield the kept symbols, as `add` takes them."""
-        for batch in batches(self._table, self._kept):
+        kept = map(SymbolRecord, *self._slots.T.tolist(), map(bytes, self._outcomes))
+        for batch in batches(self._table, kept):
             yield batch, None if self._notes is None else self._notes[batch.symbols]
 
 

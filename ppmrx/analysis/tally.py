@@ -102,11 +102,8 @@ class RunTally:
             self.residuals = self.lock.residuals_of(batch.symbols)
             tolerance = self.lock.residuals.tolerance(self.residuals, pulsed, batch.settings)
         self.drift.add(batch.symbols, pulsed, batch.settings, batch.outcomes, tolerance)
-        if self.latency:
-            numbered = enumerate(batch.records, batch.first)
-            timed = {index: each.microseconds for index, each in numbered if each.microseconds}
-            if timed:
-                self.latency.add(list(timed), np.array(list(timed.values()), np.int64))
+        if self.latency and len(timed := batch.records.timed):
+            self.latency.add((batch.first + timed).tolist(), batch.records.microseconds())
 
     def error_chances(self, batch: Batch) -> Floats:
         """Return each decided symbol's error probability, with no residual of a lock."""

@@ -9,7 +9,8 @@ import numpy as np
 from ppmrx.errors import InputError
 from ppmrx.records.batches import Batch
 from ppmrx.records.folder import MANIFEST, MESSAGE, SYMBOLS, TRACKING, RunFolder
-from ppmrx.tracking.steps import STATES, TrackingStep
+from ppmrx.records.steps import Steps
+from ppmrx.tracking.steps import STATES
 
 
 class BlockCheck:
@@ -28,28 +29,25 @@ class BlockCheck:
         self._state = ""
         self.held = self._start = self._end = 0
 
-    def add(self, step: TrackingStep) -> None:
-        """Take the next step."""
-        if not self._state and step.event != "searching":
-            raise self._damage("it does not begin with `searching`")
-        if step.symbol > self._end:
-            raise self._damage(f"no block holds symbols {self._end:,} to {step.symbol - 1:,}")
-        # A resumed run searches from where it was stopped. A core records only part of a block.
-        if step.event == "searching":
-            earliest = self._start
-        elif self._sampled:
-            earliest = min(self._start + 1, self._end)
-        else:
-            earliest = self._end
-        if step.symbol < earliest:
-            raise self._damage(f"a `{step.event}` at symbol {step.symbol:,} is out of order")
-        self._start = self._end = step.symbol
-        if step.event == "hold":
-            self._add_block(step)
-        elif step.event == self._state == "locked":
-            raise self._damage(f"it locks at symbol {step.symbol:,}, but was locked already")
-        elif step.event in STATES:
-            self._state = step.event
+    def add(self, steps: Steps) -> None:
+        """Take the next steps."""
+        columns = steps.columns
+        no_phase, no_bias = np.isnan(columns["phase_residual"]), np.isnan(columns["bias_residual"])
+        holds_phase = ~np.isnan(columns["phase_volts"]) & self._needs_phase
+        stated = ~(no_phase & (holds_phase | no_bias))
+        rows = (columns["event"], columns["symbol"], columns["windows"], stated)
+        for event, symbol, windows, has_residual in zip(*(c.tolist() for c in rows), strict=True):
+            if not self._state and event != "searching":
+                raise self._damage("it does not begin with `searching`")
+            if symbol != self._end:
+                self._check_order(event, symbol)
+            self._start = self._end = symbol
+            if event == "hold":
+                self._add_block(windows, has_residual)
+            elif event == self._state == "locked":
+                raise self._damage(f"it locks at symbol {symbol:,}, but was locked already")
+            elif event in STATES:
+                self._state = event
 
     def check_holds(self, symbols: int) -> None:
         """Refuse unless the blocks so far hold this many recorded symbols."""
@@ -60,18 +58,33 @@ class BlockCheck:
                 f"for good, keep a copy of the run and delete that symbol and all later ones"
             )
 
-    def _add_block(self, step: TrackingStep) -> None:
-        symbols, rest = divmod(step.windows, self._windows)
-        block = f"the block at symbol {step.symbol:,}"
+    def _check_order(self, event: str, symbol: int) -> None:
+        """Refuse a step that is not at the end of the last block, unless it may be earlier."""
+        if symbol > self._end:
+            raise self._damage(f"no block holds symbols {self._end:,} to {symbol - 1:,}")
+        # A resumed run searches from where it was stopped. A core records only part of a block.
+        if event == "searching":
+            earliest = self._start
+        elif self._sampled:
+            earliest = min(self._start + 1, self._end)
+        else:
+            earliest = self._end
+        if symbol < earliest:
+            raise self._damage(f"a `{event}` at symbol {symbol:,} is out of order")
+
+    def _add_block(self, windows: int, has_residual: bool) -> None:
+        symbols, rest = divmod(windows, self._windows)
         if self._state != "locked":
-            raise self._damage(f"{block} has no `locked` before it")
+            raise self._bad_block("has no `locked` before it")
         if rest or not symbols:
-            raise self._damage(f"{block} has {step.windows:,} windows, which are not whole symbols")
-        holds_phase = step.phase_volts is not None and self._needs_phase
-        if step.phase_residual is None and (holds_phase or step.bias_residual is None):
-            raise self._damage(f"{block} states no residual")
+            raise self._bad_block(f"has {windows:,} windows, which are not whole symbols")
+        if not has_residual:
+            raise self._bad_block("states no residual")
         self._end += symbols
         self.held += symbols
+
+    def _bad_block(self, problem: str) -> InputError:
+        return self._damage(f"the block at symbol {self._start:,} {problem}")
 
     def _damage(self, problem: str) -> InputError:
         return InputError(
@@ -100,16 +113,14 @@ class SentCheck:
             )
         if self.problem:
             return
-        for index, record, due in zip(
-            indices, batch.records, self._source.at(indices), strict=True
-        ):
-            if record.sent != due:
-                self.problem = (
-                    f"{SYMBOLS} says that symbol {index:,} was sent in slot {record.sent}, but "
-                    f"{self._origin} gives {due}: rows were removed or changed, or the "
-                    "files are of different runs, so the error rate cannot be trusted"
-                )
-                return
+        sent, due = batch.records.sent, np.fromiter(self._source.at(indices), np.int64)
+        if len(differing := np.flatnonzero(sent != due)):
+            row = differing[0]
+            self.problem = (
+                f"{SYMBOLS} says that symbol {indices[row]:,} was sent in slot {sent[row]}, but "
+                f"{self._origin} gives {due[row]}: rows were removed or changed, or the "
+                "files are of different runs, so the error rate cannot be trusted"
+            )
 
 
 class TotalsCheck:

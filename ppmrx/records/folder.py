@@ -16,6 +16,7 @@ from ppmrx.errors import InputError
 from ppmrx.policies.policy import Policy
 from ppmrx.policies.policy_file import load_policy, save_policy
 from ppmrx.records import steps, symbols
+from ppmrx.records.batches import Records
 from ppmrx.records.message import Message
 from ppmrx.records.rows import RowReader, header
 from ppmrx.support.files import explained, read_bytes, write_atomically
@@ -107,11 +108,11 @@ class RunFolder:
             return GivenSymbols(self.message)
         return RandomSymbols(self.policy.table.order, self.seed)
 
-    def step_reader(self) -> RowReader[TrackingStep] | None:
+    def step_reader(self) -> RowReader[TrackingStep, steps.Steps] | None:
         """Return what the tracker has done so far, if there is one."""
         return steps.step_reader(self.path / TRACKING) if self.tracks else None
 
-    def reader(self) -> RowReader[SymbolRecord]:
+    def reader(self) -> RowReader[SymbolRecord, Records]:
         """Return the symbols recorded so far."""
         return symbols.symbol_reader(self.path / SYMBOLS, self.policy.table)
 

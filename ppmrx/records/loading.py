@@ -1,7 +1,6 @@
 """A whole run folder as NumPy arrays."""
 
 import logging
-from array import array
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +11,10 @@ from ppmrx.config import Config
 from ppmrx.policies.policy import Policy
 from ppmrx.records.folder import open_run
 from ppmrx.records.playback import Playback
+from ppmrx.records.steps import COLUMNS, Steps
 from ppmrx.records.symbols import outcome_text
 from ppmrx.support.typedefs import Flags, Floats, Integers, StrPath
-from ppmrx.tracking.steps import TrackingStep
 
-_STEP_TYPES = {"event": object, "symbol": np.int64, "windows": np.int64, "note": object}
 _log = logging.getLogger(__name__)
 
 
@@ -79,30 +77,33 @@ def load_run(folder: StrPath) -> RunRecord:
         InputError: If the folder is damaged, with the file and the line.
     """
     run = open_run(folder)
-    playback, nothing = Playback(run), b"\xff" * run.policy.table.windows
-    sent, decided, times, outcomes = array("q"), array("q"), array("d"), bytearray()
-    faults, steps = {}, []
-    for part in playback:
-        if isinstance(part, TrackingStep):
+    playback, windows = Playback(run), run.policy.table.windows
+    # These grow in place. Joining pieces at the end would take twice the memory.
+    sent, decided, times, outcomes = bytearray(), bytearray(), bytearray(), bytearray()
+    faults: dict[int, str] = {}
+    steps = [Steps.of([])]
+    for part in playback.parts():
+        if isinstance(part, Steps):
             steps.append(part)
             continue
-        for index, record in enumerate(part.records, part.first):
-            sent.append(record.sent)
-            decided.append(-1 if record.decided is None else record.decided)
-            times.append(np.nan if record.time is None else record.time)
-            outcomes += record.outcomes or nothing
-            if record.decided is None:
-                faults[index] = record.fault
+        records = part.records
+        padded = np.full((len(records), windows), -1, np.int8)
+        padded[part.symbols - part.first] = part.outcomes
+        sent += records.sent.tobytes()
+        decided += records.decided.tobytes()
+        times += records.time.tobytes()
+        outcomes += padded.tobytes()
+        faults |= part.faults
     for warning in playback.warnings():
         _log.warning("%s", warning)
     return RunRecord(
-        sent=np.array(sent, np.int64),
-        decided=np.array(decided, np.int64),
-        outcomes=np.frombuffer(outcomes, np.int8).reshape(-1, len(nothing)),
-        time=np.array(times, np.float64),
-        erased=np.array(decided, np.int64) < 0,
+        sent=np.frombuffer(sent, np.int64),
+        decided=np.frombuffer(decided, np.int64),
+        outcomes=np.frombuffer(outcomes, np.int8).reshape(-1, windows),
+        time=np.frombuffer(times, np.float64),
+        erased=np.frombuffer(decided, np.int64) < 0,
         faults=faults,
-        tracking={name: _column(name, steps) for name in TrackingStep._fields},
+        tracking={name: _column(name, steps) for name in COLUMNS},
         config=run.config,
         policy=run.policy,
         seed=run.seed,
@@ -110,8 +111,8 @@ def load_run(folder: StrPath) -> RunRecord:
     )
 
 
-def _column(name: str, steps: list[TrackingStep]) -> NDArray[Any]:
-    values = [getattr(step, name) for step in steps]
-    if name == "counts":
-        return np.fromiter(values, object, len(values))
-    return np.array(values, _STEP_TYPES.get(name, np.float64))
+def _column(name: str, steps: list[Steps]) -> NDArray[Any]:
+    column = np.concatenate([each.columns[name] for each in steps])
+    if name == "counts":  # Each row gets a list of its own, which the user may change.
+        return np.fromiter(map(list.copy, column), object, len(column))
+    return column

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
-from ppmrx.records.batches import Batch, batches
+import numpy as np
+
+from ppmrx.records.batches import Batch
 from ppmrx.records.cross_checks import BlockCheck, SentCheck, TotalsCheck
 from ppmrx.records.folder import MANIFEST, SYMBOLS, TRACKING, RunFolder
 from ppmrx.records.lights import light_warning
+from ppmrx.records.steps import Steps
 from ppmrx.tracking.steps import TrackingStep
 
 
@@ -29,18 +32,27 @@ class Playback:
         self.sent = None if blind or drawn_by_core else SentCheck(run)
         self.totals = TotalsCheck(run) if run.totals and not blind else None
         self._blocks = BlockCheck(run)
-        self._next_step: TrackingStep | None = None
+        self._waiting: Steps | None = None
 
     def __iter__(self) -> Iterator[TrackingStep | Batch]:
+        """As `parts`, with each step by itself."""
+        for part in self.parts():
+            if isinstance(part, Steps):
+                yield from part
+            else:
+                yield part
+
+    def parts(self) -> Iterator[Steps | Batch]:
         """Yield each batch of symbols after the steps that came before its last one.
 
         Raises:
             InputError: If a row is damaged, or the steps do not account for the symbols.
         """
         # The steps are opened second, so in a live run they reach at least as far as the symbols.
-        steps, recorded = iter(self.steps or ()), 0
-        for batch in batches(self._run.policy.table, self.symbols):
-            recorded += len(batch.records)
+        steps, recorded = self.steps.blocks(ahead=True) if self.steps else iter(()), 0
+        for records in self.symbols.blocks():
+            batch = Batch(self._run.policy.table, recorded, records)
+            recorded += len(records)
             yield from self._steps_before(recorded, steps)
             if self.steps:
                 self._blocks.check_holds(recorded)
@@ -51,6 +63,8 @@ class Playback:
             yield batch
         # Steps are written first, so after a crash some may belong to symbols that are not there.
         yield from self._steps_before(recorded + 1, steps)
+        if self.steps and self._waiting:
+            self.steps.leave(len(self._waiting))
 
     def warnings(self) -> list[str]:
         """After the pass, say what is missing, does not fit, or was left out."""
@@ -59,7 +73,7 @@ class Playback:
         if self.sent:
             warnings.append(self.sent.problem)
         if self.totals:
-            all_read = self.steps and not self._next_step
+            all_read = self.steps and not self._waiting
             warnings.append(self.totals.problem(self._blocks.held if all_read else None))
         for file in (self.symbols, self.steps):
             if file and file.cut_short:
@@ -74,7 +88,7 @@ class Playback:
                 f"{SYMBOLS} has {symbols:,} symbols, but {MANIFEST} says that "
                 f"{noted[SYMBOLS]:,} were recorded: its end is lost"
             )
-        if self._next_step and not noted:
+        if self._waiting and not noted:
             return (
                 f"{SYMBOLS} has {symbols:,} symbols, but {TRACKING} goes on to later ones: "
                 f"the run was killed, or the end of {SYMBOLS} is lost"
@@ -86,11 +100,12 @@ class Playback:
             )
         return ""
 
-    def _steps_before(self, symbol: int, steps: Iterator[TrackingStep]) -> Iterator[TrackingStep]:
-        while step := self._next_step or next(steps, None):
-            if step.symbol >= symbol:
-                self._next_step = step
+    def _steps_before(self, symbol: int, blocks: Iterator[Steps]) -> Iterator[Steps]:
+        while steps := self._waiting or next(blocks, None):
+            later = np.flatnonzero(steps.columns["symbol"] >= symbol)
+            cut = later[0] if len(later) else len(steps)
+            due, self._waiting = steps[:cut], steps[cut:]
+            self._blocks.add(due)
+            yield due
+            if self._waiting:
                 return
-            self._next_step = None
-            self._blocks.add(step)
-            yield step

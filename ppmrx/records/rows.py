@@ -3,19 +3,27 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from ppmrx.errors import InputError
 from ppmrx.support.files import check_writable, explained, replacing
+from ppmrx.support.plain_rows import PlainRows, require
 from ppmrx.support.table_layout import NUMBER, THOUSANDS
 from ppmrx.support.tables import TableReader, open_table
 from ppmrx.support.text import printable, quoted
+from ppmrx.support.typedefs import Floats, Integers
 
 Row = TypeVar("Row")
+Block = TypeVar("Block")
 
 MAX_NOTE_CHARACTERS = 400
 _MOST_DIGITS = 20
+_LATEST_SECONDS = 1e10
 _NO_SEPARATORS = str.maketrans({'"': "'", ";": ",", "\n": " "})
 
 
@@ -67,54 +75,76 @@ class RowWriter:
         )
 
 
-class RowReader(Generic[Row]):
-    """Iterates over the whole rows that a file has now.
-
-    Args:
-        path: The file.
-        columns: As ppmrx writes them.
-        required: Those that the file must have. Any other is empty if it is absent.
-        parse: Takes a row's index, its cells and the open table. Raises ValueError for damage.
-        line: The reverse: takes an index and a row.
+@dataclass(frozen=True)
+class RowFormat(Generic[Row, Block]):
+    """What the rows of a file hold, one at a time and as a block of arrays.
 
     Attributes:
-        rows: Taken so far. A row counts once the next one is asked for.
+        columns: As ppmrx writes them.
+        required: Those that the file must have. Any other is empty if it is absent.
+        text_column: The one that holds free text.
+        parse: Takes a row's index, its cells and the open table. Raises ValueError for damage.
+        line: The reverse: takes an index and a row.
+        block_rows: Rows in each block but the last.
+        gather: Makes a block of rows.
+        parse_plain: Takes the first row's index, and rows that may be as `line` wrote them. It
+            returns what `parse` and `gather` would, or else raises ValueError to leave it to them.
+    """
+
+    columns: Sequence[str]
+    required: Sequence[str]
+    text_column: str
+    parse: Callable[[int, list[str], TableReader], Row]
+    line: Callable[[int, Row], str]
+    block_rows: int
+    gather: Callable[[list[Row]], Block]
+    parse_plain: Callable[[int, PlainRows], Block]
+
+
+class RowReader(Generic[Row, Block]):
+    """Reads the whole rows that a file has now.
+
+    Attributes:
+        rows: Taken so far.
         size: Bytes up to the end of the last of them.
         end: Bytes in the file when reading began.
         cut_short: The file ended in part of a row, which was left out.
     """
 
-    def __init__(
-        self,
-        path: Path,
-        columns: Sequence[str],
-        required: Sequence[str],
-        parse: Callable[[int, list[str], TableReader], Row],
-        line: Callable[[int, Row], str],
-    ) -> None:
-        self.path, self._columns, self._required = path, columns, required
-        self._parse, self._line = parse, line
+    def __init__(self, path: Path, form: RowFormat[Row, Block]) -> None:
+        self.path, self._form, self._columns = path, form, form.columns
         self.rows, self.size, self.end, self.cut_short = 0, 0, 0, False
 
     def __iter__(self) -> Iterator[Row]:
-        optional = set(self._columns) - set(self._required)
-        with open_table(self.path, self._required) as table:
+        """Yield each row by itself. `blocks` is many times faster, and keeps the attributes."""
+        with open_table(self.path, self._form.required) as table:
+            yield from self._parsed(table, 0)
+
+    def blocks(self, *, ahead: bool = False) -> Iterator[Block]:
+        """Yield the rows in blocks.
+
+        Args:
+            ahead: The caller may not need every row. So the rows before a damaged one are still
+                given, and the error is raised only if it asks for more.
+        """
+        form = self._form
+        with open_table(self.path, form.required) as table:
             self._table, self._terminated = table, table.terminated
-            self.rows, self.size, self.end = 0, table.offset, table.size
-            for cells in table.rows(self._columns, optional=optional, growing=True):
-                try:
-                    row = self._parse(self.rows, cells, table)
-                except ValueError as error:
-                    if not table.terminated:
-                        self.cut_short = True
-                        return
-                    if isinstance(error, InputError):
-                        raise
-                    raise table.error(f"the record is damaged: {error}") from None
-                yield row
-                self.rows, self.size = self.rows + 1, table.offset
-                self._terminated = table.terminated
+            self.rows, self.size, self.end, self.cut_short = 0, table.offset, table.size, False
+            if table.is_plain(form.columns):
+                for block, ends in table.plain_blocks(
+                    form.block_rows,
+                    form.columns.index(form.text_column),
+                    lambda rows: form.parse_plain(self.rows, rows),
+                ):
+                    self._take(ends)
+                    yield block
+            yield from self._tolerant_blocks(table, ahead)
             self.cut_short = table.cut_short
+
+    def leave(self, rows: int) -> None:
+        """Count the last rows of the latest block as not taken, and read no further."""
+        self.rows, self.size, self._terminated = self.rows - rows, int(self._ends[-1 - rows]), True
 
     def check_appendable(self) -> None:
         """After reading, refuse a file that `keep_rows_read` would fail on, or lose cells of."""
@@ -136,7 +166,44 @@ class RowReader(Generic[Row]):
         with replacing(self.path) as file:
             file.write(header(self._columns).encode())
             for index, row in zip(range(self.rows), self, strict=False):
-                file.write(self._line(index, row).encode())
+                file.write(self._form.line(index, row).encode())
+
+    def _take(self, ends: Integers) -> None:
+        self._ends = np.append(self.size, ends)
+        self.rows, self.size = self.rows + len(ends), int(ends[-1])
+
+    def _tolerant_blocks(self, table: TableReader, ahead: bool) -> Iterator[Block]:
+        parsed, full = self._parsed(table, self.rows), True
+        while full:
+            rows, ends, damage = [], [], None
+            try:
+                for row in islice(parsed, self._form.block_rows):
+                    rows.append(row)
+                    ends.append(table.offset)
+                    self._terminated = table.terminated
+            except InputError as error:
+                damage = error
+            if rows and (ahead or not damage):
+                self._take(np.array(ends))
+                yield self._form.gather(rows)
+            if damage:
+                raise damage
+            full = len(rows) == self._form.block_rows
+
+    def _parsed(self, table: TableReader, first: int) -> Iterator[Row]:
+        optional = set(self._columns) - set(self._form.required)
+        lines = table.rows(self._columns, optional=optional, growing=True)
+        for index, cells in enumerate(lines, first):
+            try:
+                row = self._form.parse(index, cells, table)
+            except ValueError as error:
+                if not table.terminated:
+                    table.cut_short = True
+                    return
+                if isinstance(error, InputError):
+                    raise
+                raise table.error(f"the record is damaged: {error}") from None
+            yield row
 
 
 def header(columns: Sequence[str]) -> str:
@@ -165,9 +232,16 @@ def whole(cell: str, column: str, stop: int = 2**63) -> int:
 
 def seconds(cell: str, table: TableReader) -> float | None:
     """Read a `time` cell."""
-    if cell and not 0 <= (time := table.number(cell, "time")) < 1e10:
+    if cell and not 0 <= (time := table.number(cell, "time")) < _LATEST_SECONDS:
         raise wrong("time", "seconds since 1970", cell)
     return time if cell else None
+
+
+def plain_seconds(rows: PlainRows, column: int) -> Floats:
+    """Read a `time` column, with NaN for an empty cell."""
+    times = rows.numbers(column)
+    require(~((times < 0) | (times >= _LATEST_SECONDS)))
+    return times
 
 
 def wrong(column: str, allowed: str, cell: str) -> ValueError:

@@ -7,17 +7,18 @@ import os
 import re
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ppmrx.errors import InputError
 from ppmrx.support.files import explained
+from ppmrx.support.plain_rows import PlainRows, next_lines
 from ppmrx.support.table_layout import (
     MINUS_INFINITY,
     NUMBER,
@@ -29,7 +30,9 @@ from ppmrx.support.table_layout import (
     split,
 )
 from ppmrx.support.text import LEGACY_ENCODING, quoted, wide_encoding
-from ppmrx.support.typedefs import StrPath
+from ppmrx.support.typedefs import Integers, StrPath
+
+_Block = TypeVar("_Block")
 
 MAX_LINE = 2**19
 _SAMPLE_LINES = 200
@@ -126,6 +129,33 @@ class TableReader:
             for cells in self._cells(lines, optional, growing):
                 yield [cells[place] for place in places]
         self._refuse_ambiguity()
+
+    def plain_blocks(
+        self, count: int, text_column: int, parse: Callable[[PlainRows], _Block]
+    ) -> Iterator[tuple[_Block, Integers]]:
+        """Yield blocks of `count` rows of a file that `is_plain`, and the offset after each row.
+
+        It stops at `size`, or before a block that `parse` doubts. `rows` then reads the rest.
+        """
+        with self._reading():
+            expected = count
+            while self.offset < self.size:
+                self._text.buffer.seek(self.offset)
+                try:
+                    left = self.size - self.offset
+                    content, ends = next_lines(self._text.buffer, count, expected, left, MAX_LINE)
+                    rows = PlainRows(content, ends, len(self.columns), text_column)
+                    block = parse(rows)
+                except ValueError:
+                    break
+                if rows.has_points:
+                    self._decimal_mark = "."
+                ends, expected = self.offset + ends + 1, len(content)
+                self.line += len(ends)
+                self.offset = self._bytes_read = int(ends[-1])
+                yield block, ends
+            self._text.seek(self.offset)
+            self._unread = iter(())
 
     def blocks(
         self, names: Sequence[str], *, logarithms: bool = False

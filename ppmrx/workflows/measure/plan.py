@@ -143,9 +143,9 @@ def take_stock(points: list[Point], config: Config, folder: Path, seed: int) -> 
             if entry.earlier is None:
                 check_unused(entry.path)
                 continue
-            for record in entry.earlier.reader():
-                entry.symbols += 1
-                entry.errors += record.decided not in (None, record.sent)
+            for records in entry.earlier.reader().blocks():
+                entry.symbols += len(records)
+                entry.errors += int((records.decided != records.sent).sum()) - len(records.faults)
         begun = [entry.earlier for entry in point.unfinished if entry.earlier]
         point.photons = photons.get(_point_name(point.entries[0].path), point.photons)
         if begun:
