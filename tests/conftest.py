@@ -29,6 +29,8 @@ def cli(monkeypatch, capsys):
     """Run the command line in this process."""
     # What a command prints must not depend on how busy the machine is.
     monkeypatch.setattr("ppmrx.cli.progress_lines.FIRST_SECONDS", 3600)
+    # Nor on whether its compiled code was cached.
+    monkeypatch.setattr("ppmrx.support.jit._say_that_code_is_compiled", lambda: None)
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["ppmrx", *map(str, arguments)])

@@ -8,7 +8,8 @@ import pytest
 
 from ppmrx.cli import progress_lines
 from ppmrx.cli.common import progress_bar
-from ppmrx.cli.run import _display
+from ppmrx.cli.display import progress_display
+from ppmrx.cli.run import show_run
 from tests.helpers import ROOT
 
 BENCH = ROOT / "configs/emulated-bench.yaml"
@@ -44,8 +45,8 @@ def test_a_log_gets_lines_even_while_a_job_reports_nothing(wait_for_line):
 
 def test_a_runs_line_has_its_error_rate(wait_for_line):
     result = SimpleNamespace(symbols=50, error_rate=0.1, predicted=0.12, erased=0, tracking=None)
-    with _display(100, "compiling the policy") as (_, show):
-        show(result)
+    with progress_display("compiling the policy") as display:
+        show_run(display, result, 100)
         assert wait_for_line("running: 50 %", "error rate 1.00e-01, predicted 1.20e-01")
 
 
@@ -75,3 +76,21 @@ def test_a_sweep_of_a_bench_says_that_it_measured_nothing(cli, tmp_path):
     finished = cli("sweep", BENCH, "--kinds", "direct", "--photons", 1, "-o", tmp_path, "--json")
     assert finished.err.count("`ppmrx measure`") == 1
     assert "nothing is measured" in json.loads(finished.out)["warnings"][0]
+
+
+def test_a_bar_never_shows_100_percent_but_says_what_follows(monkeypatch, capsys):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    with progress_display("reading", animated=False) as display:
+        display.update(9999, 10_000, "reading", "nearly")
+        assert "99 %" in capsys.readouterr().err
+        display.counter("reading", then="fitting")(10_000, 10_000)
+        shown = capsys.readouterr().err
+    assert "fitting" in shown
+    assert "%" not in shown
+
+
+def test_a_log_says_what_follows_the_last_unit(wait_for_line):
+    with progress_bar("reading", then="fitting") as progress:
+        progress(4, 4)
+        assert wait_for_line("fitting: 0:00:", "so far\n")

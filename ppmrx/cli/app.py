@@ -28,6 +28,7 @@ from ppmrx.cli import (
     validate,
 )
 from ppmrx.cli.common import ExitStatus, complain
+from ppmrx.cli.display import compiling_noted
 from ppmrx.cli.surroundings import ignore_matplotlib_settings
 from ppmrx.errors import InputError, InstrumentError
 
@@ -116,7 +117,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     ignore_matplotlib_settings()
     try:
-        app(prog_name="ppmrx")
+        with compiling_noted():
+            app(prog_name="ppmrx")
     except InputError as error:
         complain(f"error: {error}")
         sys.exit(ExitStatus.BAD_INPUT)

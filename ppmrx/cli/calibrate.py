@@ -120,7 +120,7 @@ def _showing_progress(config: Config, output: Path) -> Iterator[Progress]:
         show(done, total)
 
     try:
-        with progress_bar("calibrating") as show:
+        with progress_bar("calibrating", then="fitting the counts") as show:
             yield advance
     except KeyboardInterrupt:
         if _version(output) != before:

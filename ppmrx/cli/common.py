@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ppmrx.cli.progress_lines import progress_lines
+from ppmrx.cli.display import progress_display
 from ppmrx.cli.surroundings import reserved_output, write_result
 from ppmrx.errors import InputError
 from ppmrx.support.text import printable
@@ -116,23 +116,7 @@ def print_rows(rows: Iterable[tuple[str, str]]) -> None:
 
 
 @contextmanager
-def progress_bar(description: str) -> Iterator[Progress]:
-    """Show progress on standard error: a bar on a terminal, and else a line now and then."""
-    from rich import progress
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        with progress_lines(description) as state:
-            yield state.update
-        return
-    with progress.Progress(
-        progress.SpinnerColumn("line"),
-        *progress.Progress.get_default_columns(),
-        console=console,
-        transient=True,
-        redirect_stdout=False,
-    ) as bar:
-        task = bar.add_task(description, total=None)
-        # A full bar would stop the spinner, though a fit or a figure often follows the last step.
-        yield lambda done, total: bar.update(task, completed=min(done, 0.999 * total), total=total)
+def progress_bar(stage: str, then: str = "finishing") -> Iterator[Progress]:
+    """Show the progress of a job with one stage that is counted, and `then` what follows it."""
+    with progress_display(stage) as display:
+        yield display.counter(stage, then)

@@ -35,7 +35,7 @@ def command(
     """Make the table and the figure of measured error against photon number, from runs."""
     from ppmrx.workflows.compare import ONE_SIGMA, compare
 
-    with progress_bar("reading the runs") as progress:
+    with progress_bar("reading the runs", then="scoring the runs and drawing") as progress:
         result = compare(
             runs,
             output,

@@ -25,7 +25,7 @@ def command(
 
     loaded = read_config(config, assignments)
     check_replaceable(output)
-    with progress_bar("compiling") as progress:
+    with progress_bar("compiling", then="evaluating the policy") as progress:
         started = time.perf_counter()
         policy = compile(loaded, progress=progress)
         seconds = time.perf_counter() - started

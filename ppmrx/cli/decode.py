@@ -40,7 +40,7 @@ def command(
     """Get an encoded file back. Exits 1, and does not write it, if any byte is missing."""
     from ppmrx.workflows.decode import decode
 
-    with progress_bar("decoding") as progress:
+    with progress_bar("decoding", then="decoding the last codewords") as progress:
         result = decode(
             source,
             output,

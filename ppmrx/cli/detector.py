@@ -47,7 +47,7 @@ def command(
     from ppmrx.workflows.detector import fit_detector, shown_values
 
     refuse_to_replace(config, output)
-    with progress_bar("reading tags") as progress:
+    with progress_bar("reading tags", then="fitting the detector") as progress:
         result = fit_detector(
             tags, base, output, channel=channel, unit=unit, plot=plot, progress=progress
         )

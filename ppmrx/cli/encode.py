@@ -24,7 +24,7 @@ def command(
     """Turn a file into symbols for `run --send`, with the CCSDS code for PPM."""
     from ppmrx.workflows.encode import encode
 
-    with progress_bar("encoding") as progress:
+    with progress_bar("encoding", then="writing the symbols") as progress:
         result = encode(
             file,
             output,

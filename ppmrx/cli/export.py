@@ -17,6 +17,7 @@ from ppmrx.cli.common import (
     print_rows,
     read_config_and_policy,
 )
+from ppmrx.cli.display import progress_display
 from ppmrx.support.text import printable
 
 
@@ -79,14 +80,11 @@ def command(
 @contextmanager
 def _stages(slow: bool) -> Iterator[Callable[[str], object]]:
     """Show the stage and the time so far on a terminal. A log gets a line for each slow stage."""
-    from rich import progress
-    from rich.console import Console
+    with progress_display("reading the policy") as display:
 
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        yield complain if slow else lambda doing: None
-        return
-    columns = progress.SpinnerColumn(), "{task.description}", progress.TimeElapsedColumn()
-    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("reading the policy", total=None)
-        yield lambda doing: bar.update(task, description=doing)
+        def stage(doing: str) -> None:
+            display.stage(doing)
+            if slow and not display.is_live:
+                complain(doing)
+
+        yield stage

@@ -2,36 +2,22 @@
 
 from __future__ import annotations
 
-import math
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import Annotated
 
 import typer
 
 from ppmrx.cli.common import AsJson, Assignments, ConfigFile, Seed, complain, read_config
 from ppmrx.cli.compare import BarConfidence, FigureFormat, print_comparison
-from ppmrx.cli.progress_lines import progress_lines
-from ppmrx.cli.run import warnings_shown
+from ppmrx.cli.display import Display, progress_display, warnings_shown
 from ppmrx.cli.sweep import VALUES, axis_values
 from ppmrx.errors import InputError, PpmrxError
-
-if TYPE_CHECKING:
-    from ppmrx.support.typedefs import Progress
-    from ppmrx.workflows.measure.light import Wheel
 
 _REDRAW_SECONDS = 0.1
 _NEAR = 0.03
 """Of the photons that are wanted. With a smaller miss, the user is told to let go."""
-
-
-class _Display(NamedTuple):
-    progress: Progress
-    stage: Callable[[str], None]
-    wheel: Wheel | None
 
 
 def command(
@@ -69,27 +55,22 @@ def command(
     for key, axis in (("receiver.kind", "kinds"), ("signal.order", "orders")):
         if key in overrides and loaded.sweep and getattr(loaded.sweep, axis):
             raise InputError(f"--set {key} has no effect beside sweep.{axis} (--{axis})")
-    recorded = 0
-
-    def progress(done: int, total: int) -> None:
-        nonlocal recorded
-        recorded = done
-        display.progress(done, total)
-
+    shown = None
     try:
-        with warnings_shown(), _bar() if sys.stderr.isatty() else _lines() as display:
+        with warnings_shown(), progress_display("preparing", animated=False) as display:
+            shown = _Shown(display)
             result = measure(
                 loaded,
                 output=output,
                 seed=seed,
                 confidence=ONE_SIGMA if confidence is None else confidence,
                 figure_format=figure_format,
-                progress=progress,
-                stage=display.stage,
-                wheel=display.wheel,
+                progress=shown.progress,
+                stage=shown.stage,
+                wheel=shown.wheel if sys.stderr.isatty() else None,
             )
     except (PpmrxError, KeyboardInterrupt) as error:
-        if recorded or isinstance(error, KeyboardInterrupt):
+        if (shown and shown.done) or isinstance(error, KeyboardInterrupt):
             complain(
                 "Stopped before the table and the figure were written. Every symbol so far is "
                 f"kept in {output}; run the same command again to resume."
@@ -98,63 +79,33 @@ def command(
     print_comparison(result, as_json)
 
 
-@contextmanager
-def _lines() -> Iterator[_Display]:
-    with progress_lines("measuring") as state:
-        done, total, detail = 0, 0, ""
+class _Shown:
+    """Joins the symbols done with what is being done, which are reported apart."""
 
-        def progress(now: int, of: int) -> None:
-            nonlocal done, total
-            done, total = now, of
-            state.update(done, total, "measuring", detail)
+    def __init__(self, display: Display) -> None:
+        self._display, self.done, self._total, self._detail, self._due = display, 0, 0, "", 0.0
 
-        def stage(text: str) -> None:
-            nonlocal detail
-            detail = text
-            state.update(done, total, "measuring" if total else "preparing", detail)
+    def progress(self, done: int, total: int) -> None:
+        self.done, self._total = done, total
+        self.stage(self._detail)
 
-        yield _Display(progress, stage, None)
+    def stage(self, detail: str) -> None:
+        self._detail, stage = detail, "preparing"
+        if self._total:
+            stage = "measuring" if self.done < self._total else "finishing"
+        self._display.update(self.done, self._total, stage, detail)
 
-
-@contextmanager
-def _bar() -> Iterator[_Display]:
-    from rich import progress
-    from rich.console import Console
-    from rich.table import Column
-
-    bar = progress.Progress(
-        progress.BarColumn(bar_width=10),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(compact=True),
-        progress.TextColumn("{task.description}", table_column=Column(no_wrap=False)),
-        console=Console(stderr=True),
-        # A drawing thread would hold up the slot loop at random moments.
-        auto_refresh=False,
-        transient=True,
-        redirect_stdout=False,
-        # The pace must take in the pauses between points too.
-        speed_estimate_period=math.inf,
-    )
-    task, drawn = bar.add_task("", total=None), 0.0
-
-    def stage(text: str) -> None:
-        bar.update(task, description=text, refresh=True)
-
-    def advance(done: int, total: int) -> None:
-        bar.update(task, completed=done, total=total, refresh=True)
-
-    def wheel(wanted: float, photons: float, deviation: float) -> None:
-        nonlocal drawn
-        if time.monotonic() - drawn > _REDRAW_SECONDS:
-            drawn = time.monotonic()
-            text = _wheel_text(wanted, photons, deviation)
-            if not bar.console.is_interactive:  # It cannot redraw a line, so it gets one a second.
-                complain(text)
-                drawn += 1
-            stage(text)
-
-    with bar:
-        yield _Display(advance, stage, wheel)
+    def wheel(self, wanted: float, photons: float, deviation: float) -> None:
+        if time.monotonic() < self._due:
+            return
+        self._due, text = (
+            time.monotonic() + _REDRAW_SECONDS,
+            _wheel_text(wanted, photons, deviation),
+        )
+        if not self._display.is_live:  # The terminal cannot redraw a line, so it gets one a second.
+            complain(text)
+            self._due += 1
+        self.stage(text)
 
 
 def _wheel_text(wanted: float, photons: float, deviation: float) -> str:

@@ -21,28 +21,41 @@ class ProgressState:
     def __init__(self, stage: str) -> None:
         # Each is replaced whole, so that the reader needs no lock.
         self._latest = stage, 0, 0, ""
-        self._first: tuple[str, float, int] | None = None
+        self._first: tuple[float, int] | None = None
         self._described: int | None = None
 
     def update(self, done: int, total: int, stage: str | None = None, detail: str = "") -> None:
         """Note the units done and in all, of this stage or of a new one."""
-        stage = stage or self._latest[0]
+        earlier, done_before, total_before, _ = self._latest
+        stage = stage or earlier
         # Work that was resumed took no time, so the pace is taken from the first report on.
-        if self._first is None or self._first[0] != stage or done < self._first[2]:
-            self._first = stage, time.monotonic(), done
+        if stage != earlier or done < done_before or not total_before:
+            self._first = time.monotonic(), done
         self._latest = stage, done, total, detail
+
+    def now(self) -> tuple[str, int | None, float | None, str]:
+        """Return the stage, the percentage done, the seconds left, and the detail.
+
+        The percentage is rounded down, and is None once all is done: the job evidently goes on.
+        """
+        (stage, done, total, detail), first = self._latest, self._first
+        if done >= total:
+            return stage, None, None, detail
+        left = None
+        if first and first[1] < done:
+            left = (time.monotonic() - first[0]) / (done - first[1]) * (total - done)
+        return stage, int(100 * done // total), left, detail
 
     def line(self, elapsed: float) -> str:
         """Describe it, after this many seconds of the whole job."""
-        (stage, done, total, detail), first = self._latest, self._first
-        text = f"{stage}: {_clock(elapsed)} so far"
-        if total:
-            text = f"{stage}: {min(100 * done // total, 99)} % after {_clock(elapsed)}"
+        stage, percent, left, detail = self.now()
+        text = f"{stage}: {clock(elapsed)} so far"
+        if percent is not None:
+            text = f"{stage}: {percent} % after {clock(elapsed)}"
         # A job that has stood still since the last line has no pace to go by.
-        moved, self._described = done != self._described, done
-        if first and moved and first[2] < done < total:
-            pace = (time.monotonic() - first[1]) / (done - first[2])
-            text += f", about {_clock(pace * (total - done))} left"
+        moved, self._described = self._latest[1] != self._described, self._latest[1]
+        if moved and left is not None:
+            text += f", about {clock(left)} left"
         return f"{text}; {detail}" if detail else text
 
 
@@ -69,6 +82,7 @@ def progress_lines(stage: str) -> Iterator[ProgressState]:
         writer.join()
 
 
-def _clock(seconds: float) -> str:
+def clock(seconds: float) -> str:
+    """Return a duration as hours, minutes and seconds."""
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"

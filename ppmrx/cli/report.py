@@ -26,7 +26,7 @@ def command(
     from ppmrx.config import parse_overrides
     from ppmrx.workflows.report.job import PAGE, report
 
-    with progress_bar("reading") as progress:
+    with progress_bar("reading", then="fitting the optics and drawing the page") as progress:
         result = report(
             run,
             output,

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import logging
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -24,18 +20,11 @@ from ppmrx.cli.common import (
     print_rows,
     read_config_and_policy,
 )
-from ppmrx.cli.progress_lines import progress_lines
+from ppmrx.cli.display import Display, progress_display, warnings_shown
 from ppmrx.errors import PpmrxError
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
     from ppmrx.analysis.result import RunResult
-    from ppmrx.support.typedefs import Progress
-
-    _Display: TypeAlias = tuple[Progress, Callable[[RunResult], None]]
-
-_REDRAW_SECONDS = 0.1
 
 
 def command(
@@ -81,10 +70,10 @@ def command(
     def watch(result: RunResult) -> None:
         nonlocal latest
         latest = result
-        show(result)
+        show_run(display, result, _goal(symbols, result))
 
     try:
-        with _display(symbols, first) as (compiling, show):
+        with warnings_shown(), progress_display(first, animated=False) as display:
             result = run(
                 loaded,
                 policy,
@@ -94,7 +83,7 @@ def command(
                 seed=seed,
                 resume=resume,
                 watch=watch,
-                progress=compiling,
+                progress=display.counter(first, then="connecting"),
                 confidence=confidence,
             )
     except (PpmrxError, KeyboardInterrupt):
@@ -117,81 +106,10 @@ def print_result(result: RunResult, as_json: bool, *more_rows: tuple[str, str]) 
         print(f"\n{verdict(result)}")
 
 
-class _Warnings(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        complain(f"warning: {record.getMessage()}")
-
-
-@contextmanager
-def warnings_shown() -> Iterator[None]:
-    """Write what ppmrx logs to standard error."""
-    logger, handler = logging.getLogger("ppmrx"), _Warnings()
-    logger.addHandler(handler)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-
-
-@contextmanager
-def _display(symbols: int | None, first: str) -> Iterator[_Display]:
-    """Show warnings and the running error rate on standard error."""
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    shown = _bar(console, symbols, first) if console.is_terminal else _lines(symbols, first)
-    with warnings_shown(), shown as display:
-        yield display
-
-
-@contextmanager
-def _lines(symbols: int | None, first: str) -> Iterator[_Display]:
-    with progress_lines(first) as state:
-
-        def compiling(done: int, total: int) -> None:
-            if done == total:
-                state.update(0, 0, "connecting")
-            else:
-                state.update(done, total, first)
-
-        def show(result: RunResult) -> None:
-            state.update(result.symbols, _goal(symbols, result), "running", _status(result))
-
-        yield compiling, show
-
-
-@contextmanager
-def _bar(console: Console, symbols: int | None, first: str) -> Iterator[_Display]:
-    from rich import progress
-
-    bar = progress.Progress(
-        progress.BarColumn(bar_width=12),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(compact=True),
-        progress.TextColumn("{task.description}"),
-        console=console,
-        # A drawing thread would hold up the slot loop at random moments.
-        auto_refresh=False,
-        transient=True,
-        redirect_stdout=False,
-    )
-    task = bar.add_task(first, total=symbols)
-    drawn = 0.0
-
-    def compiling(done: int, total: int) -> None:
-        nonlocal drawn
-        if done == total:
-            bar.reset(task, total=symbols, description="connecting")
-        elif time.monotonic() - drawn > _REDRAW_SECONDS:
-            drawn = time.monotonic()
-            bar.update(task, completed=done, total=total, description=first, refresh=True)
-
-    def show(result: RunResult) -> None:
-        text, goal = _status(result), _goal(symbols, result)
-        bar.update(task, completed=result.symbols, total=goal, description=text, refresh=True)
-
-    with bar:
-        yield compiling, show
+def show_run(display: Display, result: RunResult, goal: int) -> None:
+    """Show the running error rate."""
+    stage = "running" if result.symbols < goal else "finishing"
+    display.update(result.symbols, goal, stage, _status(result))
 
 
 def _goal(symbols: int | None, result: RunResult) -> int:

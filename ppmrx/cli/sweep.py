@@ -99,7 +99,10 @@ def command(
             "give its value with --kinds, --orders, --photons or --vary"
         )
     counting = loaded.sweep is not None and (loaded.sweep.symbols or loaded.sweep.code_rate)
-    with _saying_what_is_kept(output if counting else None), progress_bar("sweeping") as progress:
+    with (
+        _saying_what_is_kept(output if counting else None),
+        progress_bar("sweeping", then="writing the table and the figure") as progress,
+    ):
         result = sweep(
             loaded,
             output=output,

@@ -43,7 +43,8 @@ def command(
     loaded, policy = read_config_and_policy(config, assignments, policy_file)
     from ppmrx import validate
 
-    with progress_bar("simulating") as progress:
+    # Each of its three stages is counted by itself.
+    with progress_bar("validating", then="validating") as progress:
         result = validate(
             loaded,
             policy,

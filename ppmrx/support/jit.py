@@ -23,7 +23,8 @@ def jit(function: _Function) -> _Function:
     Numba renews a cache only when the function's own file changes. So of other modules, a
     compiled function calls only what is marked `shared`, imported by name.
     """
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    # The wrapper is for passing a function as a value, and would only lengthen the first use.
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:
         # This is what `cache=True` does, with Numba's own class.
         compiled._cache = _ForgivingCache(function)
@@ -66,9 +67,12 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            found = super().load_overload(signature, context)
         except Exception:
-            return None
+            found = None
+        if found is None:
+            _say_that_code_is_compiled()
+        return found
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:
@@ -100,6 +104,15 @@ class _SealedFiles(IndexDataCacheFile):  # type: ignore[misc]
             return dict(super()._load_index())
         except Exception:
             return {}  # The next save then replaces it.
+
+
+@functools.cache
+def _say_that_code_is_compiled() -> None:
+    """Explain the wait. The command line shows this; a script does if it turns on INFO logging."""
+    if not _say_that_nothing_is_kept.cache_info().currsize:
+        logging.getLogger(__name__).info(
+            "compiling machine code for this kind of job. This happens once; it is then kept."
+        )
 
 
 @functools.cache

@@ -6,6 +6,7 @@ import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
+from ppmrx.cli.display import compiling_noted, warnings_shown
 from ppmrx.support import jit
 
 SOURCE = "from ppmrx.support.jit import jit\n@jit\ndef scaled(x):\n    return x * FACTOR\n"
@@ -17,6 +18,7 @@ def start(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     jit._say_that_nothing_is_kept.cache_clear()
+    jit._say_that_code_is_compiled.cache_clear()
 
     def run(factor=None):
         if factor:
@@ -69,3 +71,31 @@ def test_a_change_to_a_shared_function_renews_its_callers(start, tmp_path, monke
     assert [start("0; from common import times"), start()] == [(6, False), (6, True)]
     with_factor(10)
     assert start() == (30, False)
+
+
+def test_compiling_is_explained_once_and_only_on_a_miss(start, capsys):
+    with compiling_noted():
+        assert [start(2), start(10)] == [(6, False), (30, False)]
+        said = capsys.readouterr()
+        assert (said.out, said.err.count("note: compiling")) == ("", 1)
+        assert "This happens once" in said.err
+        jit._say_that_code_is_compiled.cache_clear()
+        assert start() == (30, True)
+    assert not capsys.readouterr().err
+
+
+def test_a_script_hears_of_compiling_only_if_it_asks(start, caplog):
+    start(2)
+    assert not caplog.text
+    jit._say_that_code_is_compiled.cache_clear()
+    with caplog.at_level("INFO", "ppmrx"):
+        start(10)
+    assert "This happens once" in caplog.text
+
+
+def test_code_that_cannot_be_kept_is_not_said_to_compile_once(start, monkeypatch, capsys):
+    monkeypatch.setattr(jit, "_ForgivingCache", None)
+    with compiling_noted(), warnings_shown():
+        assert start(2) == (6, False)
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("warning: compiled code cannot be kept")
