@@ -21,6 +21,8 @@ NAMES = (
     "coding",
     "loopback",
     "commands",
+    "first_use",
+    "records",
     "fpga",
 )
 

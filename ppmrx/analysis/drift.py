@@ -118,7 +118,8 @@ class DriftMonitor:
             np.add.at(self._expected, cells.ravel(), chances)
             model = (model[0][cells.ravel()], chances, ratios)
             cells = np.arange(cells.size).reshape(cells.shape)
-        _advance(self._detectors, self._threshold, *model, symbols, cells, clicked)
+        sums = np.empty(self._detectors.shape[:2]), *np.empty((2, len(_GROUPS)))
+        _advance(self._detectors, self._threshold, *model, symbols, cells, clicked, *sums)
 
     def alarms(self) -> list[str]:
         """Describe the alarms so far: those of the groups, earliest first, then the brightness."""
@@ -158,10 +159,15 @@ def _advance(
     symbols: Integers,
     cells: Integers,
     clicks: Integers,
+    evidence: Floats,
+    seen: Floats,
+    expected: Floats,
 ) -> None:
-    """Update the detectors in place. A group that has raised its alarm keeps that state."""
+    """Update the detectors in place. A group that has raised its alarm keeps that state.
+
+    The last three arrays are scratch for one symbol, with a row for each group.
+    """
     groups, factors, _ = detectors.shape
-    evidence, seen, expected = np.zeros((groups, factors)), np.zeros(groups), np.zeros(groups)
     for row, symbol in enumerate(symbols):
         evidence[:] = seen[:] = expected[:] = 0.0
         for window in range(cells.shape[1]):

@@ -28,7 +28,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ppmrx.support.jit import jit
+from ppmrx.support.jit import jit, shared
 from ppmrx.support.typedefs import Floats
 
 STILL = -40.0
@@ -251,7 +251,11 @@ def _moments(
     By the delta method, a rate of variance u turns the mean m into m + m'' u / 2, and a variance
     v into v + (m'² + v'' / 2) u.
     """
-    interval = min(max(int(np.searchsorted(rates, rate)) - 1, 0), len(table) - 1)
+    # A bisection, written out since `np.searchsorted` takes half a second to compile.
+    interval, above = 0, len(table)
+    while above - interval > 1:
+        middle = (interval + above) // 2
+        interval, above = (middle, above) if rates[middle] < rate else (interval, middle)
     offset = rate - rates[interval]
     mean, slope, bend = _cubic(table, interval, 0, offset)
     variance, variance_slope, variance_bend = _cubic(table, interval, 1, offset)
@@ -261,7 +265,7 @@ def _moments(
     return mean + bend * rate_variance / 2, variance + extra, summed_variance + extra, tilt
 
 
-@jit
+@shared
 def _cubic(table: Floats, interval: int, moment: int, x: float) -> tuple[float, float, float]:
     """Return a piece of the spline at x, with its first and second derivative."""
     a, b = table[interval, moment, 0], table[interval, moment, 1]

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppmrx.policies.table import Table
-from ppmrx.support.jit import jit
+from ppmrx.support.jit import jit, shared
 from ppmrx.support.typedefs import Flags, Floats, Integers
 
 Words: TypeAlias = NDArray[np.uint64]
@@ -63,7 +63,9 @@ def build_jump_tables(table: Table, q0: Floats, q1: Floats) -> JumpTables:
         (q0, reach, row, 1 << bits),
         (q1, np.ones_like(reach), row - (1 << pulsed_bits), np.full_like(row, 1 << pulsed_bits)),
     ):
-        _fill(*arrays, np.array(q, order="C"), usual_outcomes(q), windows, first, width, words)
+        scratch = np.empty(width.max()), np.empty(width.max(), dtype=np.int64)
+        chances = np.array(q, order="C"), usual_outcomes(q)
+        _fill(*arrays, *chances, windows, first, width, words, *scratch)
     return JumpTables(words.reshape(-1), np.uint64(address[0]), np.uint64(pulsed_bits))
 
 
@@ -100,13 +102,15 @@ def _fill(
     first_column: Integers,
     width: Integers,
     words: Words,
+    weight: Floats,
+    stack: Integers,
 ) -> None:
     """Write each node's row. Its weights are P(usual so far) * P(this unusual outcome).
 
     Column 0 is the path on which nothing unusual happens. `q` has the shape (settings, outcomes),
-    `usual` (settings,), `reach` (windows,), and the other arrays a row for each node.
+    `usual` (settings,), `reach` (windows,), and the other arrays a row for each node. `weight`
+    and `stack` are scratch for the widest row: `max` alone would take half a second to compile.
     """
-    weight, stack = np.empty(width.max()), np.empty(width.max(), dtype=np.int64)
     for origin in range(len(setting)):
         row = words[first_column[origin] : first_column[origin] + width[origin]]
         weight[: len(row)] = 0.0
@@ -130,13 +134,15 @@ def _fill(
         _pair_columns(weight[: len(row)], stack, row)
 
 
-@jit
+@shared
 def _pair_columns(weight: Floats, stack: Integers, row: Words) -> None:
     """Vose's alias method. A rare transition keeps its own weight, to within 2^-64."""
-    columns = len(weight)
-    weight *= columns / weight.sum()
+    columns, total = len(weight), 0.0
+    for column in range(columns):
+        total += weight[column]
     light, heavy = 0, columns  # Two stacks in one array, growing towards each other.
     for column in range(columns):
+        weight[column] *= columns / total
         row[column, ALIAS] = row[column, TRANSITION]
         if weight[column] < 1:
             stack[light] = column

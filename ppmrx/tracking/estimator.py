@@ -147,10 +147,15 @@ def _update(
         exponents[k] = innovation**2 * precision / 2
 
     # 2. Bayes' rule for the weights. Taking out the least exponent keeps them from underflowing.
-    least = exponents.min()
+    # Plain loops compile a second sooner than NumPy's `min` and `sum`.
+    least, total = math.inf, 0.0
+    for k in filters:
+        least = min(least, exponents[k])
     for k in filters:
         weights[k] *= math.exp(least - exponents[k])
-    weights *= 1 / weights.sum()
+        total += weights[k]
+    for k in filters:
+        weights[k] *= 1 / total
 
     # 3. The mixture's moments. Its variance includes the filters' disagreement.
     angle = ramp = walk = angle_var = covariance = ramp_var = 0.0
