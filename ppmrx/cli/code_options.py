@@ -11,5 +11,5 @@ FrameBytes = Annotated[
 ]
 InterleaverShape = Annotated[
     str | None,
-    typer.Option("--interleaver", metavar="N,B", help="Use the channel interleaver, as in 6,630."),
+    typer.Option("--interleaver", metavar="N,B", help="Channel interleaver; 4,945 is N=4 and B=945."),
 ]

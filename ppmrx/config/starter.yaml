@@ -7,10 +7,10 @@ signal:
   photons: 2.0           # mean photons in the pulse, at the receiver's input
   background: 0.0        # mean background photons per slot
   extinction_db: null    # pulse over empty slot, such as 30 dB; null is infinite
-  slot_length: null      # such as 10 us; needed only to give a rate in Hz
+  slot_length: null      # such as 10 us; needed to give a rate in Hz, or a time
 
 receiver:
-  kind: displacement     # or projector, squeezed, direct, nulling, type1, type2, greedy
+  kind: displacement     # or direct, static, nulling, projector, squeezed, type1, type2, greedy
   slices: 1              # count windows in a slot, each with its own displacement: 1 to 32
   blanking: 0.0          # fraction of a slot lost each time the modulator settles
   visibility: 1.0        # mode overlap of signal and local oscillator, such as 99.5%
@@ -20,6 +20,9 @@ detector:
   efficiency: 1.0        # such as 0.8 or 80%
   dark_counts: 0.0       # mean per slot, or a rate such as 100 Hz
   resolution: 1          # 1 is on/off; R reports 0 .. R-1 and "R or more"
+  # dead_time: 50 ns     # these matter in slots under about 10 us
+  # afterpulsing: 1%
+  # afterpulse_time: 60 ns
 
 # With a modulator, the compiler chooses among the codes that its DAC can play.
 # modulator:
