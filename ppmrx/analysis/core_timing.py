@@ -15,9 +15,9 @@ from ppmrx.config.cycles import LATENCY, Arrivals, arrivals, core_cycles
 from ppmrx.config.fpga import SETTLED
 from ppmrx.policies.measurements.late_light import CUTS, LightTimes, transition_chain
 from ppmrx.policies.measurements.light import WindowLight
-from ppmrx.policies.memory import transitions
-from ppmrx.policies.memory.chain import FINE
-from ppmrx.policies.memory.evaluation import Evaluation
+from ppmrx.policies.memory.chain import FINE, TransitionChain
+from ppmrx.policies.memory.edges import Edges
+from ppmrx.policies.memory.evaluation import Evaluation, stream
 from ppmrx.policies.receiver import Receiver
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Floats
@@ -45,9 +45,9 @@ class TimedReceiver(Receiver):
     core: Config
 
     @cached_property
-    def _stream(self) -> tuple[transitions.TransitionChain, Evaluation]:
+    def _stream(self) -> tuple[Edges, Evaluation]:
         chain = _chain(self.table, self.core, _to_the_cycle(arrivals(self.core)), FINE)
-        return chain, Evaluation(*transitions.evaluate(self.table, chain))
+        return stream(self.table, chain)
 
 
 def with_core_timing(model: Receiver, config: Config) -> Receiver:
@@ -152,7 +152,7 @@ def _sees_light_between_gates(config: Config) -> bool:
 
 def _chain(
     table: Table, config: Config, at: Arrivals, fineness: int, cuts: tuple[float, ...] = CUTS
-) -> transitions.TransitionChain:
+) -> TransitionChain:
     assert config.modulator is not None
     cycles, light = core_cycles(config), WindowLight.of(config.optics())
     # A pulse that is early enough to reach the gate before is warned of, and not modelled.

@@ -91,5 +91,5 @@ class Decoder:
 def _bytes(model: Receiver) -> int:
     """Return about the memory that one node's model takes."""
     hidden = hidden_chain(model)
-    arrays = [model.q0, model.q1, model.table.settings, *(hidden[0] if hidden else ())]
+    arrays = [model.q0, model.q1, model.table.settings, *(hidden or ())]
     return sum(array.nbytes for array in arrays)

@@ -6,6 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ppmrx.analysis.sample import distinct_rows
 from ppmrx.policies.memory import evaluation as with_memory
 from ppmrx.policies.receiver import Receiver, hidden_chain
 from ppmrx.records.batches import Batch
@@ -26,7 +27,8 @@ def decided_log_likelihoods(model: Receiver, settings: Integers, outcomes: Integ
     """Return the same for settings and outcomes of the shape (symbols, windows)."""
     table = model.table
     if hidden := hidden_chain(model):
-        return with_memory.log_likelihoods(table, *hidden, settings, outcomes)
+        first, pattern_of = distinct_rows(outcomes)
+        return with_memory.log_likelihoods(table, *hidden, outcomes[first])[pattern_of]
     shape = (-1, table.order, table.slices)
     with np.errstate(divide="ignore"):
         empty, pulsed = (

@@ -16,8 +16,9 @@ import numpy as np
 from ppmrx.policies.bounds import direct_error
 from ppmrx.policies.direct import DirectDetection
 from ppmrx.policies.measurements.light import WindowLight
-from ppmrx.policies.memory import transitions
-from ppmrx.policies.memory.evaluation import HiddenChain
+from ppmrx.policies.memory.chain import TransitionChain
+from ppmrx.policies.memory.edges import Edges, edges_of
+from ppmrx.policies.memory.evaluation import evaluate
 from ppmrx.policies.memory.preceding import Contexts, errors_after, starts_after
 from ppmrx.policies.receiver import Receiver, hidden_chain
 from ppmrx.policies.table import Table
@@ -56,9 +57,9 @@ class Mix:
         """Return a model's error probability in each case."""
         return np.array([model.error_probability])
 
-    def timed_errors(self, table: Table, chain: transitions.TransitionChain) -> Floats:
+    def timed_errors(self, table: Table, chain: TransitionChain) -> Floats:
         """Return the same for a table under a core's timing."""
-        return np.array([transitions.evaluate(table, chain)[0].mean()])
+        return np.array([evaluate(table, chain)[0].mean()])
 
     def direct_errors(self, baseline: DirectDetection) -> Floats:
         """Return the same for direct detection."""
@@ -68,7 +69,7 @@ class Mix:
         """Return the same for counting with a perfect detector and no noise."""
         return np.array([direct_error(order, photons)])
 
-    def starts(self, table: Table, chain: HiddenChain, between: Floats) -> Floats:
+    def starts(self, table: Table, edges: Edges, between: Floats) -> Floats:
         """Return the hidden state after each context, given that after equally likely symbols."""
         return between[None]
 
@@ -130,9 +131,9 @@ class MessageMix(Mix):
             return errors_after(model.table, hidden[0], self._contexts).ravel()
         return self._of_slots(model.symbol_errors)
 
-    def timed_errors(self, table: Table, chain: transitions.TransitionChain) -> Floats:
+    def timed_errors(self, table: Table, chain: TransitionChain) -> Floats:
         """Return the same for a table under a core's timing."""
-        return errors_after(table, chain, self._contexts).ravel()
+        return errors_after(table, edges_of(table, chain), self._contexts).ravel()
 
     def direct_errors(self, baseline: DirectDetection) -> Floats:
         """Return the same for direct detection."""
@@ -144,9 +145,9 @@ class MessageMix(Mix):
         """Return the same for perfect counting, which takes the first slot if nothing clicks."""
         return self._of_slots(np.where(np.arange(order) > 0, math.exp(-photons), 0.0))
 
-    def starts(self, table: Table, chain: HiddenChain, between: Floats) -> Floats:
+    def starts(self, table: Table, edges: Edges, between: Floats) -> Floats:
         """Return the hidden state after each context."""
-        return starts_after(table, chain, self._contexts)
+        return starts_after(table, edges, self._contexts)
 
     def contexts(self, batch: Batch) -> Integers:
         """Return the context of each decided symbol. An erased one was sent, and so counts."""

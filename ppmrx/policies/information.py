@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import entr, softmax
 
-from ppmrx.policies.memory.chain import Chain
-from ppmrx.policies.memory.evaluation import draw_symbols, log_likelihoods
+from ppmrx.policies.memory.edges import Edges
+from ppmrx.policies.memory.evaluation import draw_outcomes, log_likelihoods
 from ppmrx.policies.table import Table
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
@@ -49,14 +49,14 @@ def independent_bits(q0: Floats, q1: Floats, order: int) -> Bits:
     return _bits(order, step * float((q1 @ decay) @ (1 - (q0 @ decay) ** (order - 1))))
 
 
-def sampled_bits(table: Table, chain: Chain, between: Floats) -> Bits:
+def sampled_bits(table: Table, edges: Edges, between: Floats) -> Bits:
     """Return the information of any table, from a fixed sample that takes a moment to draw."""
-    work = table.windows * (chain.states**2 + 8 * table.outcomes + 64)
+    work = table.windows * (edges.states**2 + 8 * table.outcomes + 64)
     random = np.random.default_rng(0)
     sent = random.integers(table.order, size=int(np.clip(_SAMPLED_WORK // work, *_SAMPLES)))
-    drawn = draw_symbols(table, chain, between, sent, random)
+    drawn = draw_outcomes(table, edges, between, sent, random)
     # The posterior's entropy scatters less than the log-loss at the sent symbol, for the same mean.
-    entropy = entr(softmax(log_likelihoods(table, chain, between, *drawn), axis=1)).sum(axis=1)
+    entropy = entr(softmax(log_likelihoods(table, edges, between, drawn), axis=1)).sum(axis=1)
     # One more symbol could have been wholly unknown, even if none of these was.
     spread = math.hypot(entropy.std(), math.log(table.order) / math.sqrt(len(sent)))
     return _bits(table.order, float(entropy.mean()), spread / math.sqrt(len(sent)))

@@ -14,7 +14,8 @@ from ppmrx.policies.information import Bits, calculated_bits, sampled_bits
 from ppmrx.policies.measurements.displacement import displacement_chain, displacement_menu
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.memory.chain import COARSE, memoryless_chain
-from ppmrx.policies.memory.evaluation import Evaluation, HiddenChain, evaluate
+from ppmrx.policies.memory.edges import Edges, edges_of
+from ppmrx.policies.memory.evaluation import Evaluation, stream
 from ppmrx.policies.table import Table, parse_outcomes
 from ppmrx.support.typedefs import Floats
 
@@ -52,12 +53,11 @@ class Receiver:
     q1: Floats
 
     @cached_property
-    def _stream(self) -> tuple[HiddenChain, Evaluation] | None:
+    def _stream(self) -> tuple[Edges, Evaluation] | None:
         light = WindowLight.of(self.config)
         if not light.carries_over:
             return None
-        chain = displacement_chain(light, self.table.settings[:, 0])
-        return chain, evaluate(self.table, chain)
+        return stream(self.table, displacement_chain(light, self.table.settings[:, 0]))
 
     @cached_property
     def symbol_errors(self) -> Floats:
@@ -104,7 +104,7 @@ class Receiver:
         )
 
 
-def hidden_chain(receiver: Receiver) -> tuple[HiddenChain, Floats] | None:
+def hidden_chain(receiver: Receiver) -> tuple[Edges, Floats] | None:
     """Return the detector's chain and its state between symbols, if windows affect each other."""
     return receiver._stream and (receiver._stream[0], receiver._stream[1].between)
 
@@ -116,9 +116,10 @@ def information(receiver: Receiver) -> Bits:
         chain = displacement_chain(
             WindowLight.of(receiver.config), table.settings[:, 0], 2 * COARSE
         )
-        return sampled_bits(table, chain, evaluate(table, chain).between)
+        edges, steady = stream(table, chain)
+        return sampled_bits(table, edges, steady.between)
     if table.slices > 1:
-        return sampled_bits(table, memoryless_chain(q0, q1), np.ones(1))
+        return sampled_bits(table, edges_of(table, memoryless_chain(q0, q1)), np.ones(1))
     return calculated_bits(table, q0, q1)
 
 

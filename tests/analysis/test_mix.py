@@ -28,7 +28,7 @@ from ppmrx.analysis.prediction import model_of
 from ppmrx.analysis.residual import ResidualModel
 from ppmrx.analysis.variants import Variants, residual_nodes
 from ppmrx.policies.direct import direct_detection
-from ppmrx.policies.memory import evaluation, transitions
+from ppmrx.policies.memory import evaluation
 from ppmrx.policies.receiver import hidden_chain
 from ppmrx.records.message_input import read_message
 from tests.analysis.test_intervals import LOCKED, STEADY, with_uncertainty
@@ -56,10 +56,9 @@ def mix_of(slots, model):
 def followed(model, slots):
     """The mean error, with the detector's state carried through the whole message."""
     (chain, state), table, errors = hidden_chain(model), model.table, []
-    module = transitions if isinstance(chain, transitions.TransitionChain) else evaluation
     for slot in [slots[0]] * 20 + slots:
-        errors.append(module.errors_from(table, chain, state)[slot])
-        state = module.state_after(table, chain, state, table.order * np.eye(table.order)[slot])
+        errors.append(evaluation.errors_from(table, chain, state)[slot])
+        state = evaluation.state_after(table, chain, state, table.order * np.eye(table.order)[slot])
     return np.mean(errors[20:])
 
 
@@ -89,13 +88,12 @@ def test_contexts_give_the_error_of_following_every_symbol(changes):
 def test_click_chances_given_the_symbol_before_average_to_those_of_its_context(changes):
     model = modelled(config(**DIODE | changes, order=2))
     table, (chain, between) = model.table, hidden_chain(model)
-    module = transitions if changes else evaluation
     sent, mean = np.array([1]), 0.0
     for before in np.array([[0, 0], [0, 1], [1, 0], [1, 1]])[:, None]:
         follow = evaluation.click_follower(table, chain, between)
         clicks = follow(sent, before)
         mean += np.where(before, clicks, 1 - clicks).prod() * follow(sent, before)[0, 0]
-    start = module.state_after(table, chain, between, np.array([0.0, 2.0]))
+    start = evaluation.state_after(table, chain, between, np.array([0.0, 2.0]))
     assert mean == pytest.approx(evaluation.click_chances(table, chain, start, sent, before)[0, 0])
 
 

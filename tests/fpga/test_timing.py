@@ -96,7 +96,7 @@ def test_soft_output_and_click_chances_have_the_timing_too(changes):
     config, policy = bench(changes)
     model, table = model_of(policy, config), policy.table
     outcomes = np.array(list(product((0, 1), repeat=table.windows)))
-    chance = np.exp(log_likelihoods(table, *hidden_chain(model), outcomes * 0, outcomes))
+    chance = np.exp(log_likelihoods(table, *hidden_chain(model), outcomes))
     wrong = np.array([table.walk(row)[1] for row in outcomes])[:, None] != np.arange(table.order)
     assert chance.sum(axis=0) == pytest.approx(1)
     assert (chance * wrong).sum(axis=0) == pytest.approx(model.symbol_errors)

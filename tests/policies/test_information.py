@@ -8,6 +8,7 @@ from scipy.special import entr
 import ppmrx
 from ppmrx.policies.information import calculated_bits, sampled_bits
 from ppmrx.policies.memory.chain import memoryless_chain
+from ppmrx.policies.memory.edges import edges_of
 from ppmrx.sim.montecarlo import BatchWalker
 from ppmrx.sim.optics import Optics
 from tests.helpers import config, random_table
@@ -44,7 +45,7 @@ def test_bits_equal_the_sum_over_all_outcomes(order, slices, outcomes):
     q0[0] = np.eye(outcomes)[0]
     every = np.array(list(product(range(outcomes), repeat=table.windows)))
     truth = mutual_information(likelihoods(table, q0, q1, every))
-    sampled = sampled_bits(table, memoryless_chain(q0, q1), np.ones(1))
+    sampled = sampled_bits(table, edges_of(table, memoryless_chain(q0, q1)), np.ones(1))
     assert abs(sampled.value - truth) < 4 * sampled.error < 0.03
     if slices == 1:
         assert calculated_bits(table, q0, q1) == (pytest.approx(truth, abs=1e-8), 0)

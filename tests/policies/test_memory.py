@@ -133,9 +133,8 @@ def test_likelihoods_and_click_chances_agree_with_the_error_rate():
     optics = diode(3, 3, 100, 10, slices=2, guard="20 ns")
     policy = played_on(optics, ppmrx.compile(load_config(optics, MEMORYLESS)).table)
     table, outcomes = policy.table, np.array(list(product((0, 1), repeat=6)))
-    nodes = [[table.walk(row[:w])[0] for w in range(6)] for row in outcomes]
     model = (table, *hidden_chain(policy))
-    chance = np.exp(evaluation.log_likelihoods(*model, table.node_setting[nodes], outcomes))
+    chance = np.exp(evaluation.log_likelihoods(*model, outcomes))
     wrong = np.array([table.walk(row)[1] for row in outcomes])[:, None] != np.arange(3)
     np.testing.assert_allclose(chance.sum(axis=0), 1, rtol=1e-9)
     np.testing.assert_allclose((chance * wrong).sum(axis=0), policy.symbol_errors, rtol=1e-7)

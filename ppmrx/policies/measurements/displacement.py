@@ -6,12 +6,14 @@ reach out to 65 counts a window, where any detector saturates.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.special import gammainc
 
 from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.config.optics import MAX_RESOLUTION
+from ppmrx.policies.measurements.jitter import shortened, trapezoid_rule
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.memory.chain import FINE, Chain, Rates, build_chain
 from ppmrx.policies.memory.renewal import lone_counts
@@ -20,7 +22,8 @@ from ppmrx.support.typedefs import Floats
 
 # In square-root counts per window, past the nulls.
 _DENSE_REACH = 1.5
-_JITTER_DEVIATIONS = 12
+_PROBED = 9
+"""Displacements, from the least to the greatest, on which a rule for the jitter is tried."""
 
 
 def displacement_menu(light: WindowLight, betas: Floats) -> Menu:
@@ -41,8 +44,7 @@ def displacement_chain(light: WindowLight, betas: Floats, fineness: int = FINE) 
     assert light.memory is not None
     phases, weights = phase_quadrature(light, light.pulsed, betas)
     means = [
-        np.column_stack([mean_count(light, amplitude, betas, phase) for phase in phases])
-        for amplitude in (light.empty, light.pulsed)
+        mean_count(light, each, betas[:, None], phases) for each in (light.empty, light.pulsed)
     ]
     rates = Rates(np.stack(means) / light.fraction, weights, light.efficiency * light.photons)
     return build_chain(light.memory, rates, light.resolution, fineness)
@@ -93,10 +95,12 @@ def _counts(light: WindowLight, amplitude: float, betas: Floats) -> Floats:
     return probabilities
 
 
-def mean_count(light: WindowLight, amplitude: float, betas: Floats, phase: float) -> Floats:
+def mean_count(
+    light: WindowLight, amplitude: float, betas: Floats, phase: float | Floats
+) -> Floats:
     """Return the mean count in a window, for a detector with no memory."""
     # 1 - visibility cos(phase), in a form that does not cancel near an exact null.
-    mismatch = 1 - light.visibility + 2 * light.visibility * math.sin(phase / 2) ** 2
+    mismatch = 1 - light.visibility + 2 * light.visibility * np.sin(phase / 2) ** 2
     photons = np.abs((amplitude - betas) ** 2 + 2 * amplitude * betas * mismatch)
     return np.asarray(light.gain * photons + light.noise)
 
@@ -112,13 +116,30 @@ def _poisson(means: Floats, resolution: int) -> Floats:
 def phase_quadrature(light: WindowLight, amplitude: float, betas: Floats) -> tuple[Floats, Floats]:
     """Return phases, 0 and up, and weights that average an even function over a Gaussian.
 
-    The trapezoid rule converges exponentially once its step resolves both the Gaussian and the
-    harmonics of exp(swing cos(phase)), which die out beyond about 10 sqrt(swing).
+    With memory each phase is costly, so the rule is the shortest that gives the same averages.
     """
-    deviation = light.jitter
-    if deviation == 0 or (swing := light.gain * np.abs(2 * amplitude * betas).max()) == 0:
+    if light.jitter == 0 or (swing := light.gain * np.abs(2 * amplitude * betas).max()) == 0:
         return np.zeros(1), np.ones(1)
-    step = 2 * math.pi / (10 + deviation * (10 * math.sqrt(swing) + 30))
-    scores = np.arange(0, _JITTER_DEVIATIONS, step)
-    weights = np.exp(-(scores**2) / 2) * np.where(scores > 0, 2, 1)
-    return deviation * scores, weights / weights.sum()
+    rule = trapezoid_rule(light.jitter, swing)
+    if light.memory is None:
+        return rule
+    spread = np.sort(betas)[np.linspace(0, len(betas) - 1, _PROBED).astype(int)]
+    probed = np.unique([*spread, betas[np.abs(betas - amplitude).argmin()]])
+    return shortened(rule, light.jitter, partial(_probes, light, amplitude, probed))
+
+
+def _probes(light: WindowLight, amplitude: float, betas: Floats, phases: Floats) -> Floats:
+    """Return the functions of the rate that a detector's probabilities are made of.
+
+    They are Poisson's probabilities in the gate, the chance of no photon in the blanking, and, in
+    a steady state, that of none in a dead time or before an afterpulse.
+    """
+    memory = light.memory
+    assert memory is not None
+    means = mean_count(light, amplitude, betas[:, None], phases)
+    rates, poisson = means / memory.gate, _poisson(means.ravel(), light.resolution)
+    probes = [*poisson.T.reshape(-1, *means.shape), np.exp(-rates * memory.blanking)]
+    if not (memory.gated or memory.continuous):
+        waits = [memory.dead_time, *(delay for _, delay in memory.afterpulses)]
+        probes += [1 / (1 + rates * wait) for wait in waits]
+    return np.array(probes)

@@ -21,9 +21,15 @@ from ppmrx.config.modulator import ModulatorConfig
 from ppmrx.errors import InputError
 from ppmrx.policies.measurements.displacement import mean_count, phase_quadrature
 from ppmrx.policies.measurements.light import WindowLight
-from ppmrx.policies.memory.chain import COARSE, FINE, MAX_BYTES, dead_time_steps, uncounted
+from ppmrx.policies.memory.chain import (
+    COARSE,
+    FINE,
+    MAX_BYTES,
+    TransitionChain,
+    dead_time_steps,
+    uncounted,
+)
 from ppmrx.policies.memory.renewal import DetectorMemory, stretch_matrices
-from ppmrx.policies.memory.transitions import TransitionChain
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Floats
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from ppmrx.errors import InputError
 from ppmrx.policies.memory.renewal import DetectorMemory, stretch_matrices
-from ppmrx.support.typedefs import Floats
+from ppmrx.support.typedefs import Floats, Integers
 
 MAX_DEAD_WINDOWS = 16
 """The longest dead time, in count windows with their blanking."""
@@ -61,6 +61,23 @@ class Chain(NamedTuple):
     def states(self) -> int:
         """Hidden states. State 0 is a detector that is ready and has nothing pending."""
         return int(self.gate.shape[-1])
+
+
+class TransitionChain(NamedTuple):
+    """With late light: matrices from the closing of one gate to the closing of the next.
+
+    Between two gates the old pulse, the new pulse, the old displacement and the new one all shine
+    for a while. So a matrix belongs to a *transition*, which is an edge of the table from one
+    setting to the next. The edges of a symbol's last window lead to the root, across the guard.
+
+    Attributes:
+        transition: Shape (nodes, outcomes): that of each edge.
+        matrices: Shape (2, 2, transitions, outcomes, states, states). The first two axes tell
+            whether the old and the new window are pulsed; the outcome is that of the new one.
+    """
+
+    transition: Integers
+    matrices: Floats
 
 
 def memoryless_chain(q0: Floats, q1: Floats) -> Chain:
@@ -118,6 +135,8 @@ def uncounted(
     Under steady light M(2 t) = M(t)², so a long stretch is a short one, squared until it is long
     enough or the detector has forgotten its start. The phase is one draw for the whole stretch.
     """
+    if duration == 0:
+        return np.tile(np.eye(len(memory.afterpulses) + 1 + steps), (*rates.shape[:-1], 1, 1))
     clicks = float(rates.max()) * duration
     if memory.dead_time:
         clicks = min(clicks, duration / memory.dead_time)

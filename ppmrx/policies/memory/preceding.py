@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmrx.policies.memory import evaluation, transitions
-from ppmrx.policies.memory.evaluation import HiddenChain
+from ppmrx.policies.memory import evaluation
+from ppmrx.policies.memory.edges import Edges
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Floats, Integers
 
@@ -37,7 +37,7 @@ class Contexts(NamedTuple):
     earlier: Floats
 
 
-def starts_after(table: Table, chain: HiddenChain, contexts: Contexts) -> Floats:
+def starts_after(table: Table, edges: Edges, contexts: Contexts) -> Floats:
     """Return, for each context, the state that `evaluate` gives for equally likely symbols."""
 
     def weights(frequencies: Floats) -> Floats:
@@ -46,26 +46,22 @@ def starts_after(table: Table, chain: HiddenChain, contexts: Contexts) -> Floats
     @cache
     def start(pools: tuple[int, ...]) -> Floats:
         if not pools:
-            return _steady(table, chain, weights(contexts.earlier))
+            return evaluation.steady_state(table, edges, weights(contexts.earlier))
         last = weights(contexts.frequencies * (contexts.pool == pools[-1]))
-        if isinstance(chain, transitions.TransitionChain):
-            return transitions.state_after(table, chain, start(pools[:-1]), last)
-        return evaluation.state_after(table, chain, start(pools[:-1]), last)
+        return evaluation.state_after(table, edges, start(pools[:-1]), last)
 
     return np.array([start(tuple(pools)) for pools in contexts.pools.tolist()])
 
 
-def errors_after(table: Table, chain: HiddenChain, contexts: Contexts) -> Floats:
+def errors_after(table: Table, edges: Edges, contexts: Contexts) -> Floats:
     """Return the probability of a wrong decision, shape (contexts, order)."""
-    starts = starts_after(table, chain, contexts)
-    if isinstance(chain, transitions.TransitionChain):
-        return np.array([transitions.errors_from(table, chain, start) for start in starts])
-    return np.array([evaluation.errors_from(table, chain, start) for start in starts])
+    starts = starts_after(table, edges, contexts)
+    return np.array([evaluation.errors_from(table, edges, start) for start in starts])
 
 
 def click_chances_after(
     table: Table,
-    chain: HiddenChain,
+    edges: Edges,
     starts: Floats,
     context: Integers,
     sent: Integers,
@@ -75,11 +71,5 @@ def click_chances_after(
     chances = np.zeros(outcomes.shape)
     for row in np.unique(context).tolist():
         due = context == row
-        chances[due] = evaluation.click_chances(table, chain, starts[row], sent[due], outcomes[due])
+        chances[due] = evaluation.click_chances(table, edges, starts[row], sent[due], outcomes[due])
     return chances
-
-
-def _steady(table: Table, chain: HiddenChain, weights: Floats) -> Floats:
-    if isinstance(chain, transitions.TransitionChain):
-        return transitions.steady_start(table, chain, weights)
-    return evaluation.evaluate(table, chain, weights=weights).between

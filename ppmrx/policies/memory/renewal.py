@@ -8,18 +8,13 @@ terms are added, so small probabilities keep their digits.
 """
 
 import math
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from ppmrx.support.jit import jit
-from ppmrx.support.typedefs import Floats
-
-_SERIES_TERMS = 12
-_SERIES_REACH = 0.1
-_NEGLIGIBLE = 1e-60
-# Numba would compile a function once more for a literal argument.
-_ZERO, _ONE = cast(tuple[int, int], tuple(np.arange(2)))
+from ppmrx.policies.memory import live_time
+from ppmrx.support.typedefs import Floats, Integers
 
 
 class DetectorMemory(NamedTuple):
@@ -63,8 +58,9 @@ def lone_counts(memory: DetectorMemory, rates: Floats, resolution: int) -> Float
     """
     counts = np.zeros((rates.size, resolution + 1))
     flat = np.array(rates, dtype=np.float64).reshape(-1)
-    fresh = memory.gated or memory.continuous
-    _lone_counts(flat, *memory.phases(), memory.dead_time, memory.gate, fresh, counts)
+    size = live_time.batch_size(len(memory.afterpulses) + 1, 1, resolution)
+    for first in range(0, len(flat), size):
+        counts[first : first + size] = _lone_counts(memory, flat[first : first + size], resolution)
     return counts.reshape(*rates.shape, -1)
 
 
@@ -92,222 +88,139 @@ def stretch_matrices(
     Returns:
         Shape (..., resolution + 1, states, states), from the row's state to the column's.
     """
-    states = len(memory.afterpulses) + 1 + steps
+    chances, phases = memory.phases()[0], len(memory.afterpulses) + 1
     flat = np.array(rates, dtype=np.float64).reshape(-1, len(weights))
-    matrices = np.zeros((len(flat), resolution + 1, states, states))
-    _stretches(flat, weights, *memory.phases(), memory.dead_time, steps, duration, matrices)
+    ready, clicked = _endings(memory, steps, duration, flat, weights, resolution)
+    matrices = np.zeros((len(flat), resolution + 1, phases + steps, phases + steps))
+    matrices[..., :phases, :phases] = ready[:, :, 0]
+    if steps:
+        elapsed = duration / (memory.dead_time / steps)
+        waking = min(int(elapsed), steps)
+        woken = matrices[..., phases : phases + waking, :]
+        woken[..., :phases] = chances @ ready[:, :, 1 : waking + 1]
+        _add_dead(clicked @ chances, chances, 1, woken)
+        _add_dead(np.moveaxis(clicked, -1, 2), chances, 0, matrices[..., :phases, None, :])
+        _count_down(chances, steps, elapsed, matrices[:, 0])
     return matrices.reshape(*rates.shape[:-1], *matrices.shape[1:])
 
 
-@jit
-def _add_product(left: Floats, right: Floats, out: Floats, first: int, end: int) -> None:
-    """Add the powers `first` to `end - 1` of a product of polynomials of matrices to `out`."""
-    phases = out.shape[1]
-    for m in range(end):
-        for k in range(phases):
-            for j in range(phases):
-                factor = right[m, k, j]
-                if factor > _NEGLIGIBLE:
-                    for n in range(max(first - m, 0), end - m):
-                        for i in range(phases):
-                            out[n + m, i, j] += left[n, i, k] * factor
-
-
-@jit
-def _evolve(hazard: Floats, chances: Floats, time: float, terms: int) -> Floats:
-    """Return the solution P after a live time, the integral of P, and that of t P."""
-    phases = len(hazard)
-    doublings = max(0, math.frexp(hazard.max() * time / _SERIES_REACH)[1])
-    span = time / 2.0**doublings
-    result, other = np.zeros((3, terms, phases, phases)), np.zeros((3, terms, phases, phases))
-    term = np.zeros((terms, phases, phases))
-    for i in range(phases):
-        term[0, i, i] = 1.0
-    for power in range(_SERIES_TERMS + min(terms, 32)):
-        for n in range(min(power, terms - 1), -1, -1):
-            for i in range(phases):
-                for j in range(phases):
-                    result[0, n, i, j] += term[n, i, j]
-                    result[1, n, i, j] += term[n, i, j] * span / (power + 1)
-                    result[2, n, i, j] += term[n, i, j] * span**2 / (power + 2)
-                    flow = term[n, i, j] * hazard[j] * span / (power + 1)
-                    term[n, i, j] = -flow
-                    if n + 1 < terms:
-                        for k in range(phases):
-                            term[n + 1, i, k] += flow * chances[k]
-    for _ in range(doublings):
-        for n in range(terms):
-            for i in range(phases):
-                for j in range(phases):
-                    other[0, n, i, j], other[1, n, i, j] = 0.0, result[1, n, i, j]
-                    other[2, n, i, j] = result[2, n, i, j]
-                    result[2, n, i, j] += span * result[1, n, i, j]
-        for part in range(3):
-            _add_product(result[0], result[part], other[part], _ZERO, terms)
-        result, other, span = other, result, 2 * span
-        # Squaring would double this term's rounding error each time.
-        for i in range(phases):
-            result[0, 0, i, i] = math.exp(-hazard[i] * span)
-    return result
-
-
-@jit
-def _cells(
-    hazard: Floats, chances: Floats, duration: float, step: float, steps: int, terms: int
-) -> Floats:
-    """Solve the chain backwards from the end: cell m ends at the live time duration - m step.
-
-    A dead time is `steps` steps, so only the powers near m / steps fit the real time. Just those
-    are filled in, and of P the lower ones too.
+def _endings(
+    memory: DetectorMemory, steps: int, duration: float, rates: Floats, weights: Floats, top: int
+) -> tuple[Floats, Floats]:
+    """Return the chances of the two ways in which a stretch ends, for each row of `rates`.
 
     Returns:
-        Shape (3, cells, terms, phases, phases): P at each cell's end, its integral over the
-        cell, and that weighted from 0 at the cell's start to 1 at its end. The last cell that
-        is not zero reaches back to the time 0, however long or short that makes it.
+        Ready, shape (rows, counts, steps + 1, phases, phases): by the steps until the detector
+        first wakes, the phase in which it does, and the phase at the end.
+        Clicked, shape (rows, counts, 2, 2 steps, phases): the last click, for a detector that is
+        ready at the start in each phase. It is by the cell, counted back from the end, and is
+        shared between that cell's start and its end.
     """
-    phases = len(hazard)
-    cells = terms * steps + 1
-    out = np.zeros((3, cells + 1, terms, phases, phases))
-    first = int(min(cells - 1.0, duration / step)) if step > 0 else 0
-    lead = max(duration - first * step, 0.0)
-    start, each = _evolve(hazard, chances, lead, terms), _evolve(hazard, chances, step, terms)
-    scale = 1 / step if step > 0 else 0.0
-    for n in range(terms):
-        for i in range(phases):
-            for j in range(phases):
-                out[0, first, n, i, j] = start[0, n, i, j]
-                out[1, first, n, i, j] = start[1, n, i, j]
-                late = start[2, n, i, j] + (step - lead) * start[1, n, i, j]
-                out[2, first, n, i, j] = late * scale
-                each[2, n, i, j] *= scale
-    for cell in range(first - 1, -1, -1):
-        end = min(cell // steps + 1, terms)
-        for part in range(3):
-            fewest = end - 2 if part > 0 else 0
-            _add_product(out[0, cell + 1], each[part], out[part, cell], fewest, end)
-    return out
+    chances, after_rates = memory.phases()
+    phases, step = len(chances), memory.dead_time / steps if steps else 0.0
+    ready = np.zeros((len(rates), top + 1, steps + 1, phases, phases))
+    clicked = np.zeros((len(rates), top + 1, 2, 2 * steps, phases))
+    # Where the phase changes nothing, as in a dark slot, one draw stands for all.
+    unchanged = (rates == rates[:, :1]).all(axis=1, keepdims=True)
+    shares = np.where(unchanged, np.eye(1, len(weights)) * weights.sum(), weights).ravel()
+    # The brightest first, since the first of a batch sets the number of its terms.
+    waiting = np.argsort(-rates.ravel(), kind="stable")
+    waiting = waiting[shares[waiting] > 0]
+    while len(waiting):
+        terms = _most_clicks(memory, rates.flat[waiting[0]], duration) + 1
+        size = live_time.batch_size(phases, steps, terms)
+        batch, waiting = np.sort(waiting[:size]), waiting[size:]
+        hazard, n = rates.flat[batch][:, None] + after_rates, np.arange(terms)[:, None]
+        cells = live_time.cells(hazard, chances, duration, step, steps, terms)
+        rows, share = batch // len(weights), shares[batch, None]
+        found = cells[0][:, n * steps + np.arange(steps + 1), n]
+        _add_by_count(found * share[..., None, None, None], rows, 0, ready)
+        if steps:
+            found = cells[1:, :, n[:-1] * steps + np.arange(2 * steps), n[:-1]]
+            flat = found.reshape(2, len(batch), -1, phases) @ (hazard * share)[..., None]
+            found = np.moveaxis(flat.reshape(found.shape[:-1]), 0, 2)
+            found[:, :, 0] = np.maximum(found[:, :, 0] - found[:, :, 1], 0.0)
+            _add_by_count(found, rows, 1, clicked)
+    return ready, clicked
 
 
-@jit
-def _lone_counts(
-    rates: Floats,
-    chances: Floats,
-    after_rates: Floats,
-    dead_time: float,
-    gate: float,
-    fresh: bool,
-    out: Floats,
-) -> None:
-    top, phases = out.shape[1] - 1, len(chances)
-    ready = np.empty(phases)
-    for row, rate in enumerate(rates):
-        hazard = rate + after_rates
+def _add_by_count(found: Floats, rows: Integers, fewest: int, out: Floats) -> None:
+    """Add what is by the rate and the clicks from `fewest` on. The last count takes the rest.
+
+    The `rows` of the rates are in rising order.
+    """
+    starts = np.flatnonzero(np.append(True, rows[1:] > rows[:-1]))
+    if len(starts) < len(rows):
+        found, rows = np.add.reduceat(found, starts), rows[starts]
+    apart = min(max(out.shape[1] - 1 - fewest, 0), found.shape[1])
+    out[rows, fewest : fewest + apart] += found[:, :apart]
+    out[rows, -1] += found[:, apart:].sum(axis=1)
+
+
+def _lone_counts(memory: DetectorMemory, rates: Floats, top: int) -> Floats:
+    (chances, after_rates), dead_time, gate = memory.phases(), memory.dead_time, memory.gate
+    hazard = rates[:, None] + after_rates
+    ready, dead = np.zeros(hazard.shape), np.zeros(len(rates))
+    ready[:, 0] = 1.0
+    if not (memory.gated or memory.continuous):
         # The steady state weighs each state by the time spent in it between two clicks.
-        steady = not fresh and rate > _NEGLIGIBLE
-        for k in range(phases):
-            ready[k] = chances[k] * rate / hazard[k] if steady else k == 0
-        dead = rate * dead_time if steady else 0.0
-        cells = _cells(hazard, chances, gate, dead_time, _ONE, top)
-        for n in range(top + 1):
-            here = n if dead_time > 0 else 0
-            for i in range(phases):
-                for j in range(phases):
-                    # Waking at a uniform time, or ready from the start.
-                    woken, awake = 0.0, 0.0
-                    if n < top:
-                        awake += cells[0, here, n, i, j]
-                        woken += cells[1, here, n, i, j] / dead_time if dead > 0 else 0.0
-                    if n > 0:
-                        whole, late = cells[1, n - 1, n - 1, i, j], cells[2, n - 1, n - 1, i, j]
-                        sooner = cells[1, n, n - 1, i, j] if n == top else 0.0
-                        if dead_time > 0:
-                            awake += hazard[j] * (whole + sooner)
-                            sooner = sooner if n == top else cells[2, n, n - 1, i, j]
-                            woken += hazard[j] * (max(whole - late, 0.0) + sooner)
-                        elif n == top:
-                            awake += hazard[j] * cells[1, 0, n - 1, i, j]
-                    out[row, n] += ready[i] * awake + dead * chances[i] * woken
-        if dead_time > gate:
-            out[row, 0] += dead * (1 - gate / dead_time)
-        total = ready.sum() + dead
-        for n in range(top + 1):
-            out[row, n] /= total
-
-
-@jit
-def _most_clicks(rate: float, afterpulsing: float, dead_time: float, duration: float) -> int:
-    """Return a number of clicks that is passed with a probability under about 1e-11."""
-    mean = rate * duration
-    most = (mean + 7 * math.sqrt(mean) + 6) / (1 - afterpulsing)
-    most += 25 / -math.log(afterpulsing) if afterpulsing > 0 else 0.0
-    return int(min(most, duration / dead_time + 1) if dead_time > 0 else most)
-
-
-@jit
-def _stretches(
-    rates: Floats,
-    weights: Floats,
-    chances: Floats,
-    after_rates: Floats,
-    dead_time: float,
-    steps: int,
-    duration: float,
-    out: Floats,
-) -> None:
-    phases, top = len(chances), out.shape[1] - 1
-    step = dead_time / steps if steps else 0.0
-    for row in range(len(rates)):
-        for draw, weight in enumerate(weights):
-            hazard = rates[row, draw] + after_rates
-            clicks = _most_clicks(rates[row, draw], 1 - chances[0], dead_time, duration)
-            cells = _cells(hazard, chances, duration, step, steps, clicks + 1)
-            for n in range(clicks + 1):
-                _add_count(cells, hazard, chances, steps, n, weight, out[row, min(n, top)])
-        for left in range(1, steps + 1):
-            remaining = left - duration / step
-            if left > int(duration / step):
-                below = min(int(remaining), left - 1)
-                target = out[row, 0, phases - 1 + left]
-                _add_dead(target, chances, below, 1 - (remaining - below))
-                _add_dead(target, chances, below + 1, remaining - below)
-
-
-@jit
-def _add_count(
-    cells: Floats, hazard: Floats, chances: Floats, steps: int, n: int, weight: float, out: Floats
-) -> None:
-    """Add the ways to click exactly n times, from every state that is awake before the end."""
-    phases = len(chances)
-    # The n-th click in cell m, by the phase at the start; the last row is for waking up.
-    clicked = np.zeros((2, phases + 1, 2 * steps))
-    for offset in range(2 * steps):
-        if n == 0:
-            break  # There is no n-th click.
-        cell = (n - 1) * steps + offset
-        for i in range(phases):
-            for j in range(phases):
-                whole, late = cells[1, cell, n - 1, i, j], cells[2, cell, n - 1, i, j]
-                for part, share in enumerate((max(whole - late, 0.0), late)):
-                    clicked[part, i, offset] += weight * hazard[j] * share
-                    clicked[part, phases, offset] += weight * hazard[j] * share * chances[i]
-    for state in range(phases + steps):
-        left, kind, target = max(state - phases + 1, 0), min(state, phases), out[state]
-        for i in range(phases):
-            share = weight * (chances[i] if left else i == state)
-            for j in range(phases):
-                target[j] += share * cells[0, left + n * steps, n, i, j]
-        if n > 0 and steps > 0:
-            _add_dead(target, chances, 0, clicked[0, kind, left + steps - 1])
-            for end in range(1, steps + 1):
-                offset = left + steps - end
-                early = clicked[0, kind, offset - 1] if end < steps else 0.0
-                target[phases - 1 + end] += clicked[1, kind, offset] + early
-
-
-@jit
-def _add_dead(target: Floats, chances: Floats, steps_left: int, mass: float) -> None:
-    if steps_left:
-        target[len(chances) - 1 + steps_left] += mass
+        lit = rates > live_time.NEGLIGIBLE
+        ready[lit], dead[lit] = chances * rates[lit, None] / hazard[lit], rates[lit] * dead_time
+    cells, n = live_time.cells(hazard, chances, gate, dead_time, 1, top), np.arange(top)
+    # By the count and the first phase: if ready from the start, and if woken at a uniform time.
+    awake, woken = np.zeros((2, len(rates), top + 1, len(chances)))
+    if dead_time == 0:
+        awake[:, :top] = cells[0, :, 0].sum(axis=-1)
+        awake[:, top] = np.einsum("rij,rj->ri", cells[1, :, 0, top - 1], hazard)
     else:
-        for phase in range(len(chances)):
-            target[phase] += mass * chances[phase]
+        # Those that are ready as the gate closes, and then those that are dead from a last click.
+        ends = cells[:, :, n, n]
+        awake[:, :top], woken[:, :top] = ends[:2].sum(axis=-1)
+        woken /= dead_time
+        whole, late = np.einsum("prnij,rj->prni", ends[1:], hazard)
+        earlier, sooner = np.einsum("prnij,rj->prni", cells[1:, :, n + 1, n], hazard)
+        sooner[:, -1] = earlier[:, -1]
+        awake[:, 1:] += whole
+        awake[:, top] += earlier[:, -1]
+        woken[:, 1:] += np.maximum(whole - late, 0.0) + sooner
+    counts = np.einsum("ri,rni->rn", ready, awake) + dead[:, None] * (woken @ chances)
+    if dead_time > gate:
+        counts[:, 0] += dead * (1 - gate / dead_time)
+    return np.asarray(counts / (ready.sum(axis=1) + dead)[:, None])
+
+
+def _most_clicks(memory: DetectorMemory, rate: float, duration: float) -> int:
+    """Return a number of clicks that is passed with a probability under about 1e-11."""
+    afterpulsing, mean = sum(chance for chance, _ in memory.afterpulses), rate * duration
+    most = (mean + 7 * math.sqrt(mean) + 6) / (1 - afterpulsing)
+    if afterpulsing > 0:
+        most += 25 / -math.log(afterpulsing)
+    if memory.dead_time > 0:
+        most = min(most, duration / memory.dead_time + 1)
+    return int(most)
+
+
+def _add_dead(clicked: Floats, chances: Floats, first: int, out: Floats) -> None:
+    """Add the dead time that a last click leaves, for states that wake after `first` steps and up.
+
+    `clicked` has the shape (..., 2, 2 steps), and `out` (..., those states, all states).
+    """
+    phases, steps = len(chances), clicked.shape[-1] // 2
+    early, late = clicked[..., 0, :], clicked[..., 1, :]
+    asleep = np.arange(first, first + out.shape[-2])
+    out[..., :phases] += early[..., asleep + steps - 1, None] * chances
+    # Each step gets the end of one cell and the start of the next. Nothing lies beyond the last.
+    both = sliding_window_view(late[..., 1:] + early[..., :-1], steps - 1, axis=-1)
+    out[..., phases:-1] += both[..., first : first + len(asleep), ::-1]
+    out[..., -1] += late[..., asleep]
+
+
+def _count_down(chances: Floats, steps: int, elapsed: float, out: Floats) -> None:
+    """Add the moves of those states that stay dead while this many steps elapse."""
+    left = np.arange(min(int(elapsed), steps) + 1, steps + 1)
+    below = left - int(elapsed) - 1
+    above_share, ready = left - elapsed - below, len(chances) - 1
+    out[:, ready + left, ready + below + 1] += above_share
+    out[:, ready + left[1:], ready + below[1:]] += 1 - above_share[1:]
+    if len(left):
+        out[:, ready + left[0], : ready + 1] += (1 - above_share[0]) * chances

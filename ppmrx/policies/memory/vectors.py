@@ -1,61 +1,88 @@
-"""Products with a vector over the detector's states, for compiled loops. None allocates."""
+"""Products of vectors over the detector's states with sparse matrices, for compiled loops.
+
+A detector that is dead for long only counts its time down, so most of a matrix is zero. Each is
+held as its *runs*, the unbroken stretches of a row that are not zero.
+
+Vectors are named by their rows in one array. Numba takes far longer to compile views of it.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
 
 from ppmrx.support.jit import shared
-from ppmrx.support.typedefs import Floats
+from ppmrx.support.typedefs import Floats, Integers
+
+
+def packed(stacks: Sequence[Floats]) -> tuple[Integers, Floats]:
+    """Return the runs and the values of stacks of matrices, which are numbered through in order.
+
+    Returns:
+        The runs, shape (matrices + runs, 4). Row m begins with the first run of matrix m and the
+        one after its last. A run is its row, its first column, its length and its first value.
+    """
+    matrices = sum(stack[..., 0, 0].size for stack in stacks)
+    counts, runs, values = [], [], []
+    for stack in stacks:
+        height, width = stack.shape[-2:]
+        rows = stack.reshape(-1, width)
+        # With a gap before each row and after the last, so that every run ends in its own.
+        flat = np.zeros(len(rows) * (width + 1) + 1, np.bool_)
+        filled = flat[:-1].reshape(len(rows), -1)
+        np.not_equal(rows, 0, out=filled[:, 1:])
+        begin, end = np.flatnonzero(flat[1:] != flat[:-1]).reshape(-1, 2).T
+        row, column = np.divmod(begin, width + 1)
+        counts.append(np.bincount(row // height, minlength=len(rows) // height))
+        runs.append(np.array([row % height, column, end - begin]))
+        values.append(rows[filled[:, 1:]])
+    count, found = np.concatenate(counts), np.concatenate(runs, axis=1)
+    # Unsigned, so that Numba need not look for negative indices, and can vectorise.
+    table = np.zeros((matrices + found.shape[1], 4), np.uint32)
+    table[:matrices, 1] = matrices + count.cumsum()
+    table[:matrices, 0] = table[:matrices, 1] - count
+    table[matrices:, :3], table[matrices:, 3] = found.T, found[2].cumsum() - found[2]
+    return table, np.concatenate(values)
 
 
 @shared
-def push(vector: Floats, matrix: Floats, out: Floats) -> None:
-    """Add `vector @ matrix` to `out`."""
-    for i in range(len(vector)):
-        mass = vector[i]
+def push(
+    runs: Integers, values: Floats, matrix: int, vectors: Floats, given: int, out: int
+) -> None:
+    """Add `vectors[given] @ matrix` to `vectors[out]`."""
+    for run in range(runs[matrix, 0], runs[matrix, 1]):
+        mass = vectors[given, runs[run, 0]]
         if mass:
-            for j in range(len(out)):
-                out[j] += mass * matrix[i, j]
+            column, first = runs[run, 1], runs[run, 3]
+            for k in range(runs[run, 2]):
+                vectors[out, column + k] += mass * values[first + k]
 
 
 @shared
-def pushed(vector: Floats, matrix: Floats, out: Floats) -> Floats:
-    """Set `out` to `vector @ matrix`, and return it."""
-    for j in range(len(out)):
-        out[j] = 0.0
-    push(vector, matrix, out)
-    return out
+def pull(
+    runs: Integers, values: Floats, matrix: int, vectors: Floats, given: int, out: int
+) -> None:
+    """Add `matrix @ vectors[given]` to `vectors[out]`."""
+    for run in range(runs[matrix, 0], runs[matrix, 1]):
+        column, first, total = runs[run, 1], runs[run, 3], 0.0
+        for k in range(runs[run, 2]):
+            total += values[first + k] * vectors[given, column + k]
+        vectors[out, runs[run, 0]] += total
 
 
 @shared
-def pull(matrix: Floats, vector: Floats, out: Floats) -> None:
-    """Add `matrix @ vector` to `out`."""
-    for i in range(len(out)):
-        # Four sums, since one would wait for each addition.
-        a = b = c = d = 0.0
-        whole = len(vector) - len(vector) % 4
-        for j in range(0, whole, 4):
-            a += matrix[i, j] * vector[j]
-            b += matrix[i, j + 1] * vector[j + 1]
-            c += matrix[i, j + 2] * vector[j + 2]
-            d += matrix[i, j + 3] * vector[j + 3]
-        for j in range(whole, len(vector)):
-            a += matrix[i, j] * vector[j]
-        out[i] += a + b + c + d
+def fill(vectors: Floats, row: int, value: float) -> None:
+    """Set every entry of a vector."""
+    for state in range(vectors.shape[1]):
+        vectors[row, state] = value
 
 
 @shared
-def pulled(matrix: Floats, vector: Floats, out: Floats) -> Floats:
-    """Set `out` to `matrix @ vector`, and return it."""
-    for i in range(len(out)):
-        out[i] = 0.0
-    pull(matrix, vector, out)
-    return out
-
-
-@shared
-def rescale(vector: Floats) -> float:
-    """Make the vector sum to 1, unless it is zero, and return the sum that it had."""
+def rescale(vectors: Floats, row: int) -> float:
+    """Make a vector sum to 1, unless it is zero, and return the sum that it had."""
     total = 0.0
-    for value in vector:
-        total += value
+    for state in range(vectors.shape[1]):
+        total += vectors[row, state]
     if total > 0:
-        for i in range(len(vector)):
-            vector[i] /= total
+        for state in range(vectors.shape[1]):
+            vectors[row, state] /= total
     return total
