@@ -4,7 +4,7 @@ The loop only iterates, and converts two or three whole numbers in a row. `load_
 every cell, and holds the files against each other and against the seed.
 
 A bench or an emulated core would take hours to make this many rows. So a short locked run is
-repeated, and given the time stamps, latencies and erasures that those would write.
+repeated, and given the time stamps, latencies, probes and erasures that those would write.
 """
 
 import csv
@@ -29,7 +29,7 @@ _EPOCH = 1.8e9
 _KINDS: dict[str, dict[str, bool]] = {
     "simulated": {},
     "locked": {"locked": True},
-    "locked, with times as from an FPGA": {"locked": True, "stamped": True},
+    "locked FPGA, with long probes": {"locked": True, "stamped": True},
     "bench, with latencies": {"stamped": True, "timed": True},
     "the same, locked, 1 in 20 erased": dict.fromkeys(
         ("locked", "stamped", "timed", "erased"), True
@@ -113,6 +113,9 @@ def write_run(
                         bias_residual=step.bias_residual and scale * step.bias_residual,
                         time=_EPOCH + 0.002 * order * (first + step.symbol) if stamped else None,
                     )
+                    if step.event == "probe" and stamped and not timed:
+                        counts = generator.poisson((3000, 2000, 700, 150, 20)).tolist()
+                        moved = moved._replace(counts=counts, windows=sum(counts))
                     if step.event in ("probe", "hold"):
                         file.write(step_line(0, moved))
     replace(run, rows={SYMBOLS: symbols}).write_manifest()

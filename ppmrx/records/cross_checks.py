@@ -35,8 +35,12 @@ class BlockCheck:
         no_phase, no_bias = np.isnan(columns["phase_residual"]), np.isnan(columns["bias_residual"])
         holds_phase = ~np.isnan(columns["phase_volts"]) & self._needs_phase
         stated = ~(no_phase & (holds_phase | no_bias))
-        rows = (columns["event"], columns["symbol"], columns["windows"], stated)
-        for event, symbol, windows, has_residual in zip(*(c.tolist() for c in rows), strict=True):
+        events, symbols = columns["event"], columns["symbol"]
+        # A probe that follows another at the same symbol passes if that one does. Most steps do so.
+        probes, due = events == "probe", np.ones(len(steps), bool)
+        due[1:] = ~(probes[1:] & probes[:-1] & (symbols[1:] == symbols[:-1]))
+        rows = (column[due].tolist() for column in (events, symbols, columns["windows"], stated))
+        for event, symbol, windows, has_residual in zip(*rows, strict=True):
             if not self._state and event != "searching":
                 raise self._damage("it does not begin with `searching`")
             if symbol != self._end:

@@ -103,16 +103,9 @@ def load_run(folder: StrPath) -> RunRecord:
         time=np.frombuffer(times, np.float64),
         erased=np.frombuffer(decided, np.int64) < 0,
         faults=faults,
-        tracking={name: _column(name, steps) for name in COLUMNS},
+        tracking={name: np.concatenate([each.columns[name] for each in steps]) for name in COLUMNS},
         config=run.config,
         policy=run.policy,
         seed=run.seed,
         emulated=run.emulated,
     )
-
-
-def _column(name: str, steps: list[Steps]) -> NDArray[Any]:
-    column = np.concatenate([each.columns[name] for each in steps])
-    if name == "counts":  # Each row gets a list of its own, which the user may change.
-        return np.fromiter(map(list.copy, column), object, len(column))
-    return column

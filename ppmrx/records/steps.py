@@ -25,7 +25,8 @@ from ppmrx.tracking.steps import EVENTS, TrackingStep
 
 COLUMNS = TrackingStep._fields
 
-_COUNTS = re.compile(r"(\d{1,15}( \d{1,15})*)?", re.ASCII)
+_COUNT_DIGITS = 15
+_COUNTS = re.compile(rf"(\d{{1,{_COUNT_DIGITS}}}( \d{{1,{_COUNT_DIGITS}}})*)?", re.ASCII)
 _MOST_VOLTS = 2000
 _LEAST = {
     "phase_volts": -_MOST_VOLTS,
@@ -49,7 +50,7 @@ class Steps:
     """Consecutive steps as arrays. Iterating gives each as a `TrackingStep`.
 
     Attributes:
-        columns: By name, with NaN for an empty number. Equal `counts` may be one list.
+        columns: By name, with NaN for an empty number.
     """
 
     def __init__(self, columns: dict[str, NDArray[Any]]) -> None:
@@ -111,7 +112,9 @@ def step_line(index: int, step: TrackingStep) -> str:
 
 def _parse(index: int, cells: list[str], file: TableReader) -> TrackingStep:
     row = dict(zip(COLUMNS, cells, strict=True))
-    event, counts = _event(row["event"]), _counts(row["counts"])
+    event = _event(row["event"])
+    if not _COUNTS.fullmatch(row["counts"]):
+        raise wrong("counts", "whole numbers", row["counts"])
 
     def number(column: str) -> float | None:
         least = _LEAST[column]
@@ -119,7 +122,7 @@ def _parse(index: int, cells: list[str], file: TableReader) -> TrackingStep:
             raise wrong(column, f"from {least} to {_MOST_VOLTS}", row[column])
         return value if row[column] else None
 
-    windows = whole(row["windows"], "windows")
+    windows, counts = whole(row["windows"], "windows"), list(map(int, row["counts"].split()))
     if event in _COUNTED and sum(counts) != windows:
         raise wrong("counts", f"of {windows:,} windows in all", row["counts"])
     return TrackingStep(
@@ -140,10 +143,10 @@ def _parse(index: int, cells: list[str], file: TableReader) -> TrackingStep:
 def _parse_plain(first: int, rows: PlainRows) -> Steps:
     place = COLUMNS.index
     events, event_of = rows.distinct(place("event"), _event)
-    counts, counts_of = rows.distinct(place("counts"), _counts)
+    counts = rows.ragged_lists(place("counts"), _COUNT_DIGITS)
     windows = rows.whole(place("windows"))
     counted = np.array([event in _COUNTED for event in events])[event_of]
-    require((np.array(list(map(sum, counts)))[counts_of] == windows)[counted])
+    require((np.fromiter(map(sum, counts), np.int64) == windows)[counted])
     pulse, notes = rows.whole(place("pulse"), 2, empty=-1), np.full(len(rows), "", object)
     for row, text in rows.texts(place("note"), _note).items():
         notes[row] = text
@@ -152,7 +155,7 @@ def _parse_plain(first: int, rows: PlainRows) -> Steps:
         "symbol": rows.whole(place("symbol")),
         "windows": windows,
         "pulse": np.where(pulse < 0, np.nan, pulse),
-        "counts": np.fromiter(counts, object)[counts_of],
+        "counts": np.fromiter(counts, object, len(counts)),
         "note": notes,
         "time": plain_seconds(rows, place("time")),
     }
@@ -166,12 +169,6 @@ def _event(cell: str) -> str:
     if cell not in EVENTS:
         raise wrong("event", f"one of {', '.join(EVENTS)}", cell)
     return cell
-
-
-def _counts(cell: str) -> list[int]:
-    if not _COUNTS.fullmatch(cell):
-        raise wrong("counts", "whole numbers", cell)
-    return list(map(int, cell.split()))
 
 
 def _note(cell: str) -> str:

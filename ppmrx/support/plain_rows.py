@@ -4,6 +4,7 @@ Nothing here refuses a file. At any doubt it raises ValueError, and the caller g
 to the tolerant reader of tables.py, which takes them or says what is wrong and on which line.
 """
 
+import json
 import re
 from collections.abc import Callable
 from typing import IO, TypeVar
@@ -26,6 +27,7 @@ _MOST_DIGITS = 15
 _QUOTED = re.compile(r'"[^"]*"')
 _IN_A_NUMBER = b"0123456789.e+-"
 _HASH_FACTORS = np.random.PCG64(0).random_raw(_LONGEST_CELL // 4)
+_ALL_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _ZERO = np.uint8(ord("0"))
 
 
@@ -157,6 +159,16 @@ class PlainRows:
         require(lengths.min() > 0 and lengths.max() <= digits)
         return lambda: self._digits(marks[:, 1:], lengths).reshape(-1, len(columns), count)
 
+    def ragged_lists(self, column: int, digits: int) -> list[list[int]]:
+        """Read cells of any count of whole numbers, with spaces between."""
+        padded = self._padded(column, np.arange(len(self)))
+        padded[:, -1] = ord(",")
+        joined = padded[padded > 0][:-1].tobytes()
+        shape = joined.translate(_ALL_ZEROS)
+        require(not shape.translate(None, b"0 ,") and b"0" * (digits + 1) not in shape)
+        # JSON's parser is several times as fast as `split` and `int`. It refuses a stray space.
+        return list(json.loads(b"[[%b]]" % joined.replace(b",", b"],[").replace(b" ", b",")))
+
     def _digits(self, stops: Integers, lengths: Integers) -> Integers:
         values, longest = np.zeros(stops.shape, np.int64), int(lengths.max())
         require(longest <= _MOST_DIGITS)
@@ -174,20 +186,25 @@ class PlainRows:
         """
         if not len(rows):
             return [], rows
+        # Numbers sort much faster than text does. So cells are grouped by a hash, which is checked.
+        words = self._padded(column, rows).view(np.uint32)
+        width = words.shape[1]
+        hashes, cell_of = np.unique(words @ _HASH_FACTORS[:width], return_inverse=True)
+        example = np.empty(len(hashes), np.int64)
+        example[cell_of] = np.arange(len(rows))
+        cells = words.take(example, axis=0)
+        require(cells.take(cell_of, axis=0) == words)
+        return cells.view(f"S{4 * width}")[:, 0].tolist(), cell_of
+
+    def _padded(self, column: int, rows: Integers) -> NDArray[np.uint8]:
+        """Return a row of bytes for each cell. Zeros, at least one, fill it to a multiple of 4."""
         lengths = self.lengths[column][rows]
         longest = int(lengths.max())
         require(longest < _LONGEST_CELL)
         width = 4 * (longest // 4 + 1)
         padded = self._windows(self._starts[column][rows], width)
         padded *= np.arange(width, dtype=np.int16) < lengths.astype(np.int16)[:, None]
-        # Numbers sort much faster than text does. So cells are grouped by a hash, which is checked.
-        words = padded.view(np.uint32)
-        hashes, cell_of = np.unique(words @ _HASH_FACTORS[: width // 4], return_inverse=True)
-        example = np.empty(len(hashes), np.int64)
-        example[cell_of] = np.arange(len(rows))
-        cells = words.take(example, axis=0)
-        require(cells.take(cell_of, axis=0) == words)
-        return cells.view(f"S{width}")[:, 0].tolist(), cell_of
+        return padded
 
     def _windows(self, starts: Integers, length: int) -> NDArray[np.uint8]:
         return sliding_window_view(self._bytes, length)[starts]
