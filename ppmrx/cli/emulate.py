@@ -20,6 +20,8 @@ from ppmrx.cli.common import (
 )
 
 _CHECK_SECONDS = 0.2
+_COMPILING = "compiling the core (slow only at the first use, which compiles Yosys)"
+"""The core itself is compiled at every start, in a second or two."""
 
 
 def command(
@@ -39,7 +41,7 @@ def command(
 
     refuse_to_replace(config, output)
     with Interrupts() as interrupts, ExitStack() as stack, interrupts.allowed():
-        with progress_bar("starting the emulators"):
+        with progress_bar(_COMPILING if loaded.fpga else "starting the emulators"):
             emulation = stack.enter_context(emulate(loaded, output, seed=seed))
         if as_json:
             served = {"addresses": emulation.addresses, "stand_ins": emulation.stand_ins}

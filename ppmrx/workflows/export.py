@@ -149,7 +149,8 @@ def export(
         "board": {"name": board, **built} if target else None,
         "seal": SEAL,
     }
-    tell("writing the Verilog")
+    # Its WebAssembly runtime keeps the compiled Yosys, but does not tell whether it has one.
+    tell("writing the Verilog (slow only at the first use, which compiles Yosys)")
     from ppmrx.fpga.verilog import to_verilog
 
     contents |= {
