@@ -1,11 +1,19 @@
-"""A detector with memory: the compiler, and Monte Carlo against a plain Numba loop over windows."""
+"""A detector with memory: the compiler, soft output, and Monte Carlo against a plain Numba loop.
+
+Waits are in CPU seconds. The first use is timed in new processes, which needs POSIX.
+"""
 
 # ruff: noqa: NPY002 (the plain loop draws as most Numba code does)
 
 import math
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numba
 import numpy as np
@@ -28,6 +36,22 @@ DIODE = {
     },
 }
 _ROUNDS = 7
+_EXAMPLE = Path(__file__).resolve().parent.parent / "configs" / "diode.yaml"
+_JITTERED = {
+    "M = 4": {"signal.order": 4},
+    "M = 16": {},
+    "M = 4, 2 slices": {"signal.order": 4, "receiver.slices": 2},
+    "M = 4, stepped": {"signal.order": 4, "receiver.pace": "stepped", "detector.resolution": 3},
+}
+_LOCKED = {
+    "modulator": {"v_pi": 3.2, "v_null": 0.15, "full_scale": 3.5, "v_min": -4, "v_max": 4},
+    "phase_shifter": {"v_pi": 2, "v_min": -3, "v_max": 3},
+    "drift": {"phase": 2, "phase_walk": 1e-3, "bias_walk": 1e-4},
+}
+_SLICED = {
+    "M = 8 in 4 slices": {"signal.order": 8, "receiver.slices": 4},
+    "M = 4 in 2 slices, locked": {"signal.order": 4, "receiver.slices": 2} | _LOCKED,
+}
 
 
 @numba.njit
@@ -53,13 +77,52 @@ def plain_errors(setting, next_node, take, rates, order, times, afterpulse, symb
     return errors
 
 
+def first_compile() -> Iterator[tuple[str, str]]:
+    """Yield the wait for the example `diode`, with no compiled code kept and then with it."""
+    with TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "ppmrx", "compile", _EXAMPLE, "-o", f"{folder}/p.ppmrx"]
+        environment, seconds = os.environ | {"NUMBA_CACHE_DIR": folder}, []
+        for _ in range(2):
+            started = os.times()
+            subprocess.run(command, env=environment, check=True, capture_output=True)
+            seconds.append(sum(os.times()[2:4]) - sum(started[2:4]))
+    first, later = seconds
+    yield "first compile of diode", f"{first:.1f} s, {first / later:.1f} times a later one"
+
+
+def jittered_compiles() -> Iterator[tuple[str, str]]:
+    """Yield the wait for the example `diode` with much phase jitter."""
+    for name, changes in _JITTERED.items():
+        ppmrx.compile(ppmrx.load_config(_EXAMPLE, changes))  # Loads the compiled code.
+        config = ppmrx.load_config(_EXAMPLE, changes | {"receiver.phase_jitter": 0.4})
+        started = time.process_time()
+        error = ppmrx.compile(config).error_probability
+        seconds = time.process_time() - started
+        yield f"compile with 0.4 rad of jitter, {name}", f"{seconds:.2f} s, error {error:.5f}"
+
+
+def soft_output() -> Iterator[tuple[str, str]]:
+    """Yield the wait for a report with likelihoods, if a dead time spans several windows."""
+    for name, changes in _SLICED.items():
+        config = ppmrx.load_config(_EXAMPLE, changes | {"detector.dead_time": "2 us"})
+        with TemporaryDirectory() as folder:
+            ppmrx.run(config, symbols=30_000, output=f"{folder}/run", seed=0)
+            started = time.process_time()
+            ppmrx.report(f"{folder}/run", likelihoods=f"{folder}/soft.npy")
+            seconds = time.process_time() - started
+        yield f"soft output, 30,000 symbols, {name}", f"{seconds:.1f} s"
+
+
 def run() -> Iterator[tuple[str, str]]:
     """Yield the figures."""
+    yield from first_compile()
+    yield from jittered_compiles()
+    yield from soft_output()
     policy = ppmrx.compile(DIODE)
     for order in (16, 256):
-        started = time.perf_counter()
+        started = time.process_time()
         error = ppmrx.compile(ppmrx.load_config(DIODE, {"signal.order": order})).error_probability
-        yield f"compile, M = {order}", f"{time.perf_counter() - started:.1f} s, error {error:.5f}"
+        yield f"compile, M = {order}", f"{time.process_time() - started:.1f} s, error {error:.5f}"
 
     table, optics, times = policy.table, Optics(policy.config), timeline(policy.config)
     rates = [

@@ -53,8 +53,9 @@ class ValueGrid:
         """Return the continuations before each window of a slot, and at its end."""
         layers = [self._slot_end(next_slot)]
         for _ in range(slices):
-            menu, earlier = self._menu, np.empty_like(layers[-1])
-            _back_up(self.c, self.r, menu.q0, menu.q1, self._below, layers[-1], earlier)
+            menu, after, earlier = self._menu, layers[-1], np.zeros_like(layers[-1])
+            unlit = after[LATER] + self.r * after[DROPPED]
+            _back_up(self.c, unlit, menu.q0, menu.q1, self._below, after, earlier)
             layers.append(earlier)
         return layers[::-1]
 
@@ -82,16 +83,18 @@ def _lower_neighbour(grid: Floats, values: Floats) -> Integers:
 
 @jit
 def _back_up(
-    c: Floats, r: Floats, q0: Floats, q1: Floats, below: Integers, after: Floats, out: Floats
+    c: Floats, unlit: Floats, q0: Floats, q1: Floats, below: Integers, after: Floats, out: Floats
 ) -> None:
-    """Fill `out` with the best continuation one window earlier. Inner loops along r are SIMD."""
+    """Add to `out` the best continuation one window earlier. Inner loops along r are SIMD.
+
+    `unlit` is the part of each error mass in `after` that does not grow with c.
+    """
     settings, outcomes = q0.shape
-    rows = len(r)
-    unlit, missed = after[LATER] + r * after[DROPPED], after[MISSED]
+    rows, missed = unlit.shape[1], after[MISSED]
     total, best = np.empty(rows), np.empty(rows)
-    choice = np.zeros(rows, dtype=np.int64)
+    choice = np.empty(rows, dtype=np.int64)
     for point in range(len(c)):
-        best[:] = math.inf
+        best[:], choice[:] = math.inf, 0
         for u in range(settings):
             total[:] = 0.0
             for z in range(outcomes):
@@ -106,7 +109,6 @@ def _back_up(
                 better = total[i] < best[i]
                 choice[i] = u if better else choice[i]
                 best[i] = total[i] if better else best[i]
-        out[:, point] = 0.0
         for i in range(rows):
             u = choice[i]
             for z in range(outcomes):

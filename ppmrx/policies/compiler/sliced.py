@@ -13,7 +13,7 @@ from ppmrx.policies.compiler.assembly import Layer, Strategy
 from ppmrx.policies.compiler.slice_values import ValueGrid
 from ppmrx.policies.measurements.light import WindowLight
 from ppmrx.policies.menu import Menu
-from ppmrx.support.jit import jit
+from ppmrx.support.jit import jit, shared
 from ppmrx.support.typedefs import Floats, Integers, Progress
 
 MENU_SIZES = (120, 640)
@@ -62,14 +62,26 @@ def solve(
     return strategy
 
 
-@jit
+@shared
+def _interval(grid: Floats, value: float) -> int:
+    """Return the start of the interval nearest to a value. `searchsorted` compiles slowly."""
+    low, high = 0, len(grid) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        if grid[middle] < value:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@shared
 def _best_continuation(
     c: Floats, r: Floats, values: Floats, to_come: float, held: float, here: float
 ) -> tuple[float, int, int]:
     """Return the least error mass among the four neighbouring grid points, and that point."""
     scale = max(to_come, 1e-60 * max(held, here), 1e-300)
-    low_c = min(max(int(np.searchsorted(c, here / scale)) - 1, 0), len(c) - 2)
-    low_r = min(max(int(np.searchsorted(r, held / scale)) - 1, 0), len(r) - 2)
+    low_c, low_r = _interval(c, here / scale), _interval(r, held / scale)
     best, best_c, best_r = math.inf, 0, 0
     for g in range(low_c, low_c + 2):
         for i in range(low_r, low_r + 2):
@@ -85,7 +97,7 @@ def _best_settings(
 ) -> Integers:
     choice = np.zeros(len(masses), dtype=np.int32)
     for node in range(len(masses)):
-        to_come, held, here = masses[node]
+        to_come, held, here = masses[node, 0], masses[node, 1], masses[node, 2]
         best = math.inf
         for u in range(len(q0)):
             cost = 0.0
@@ -97,29 +109,53 @@ def _best_settings(
     return choice
 
 
-@jit
 def _merge(
     c: Floats, r: Floats, ahead: Floats, flows: Floats, tolerance: float
 ) -> tuple[Integers, Floats]:
     """Return the node that each flow joins, and the nodes' masses. Heavy flows found nodes."""
-    count = len(flows)
-    own_cost, continuation = np.empty(count), np.empty((count, 3))
-    for flow in range(count):
-        to_come, held, here = flows[flow]
-        own_cost[flow], g, i = _best_continuation(c, r, ahead, to_come, held, here)
-        continuation[flow] = ahead[:, g, i]
-    child, masses = np.empty(count, dtype=np.int32), np.zeros((count, 3))
-    founded, nodes = np.empty((count, 3)), 0
-    for flow in np.argsort(-own_cost, kind="mergesort"):
-        to_come, held, here = flows[flow]
-        best, target = own_cost[flow] + tolerance, nodes
+    own_cost, continuation = np.empty(len(flows)), np.empty(flows.shape)
+    _continuations(c, r, ahead, flows, own_cost, continuation)
+    ranking = np.argsort(-own_cost, kind="stable")
+    child, masses = np.empty(len(flows), np.int32), np.zeros(flows.shape)
+    bearable, founded = own_cost + tolerance, np.empty(flows.shape)
+    nodes = _join(flows, ranking, bearable, continuation, founded, child, masses)
+    return child, masses[:nodes]
+
+
+@jit
+def _continuations(
+    c: Floats, r: Floats, ahead: Floats, flows: Floats, cost: Floats, out: Floats
+) -> None:
+    for flow in range(len(flows)):
+        to_come, held, here = flows[flow, 0], flows[flow, 1], flows[flow, 2]
+        cost[flow], g, i = _best_continuation(c, r, ahead, to_come, held, here)
+        for part in range(3):
+            out[flow, part] = ahead[part, g, i]
+
+
+@jit
+def _join(
+    flows: Floats,
+    ranking: Integers,
+    bearable: Floats,
+    continuation: Floats,
+    founded: Floats,
+    child: Integers,
+    masses: Floats,
+) -> int:
+    """Send each flow to the node of least cost, or found one if none is bearable; count them."""
+    nodes = 0
+    for flow in ranking:
+        to_come, held, here = flows[flow, 0], flows[flow, 1], flows[flow, 2]
+        best, target = bearable[flow], nodes
         for node in range(nodes):
             cost = to_come * founded[node, 0] + held * founded[node, 1] + here * founded[node, 2]
             if cost <= best:
                 best, target = cost, node
-        if target == nodes:
-            founded[nodes] = continuation[flow]
-            nodes += 1
         child[flow] = target
-        masses[target] += flows[flow]
-    return child, masses[:nodes]
+        for part in range(3):
+            masses[target, part] += flows[flow, part]
+            founded[nodes, part] = continuation[flow, part]
+        if target == nodes:
+            nodes += 1
+    return nodes

@@ -14,13 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmrx.policies.memory.chain import Chain, TransitionChain
+from ppmrx.policies.memory.loops import CHANCE, GATE, LINK
 from ppmrx.policies.memory.vectors import packed
 from ppmrx.policies.table import Table
 from ppmrx.support.typedefs import Floats, Integers
-
-GATE, LINK, CHANCE = 0, 2, 6
-"""An edge's matrices: GATE + lit, LINK + 2 lit + next lit, and CHANCE + lit, where lit is 1 in the
-pulsed slot. CHANCE takes an open vector to the probability of each of the node's outcomes."""
 
 
 class Edges(NamedTuple):
@@ -29,7 +26,7 @@ class Edges(NamedTuple):
     Attributes:
         runs: With `values`, all matrices, as `vectors.packed` gives them.
         values: See `runs`.
-        matrix: Shape (nodes, outcomes, 8): the numbers of each edge's matrices.
+        matrix: Shape (nodes, outcomes, 8): the numbers of each edge's matrices; see `loops`.
         states: The length of an open vector.
         opening: Shape (2, states, states): from the end of a symbol to the first gate of the next,
             if that slot is empty and if it is pulsed. A `TransitionChain` has none.

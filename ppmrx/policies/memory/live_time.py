@@ -14,7 +14,8 @@ import numpy as np
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Floats, Integers
 
-NEGLIGIBLE = 1e-60
+_UNDERFLOWING = 1e-150
+"""The product of two smaller numbers could be subnormal, and those are very slow."""
 _SERIES_TERMS, _MOST_EXTRA = 12, 32
 """Terms of the series, and one more for each click up to this many."""
 _SERIES_REACH = 0.1
@@ -112,22 +113,30 @@ def _series(hazard: Floats, chances: Floats, spans: Floats, terms: int) -> Float
     return np.asarray(series.reshape(len(spans), rates, 3, terms, phases, phases))
 
 
-@jit
 def _add_products(left: Floats, right: Floats, out: Floats, end: Integers, kept: int) -> None:
     """For each rate r, add left[r, c + 1] times right[r] to out[r, c], from the last c down to 0.
 
     So if `left` is `out`, each product builds on the one before. Of product c, only the `kept`
     powers just below `end[c]` are found.
     """
-    phases = out.shape[3]
+    # Numba knows a tuple's length as it compiles. It then unrolls, and runs three times as fast.
+    _products(left, right, out, end, kept, (0,) * out.shape[3])
+
+
+@jit
+def _products(
+    left: Floats, right: Floats, out: Floats, end: Integers, kept: int, each_phase: tuple[int, ...]
+) -> None:
+    phases = len(each_phase)
     for r in range(len(out)):
         for c in range(len(end) - 1, -1, -1):
-            for m in range(min(end[c], right.shape[1])):
-                most = end[c] - m
-                for k in range(phases):
+            for n in range(end[c] - kept if end[c] > kept else 0, end[c]):
+                reach = n + 1 if n < right.shape[1] else right.shape[1]
+                for i in range(phases):
                     for j in range(phases):
-                        factor = right[r, m, k, j]
-                        if abs(factor) > NEGLIGIBLE:
-                            for i in range(phases):
-                                for n in range(max(most - kept, 0), most):
-                                    out[r, c, n + m, i, j] += left[r, c + 1, n, i, k] * factor
+                        total = 0.0
+                        for m in range(reach):
+                            for k in range(phases):
+                                total += left[r, c + 1, n - m, i, k] * right[r, m, k, j]
+                        if abs(total) > _UNDERFLOWING:
+                            out[r, c, n, i, j] += total

@@ -9,11 +9,13 @@ from typing import cast
 
 import numpy as np
 
-from ppmrx.policies.memory.edges import CHANCE, GATE, LINK
 from ppmrx.policies.memory.vectors import fill, pull, push, rescale
 from ppmrx.support.jit import jit
 from ppmrx.support.typedefs import Flags, Floats, Integers
 
+GATE, LINK, CHANCE = 0, 2, 6
+"""An edge's matrices: GATE + lit, LINK + 2 lit + next lit, and CHANCE + lit, where lit is 1 in the
+pulsed slot. CHANCE takes an open vector to the probability of each of the node's outcomes."""
 # Rows of the vectors. They are NumPy's integers, since Numba would compile a function once more
 # for each literal argument. A symbol starts from EMPTY or from LIT, by its first slot.
 EMPTY, LIT, CLOSED, SPARE, OWN = cast(list[int], np.arange(5))

@@ -16,6 +16,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ppmrx.policies.memory import live_time
 from ppmrx.support.typedefs import Floats, Integers
 
+_DARK = 1e-60
+"""Counts per slot under which a detector is taken never to have clicked."""
+
 
 class DetectorMemory(NamedTuple):
     """A detector's memory, and the times around a count window. All are in slots.
@@ -164,7 +167,7 @@ def _lone_counts(memory: DetectorMemory, rates: Floats, top: int) -> Floats:
     ready[:, 0] = 1.0
     if not (memory.gated or memory.continuous):
         # The steady state weighs each state by the time spent in it between two clicks.
-        lit = rates > live_time.NEGLIGIBLE
+        lit = rates > _DARK
         ready[lit], dead[lit] = chances * rates[lit, None] / hazard[lit], rates[lit] * dead_time
     cells, n = live_time.cells(hazard, chances, gate, dead_time, 1, top), np.arange(top)
     # By the count and the first phase: if ready from the start, and if woken at a uniform time.

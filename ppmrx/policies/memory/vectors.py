@@ -28,13 +28,12 @@ def packed(stacks: Sequence[Floats]) -> tuple[Integers, Floats]:
         rows = stack.reshape(-1, width)
         # With a gap before each row and after the last, so that every run ends in its own.
         flat = np.zeros(len(rows) * (width + 1) + 1, np.bool_)
-        filled = flat[:-1].reshape(len(rows), -1)
-        np.not_equal(rows, 0, out=filled[:, 1:])
+        flat[:-1].reshape(len(rows), -1)[:, 1:] = filled = rows != 0
         begin, end = np.flatnonzero(flat[1:] != flat[:-1]).reshape(-1, 2).T
         row, column = np.divmod(begin, width + 1)
         counts.append(np.bincount(row // height, minlength=len(rows) // height))
         runs.append(np.array([row % height, column, end - begin]))
-        values.append(rows[filled[:, 1:]])
+        values.append(rows.ravel()[filled.ravel()])
     count, found = np.concatenate(counts), np.concatenate(runs, axis=1)
     # Unsigned, so that Numba need not look for negative indices, and can vectorise.
     table = np.zeros((matrices + found.shape[1], 4), np.uint32)
