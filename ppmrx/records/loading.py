@@ -1,6 +1,9 @@
 """A whole run folder as NumPy arrays."""
 
+import gc
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,6 +73,18 @@ class RunRecord:
         )
 
 
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Each step has a list of counts. So many would set off searches of the whole heap in vain."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def load_run(folder: StrPath) -> RunRecord:
     """Read a run folder of any format version into memory. The run may still be going on.
 
@@ -82,18 +97,19 @@ def load_run(folder: StrPath) -> RunRecord:
     sent, decided, times, outcomes = bytearray(), bytearray(), bytearray(), bytearray()
     faults: dict[int, str] = {}
     steps = [Steps.of([])]
-    for part in playback.parts():
-        if isinstance(part, Steps):
-            steps.append(part)
-            continue
-        records = part.records
-        padded = np.full((len(records), windows), -1, np.int8)
-        padded[part.symbols - part.first] = part.outcomes
-        sent += records.sent.tobytes()
-        decided += records.decided.tobytes()
-        times += records.time.tobytes()
-        outcomes += padded.tobytes()
-        faults |= part.faults
+    with _no_garbage_collection():
+        for part in playback.parts():
+            if isinstance(part, Steps):
+                steps.append(part)
+                continue
+            records = part.records
+            padded = np.full((len(records), windows), -1, np.int8)
+            padded[part.symbols - part.first] = part.outcomes
+            sent += records.sent.tobytes()
+            decided += records.decided.tobytes()
+            times += records.time.tobytes()
+            outcomes += padded.tobytes()
+            faults |= part.faults
     for warning in playback.warnings():
         _log.warning("%s", warning)
     return RunRecord(
