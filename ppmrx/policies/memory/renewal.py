@@ -144,6 +144,7 @@ def _endings(
             found = np.moveaxis(flat.reshape(found.shape[:-1]), 0, 2)
             found[:, :, 0] = np.maximum(found[:, :, 0] - found[:, :, 1], 0.0)
             _add_by_count(found, rows, 1, clicked)
+        del cells  # The next batch then gets the same memory, which is quicker than fresh.
     return ready, clicked
 
 

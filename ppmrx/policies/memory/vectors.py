@@ -6,12 +6,15 @@ held as its *runs*, the unbroken stretches of a row that are not zero.
 Vectors are named by their rows in one array. Numba takes far longer to compile views of it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ppmrx.support.jit import shared
 from ppmrx.support.typedefs import Floats, Integers
+
+_AT_ONCE = 2**17
+"""Entries that are packed at once, so that the copies stay small."""
 
 
 def packed(stacks: Sequence[Floats]) -> tuple[Integers, Floats]:
@@ -21,26 +24,34 @@ def packed(stacks: Sequence[Floats]) -> tuple[Integers, Floats]:
         The runs, shape (matrices + runs, 4). Row m begins with the first run of matrix m and the
         one after its last. A run is its row, its first column, its length and its first value.
     """
-    matrices = sum(stack[..., 0, 0].size for stack in stacks)
-    counts, runs, values = [], [], []
-    for stack in stacks:
-        height, width = stack.shape[-2:]
-        rows = stack.reshape(-1, width)
+    values, used = np.empty(sum(np.count_nonzero(stack != 0) for stack in stacks)), 0
+    counts, runs = [], []
+    for part in _parts(stacks):
+        (many, height, width), filled = part.shape, part != 0
         # With a gap before each row and after the last, so that every run ends in its own.
-        flat = np.zeros(len(rows) * (width + 1) + 1, np.bool_)
-        flat[:-1].reshape(len(rows), -1)[:, 1:] = filled = rows != 0
+        flat = np.zeros(many * height * (width + 1) + 1, np.bool_)
+        flat[:-1].reshape(many, height, -1)[..., 1:] = filled
         begin, end = np.flatnonzero(flat[1:] != flat[:-1]).reshape(-1, 2).T
         row, column = np.divmod(begin, width + 1)
-        counts.append(np.bincount(row // height, minlength=len(rows) // height))
+        counts.append(np.bincount(row // height, minlength=many))
         runs.append(np.array([row % height, column, end - begin]))
-        values.append(rows.ravel()[filled.ravel()])
+        kept = part.ravel()[filled.ravel()]
+        values[used : used + len(kept)], used = kept, used + len(kept)
     count, found = np.concatenate(counts), np.concatenate(runs, axis=1)
+    matrices = len(count)
     # Unsigned, so that Numba need not look for negative indices, and can vectorise.
     table = np.zeros((matrices + found.shape[1], 4), np.uint32)
     table[:matrices, 1] = matrices + count.cumsum()
     table[:matrices, 0] = table[:matrices, 1] - count
     table[matrices:, :3], table[matrices:, 3] = found.T, found[2].cumsum() - found[2]
-    return table, np.concatenate(values)
+    return table, values
+
+
+def _parts(stacks: Sequence[Floats]) -> Iterator[Floats]:
+    for stack in stacks:
+        matrices = stack.reshape(-1, *stack.shape[-2:])
+        size = max(_AT_ONCE // matrices[0].size, 1)
+        yield from (matrices[first : first + size] for first in range(0, len(matrices), size))
 
 
 @shared
