@@ -49,8 +49,8 @@ _LOCKED = {
     "drift": {"phase": 2, "phase_walk": 1e-3, "bias_walk": 1e-4},
 }
 _SLICED = {
-    "M = 8 in 4 slices": {"signal.order": 8, "receiver.slices": 4},
-    "M = 4 in 2 slices, locked": {"signal.order": 4, "receiver.slices": 2} | _LOCKED,
+    "M = 8": {"signal.order": 8, "detector.dead_time": "2 us"},
+    "M = 4, locked": {"signal.order": 4, "detector.dead_time": "1 us"} | _LOCKED,
 }
 
 
@@ -104,13 +104,15 @@ def jittered_compiles() -> Iterator[tuple[str, str]]:
 def soft_output() -> Iterator[tuple[str, str]]:
     """Yield the wait for a report with likelihoods, if a dead time spans several windows."""
     for name, changes in _SLICED.items():
-        config = ppmrx.load_config(_EXAMPLE, changes | {"detector.dead_time": "2 us"})
+        config = ppmrx.load_config(
+            _EXAMPLE, changes | {"receiver.slices": 4, "receiver.blanking": "10 ns"}
+        )
         with TemporaryDirectory() as folder:
             ppmrx.run(config, symbols=30_000, output=f"{folder}/run", seed=0)
             started = time.process_time()
             ppmrx.report(f"{folder}/run", likelihoods=f"{folder}/soft.npy")
             seconds = time.process_time() - started
-        yield f"soft output, 30,000 symbols, {name}", f"{seconds:.1f} s"
+        yield f"soft output, 30,000 symbols in 4 slices, {name}", f"{seconds:.1f} s"
 
 
 def run() -> Iterator[tuple[str, str]]:
