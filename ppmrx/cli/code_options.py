@@ -11,5 +11,7 @@ FrameBytes = Annotated[
 ]
 InterleaverShape = Annotated[
     str | None,
-    typer.Option("--interleaver", metavar="N,B", help="Channel interleaver; 4,945 is N=4 and B=945."),
+    typer.Option(
+        "--interleaver", metavar="N,B", help="Channel interleaver; 4,945 is N=4 and B=945."
+    ),
 ]
