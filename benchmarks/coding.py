@@ -19,7 +19,7 @@ from ppmrx.support.npy import npy_header
 _CHANNELS = ((4, "2/3", 2.075, 0.2), (16, "2/3", 2.035, 0.1), (16, "1/2", 0.868, 1e-9))
 """Order, rate, and the counts of a pulse and of an empty slot at direct detection's threshold."""
 _MARGIN = 10 ** (0.2 / 10)
-_CODEWORDS = 96
+_CODEWORDS, _ROUNDS = 96, 7
 
 
 def _counted(slots: np.ndarray, order: int, pulse: float, noise: float) -> np.ndarray:
@@ -39,10 +39,13 @@ def _speeds(order: int, rate: str, pulse: float, noise: float) -> Iterator[tuple
         return decode_codewords(code, slot_probabilities(soft))[1].tolist()
 
     assert plain() == ours()
-    slow, fast = (data.size / best_seconds(decoder, 3) / 1e6 for decoder in (plain, ours))
+    # They take turns, so that a change in the machine's speed affects both.
+    seconds = np.array([[best_seconds(each, 1) for each in (plain, ours)] for _ in range(_ROUNDS)])
+    slow, fast = data.size / np.median(seconds, axis=0) / 1e6
+    ratio = np.median(seconds[:, 0] / seconds[:, 1])
     yield (
         f"M = {order}, rate {rate}, 0.2 dB over the threshold, one core",
-        f"{fast:.1f} Mbit/s, {fast / slow:.1f} times the plain decoder's {slow:.2f}",
+        f"{fast:.1f} Mbit/s, {ratio:.1f} times the plain decoder's {slow:.2f}",
     )
     file = random.bytes(400_000)
     soft = _counted(ppmrx.encode(file, order=order, rate=rate).slots, order, pulse * _MARGIN, noise)

@@ -17,6 +17,7 @@ from ppmrx.policies.memory.chain import COARSE, memoryless_chain
 from ppmrx.policies.memory.edges import Edges, edges_of
 from ppmrx.policies.memory.evaluation import Evaluation, stream
 from ppmrx.policies.table import Table, parse_outcomes
+from ppmrx.support.cores import one_blas_thread
 from ppmrx.support.typedefs import Floats
 
 
@@ -57,7 +58,8 @@ class Receiver:
         light = WindowLight.of(self.config)
         if not light.carries_over:
             return None
-        return stream(self.table, displacement_chain(light, self.table.settings[:, 0]))
+        with one_blas_thread():
+            return stream(self.table, displacement_chain(light, self.table.settings[:, 0]))
 
     @cached_property
     def symbol_errors(self) -> Floats:

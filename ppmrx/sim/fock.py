@@ -16,9 +16,9 @@ from typing import TypeAlias
 import numpy as np
 import qutip
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
 from ppmrx.errors import InputError
+from ppmrx.support.cores import one_blas_thread
 from ppmrx.support.typedefs import Flags, Floats
 
 Complexes: TypeAlias = NDArray[np.complex128]
@@ -36,7 +36,6 @@ _JITTER_REACH = 12
 """Standard deviations of the phase that are averaged over. Beyond lies 1e-32."""
 _SMALL_REMAINDER = 1e-3
 """A probability that would lose three digits, were it taken as 1 less the others."""
-_threads = ThreadpoolController()
 
 
 def coherent(cutoff: int, amplitude: float) -> qutip.Qobj:
@@ -57,7 +56,7 @@ def arriving(amplitude: float, efficiency: float, jitter: float) -> Complexes:
         return np.ones((1, 1), np.complex128)
     cutoff = 8 * math.ceil((amplitude**2 + 14 * abs(amplitude) + 40) / 8)
     state = coherent(cutoff, amplitude)
-    with _threads.limit(limits=1):
+    with one_blas_thread():
         kets = _fewest(np.hstack([(k @ state).full() for k in loss_channel(cutoff, efficiency)]))
         if jitter == 0:
             return kets
@@ -184,8 +183,7 @@ def converged(probabilities_at: Callable[[int], Floats], amplitude: float) -> Fl
     # Multiples of 8 let settings share cached operators.
     cutoff = 8 * math.ceil((min(amplitude, MAX_CUTOFF) ** 2 + 9 * amplitude + 12) / 8)
     previous = None
-    # BLAS threads only slow matrices this small, a hundredfold on a busy machine.
-    with _threads.limit(limits=1):
+    with one_blas_thread():
         while cutoff <= MAX_CUTOFF:
             current = probabilities_at(cutoff)
             if previous is not None and _settled(previous, current):

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ppmrx.config import Config
 from ppmrx.policies.compiler.assembly import Layer, Strategy, layers_of
@@ -23,6 +22,7 @@ from ppmrx.policies.memory.chain import COARSE, Chain
 from ppmrx.policies.memory.evaluation import evaluate
 from ppmrx.policies.receiver import Receiver, played_on
 from ppmrx.policies.table import Table
+from ppmrx.support.cores import one_blas_thread
 from ppmrx.support.typedefs import Floats, Integers, Progress
 
 MENU_SIZES = (40, 128)
@@ -54,8 +54,7 @@ def solve(
     search = _Search(config, betas)
     few, every = np.flatnonzero(np.isin(betas, coarse)), np.arange(len(betas))
     total = len(seeds) + 1 + _SEARCH_ROUNDS + _LAST_ROUNDS
-    # Threads only slow matrices this small.
-    with threadpool_limits(1):
+    with one_blas_thread():
         found = []
         for seed in seeds:
             found.append(search.seeded(seed))
