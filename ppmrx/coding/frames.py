@@ -44,6 +44,7 @@ class TransferFrames:
         self._passed = self._lost = False  # Whether any codeword did, and any was lost.
         self._confirmed = False  # A frame was followed by the next one's marker.
         self._ended = False  # The last frame was followed by zeros, and by no other codeword.
+        self._edge_to_edge = False  # What followed it could also be the start of a marker.
 
     def count(self, length: int) -> int:
         """Return how many blocks a file of so many bytes takes. It must be whole frames."""
@@ -72,6 +73,8 @@ class TransferFrames:
         """Take the next codeword's block. If it failed, give up the frame that it was part of."""
         if block is None:
             self._end_stretch()
+            if self._edge_to_edge and codeword.whole:
+                self._ended = False  # With no zeros to show the end, this may be a fade.
             if codeword.marked:
                 self._position += self._block
                 self._lost, self._ended = True, False
@@ -102,7 +105,7 @@ class TransferFrames:
         if missing and self._passed and not (self._confirmed or self._lost):
             raise InputError(
                 f"the codewords decode, but hold no whole frame of {self._frame_bytes:,} bytes; "
-                "give --frame-bytes as it was given to the encoder, or not at all"
+                "the input is cut short, or --frame-bytes is not what the encoder was given"
             )
         return Unpacked(self._pieces, end if self._ended else None, missing)
 
@@ -131,7 +134,7 @@ class TransferFrames:
                 continue
             frame = np.packbits(np.frombuffer(self._bits[len(_MARKER) : self._period], np.uint8))
             self._pieces.add(position // self._period * self._frame_bytes, frame.tobytes())
-            self._position, self._ended = position, is_fill
+            self._position, self._ended, self._edge_to_edge = position, is_fill, confirmed
             self._confirmed |= confirmed
             self._drop(self._period)
         self._drop(max(len(self._bits) - len(_MARKER), 0))

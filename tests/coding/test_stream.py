@@ -215,6 +215,12 @@ def test_lost_frames_are_named_and_the_others_are_right(tmp_path, frame_bytes, d
         assert result.bytes >= len(data) - 4 * 941 - 2 * frame_bytes
 
 
+def test_a_fade_that_begins_exactly_between_two_frames_is_not_taken_for_the_end():
+    soft = received(some_bytes(2 * 3759), frame_bytes=3759)  # Each frame is four blocks.
+    soft[4 * PERIOD :] = 0
+    assert ppmrx.decode(soft, frame_bytes=3759).missing == ((3759, None),)
+
+
 @pytest.mark.parametrize("length", [0, 150])
 def test_part_of_a_frame_is_not_padded(length):
     with pytest.raises(ppmrx.InputError, match="whole frames of 100 bytes"):
