@@ -1,5 +1,8 @@
+import shutil
+
 import pytest
 
+import ppmrx
 from ppmrx import InputError
 from ppmrx.sim.sampling import ErrorCount
 from ppmrx.workflows.sweep.counts import CountsFile
@@ -42,3 +45,23 @@ def test_a_thousands_separator_is_named_and_its_row_is_kept(tmp_path, ending):
     with pytest.raises(InputError, match="line 4: symbols must have no thousands separator"):
         CountsFile(path)
     assert path.read_text() == text
+
+
+@pytest.mark.parametrize(("error_ratio", "symbols"), [(1, 2000), (1.002, 1000)])
+def test_counts_of_a_slightly_different_table_are_carried_over_if_it_errs_alike(
+    tmp_path, caplog, error_ratio, symbols
+):
+    # Release 0.2.0 broke a tie in this table otherwise, so the stored key is not today's.
+    folder = shutil.copytree(DATA / "sweep-v1-memory", tmp_path / "sweep")
+    table, stored = folder / "sweep.csv", 0.32231211312832886
+    table.write_text(table.read_text().replace(repr(stored), repr(stored * error_ratio)))
+    if error_ratio != 1:  # On another computer, rounding might give the stored table again.
+        (folder / "counts.csv").unlink()
+        CountsFile(folder / "counts.csv").append("0" * 64, 0, ErrorCount(2000, 591))
+    config = ppmrx.load_config(folder / "sweep-config.yaml", {"sweep.symbols": 1000})
+    for _ in range(2):
+        assert ppmrx.sweep(config, output=folder).points[0]["symbols"] == symbols
+    assert caplog.text.count("counted anew") == (symbols == 1000)
+
+    (folder / "counts.csv").unlink()
+    assert ppmrx.sweep(config, output=folder).points[0]["symbols"] == 1000

@@ -13,6 +13,7 @@ from ppmrx.support.typedefs import Progress
 from ppmrx.workflows.simulation import Simulation
 from ppmrx.workflows.sweep.codewords import CODEWORD_CHUNKS, CODEWORD_VERSION, CodewordWalker
 from ppmrx.workflows.sweep.counts import CountsFile, optics_digest, point_key
+from ppmrx.workflows.sweep.earlier import EarlierSweep
 
 
 class CountedSymbols(NamedTuple):
@@ -49,6 +50,7 @@ class PointCounter:
     Attributes:
         workers: Run the chunks.
         counts: Receives the tally after every chunk, if the sweep has a folder.
+        earlier: The last sweep that finished in that folder.
         seed: Each point draws from its own streams of it.
         errors: A count stops early at this many, if given.
         confidence: Of each single interval.
@@ -56,6 +58,7 @@ class PointCounter:
 
     workers: Workers
     counts: CountsFile | None
+    earlier: EarlierSweep | None
     seed: int
     errors: int | None
     confidence: float
@@ -65,6 +68,10 @@ class PointCounter:
     ) -> CountedSymbols:
         """Bring a point up to a budget of symbols, and compare it with its prediction."""
         key, chunks = point_key(policy, self.seed), Chunks.of_symbols(policy.table.windows)
+        if self.counts and self.earlier and not self.counts.tally(key).symbols:
+            carried_over = self.earlier.tally(policy, self.counts)
+            if carried_over.symbols:
+                self.counts.append(key, self.seed, carried_over)
         tally = self._tally(key, simulation.walker, chunks, self._streams(policy), budget, progress)
         low, high = sequential_interval(tally.errors, tally.symbols, self.confidence)
         consistent = simulation.confirms(policy.error_probability, low, high)
@@ -95,7 +102,7 @@ class PointCounter:
         )
 
     def _streams(self, policy: Receiver) -> tuple[int, ...]:
-        return self.seed, int.from_bytes(optics_digest(policy)[:16])
+        return self.seed, int.from_bytes(optics_digest(policy.config)[:16])
 
     def _tally(
         self,

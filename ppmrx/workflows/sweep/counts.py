@@ -13,6 +13,7 @@ import re
 import zlib
 from pathlib import Path
 
+from ppmrx.config import Config
 from ppmrx.errors import InputError
 from ppmrx.policies.receiver import Receiver
 from ppmrx.sim.sampling import SAMPLER_VERSION, ErrorCount
@@ -27,16 +28,18 @@ _HEADER = ",".join(_COLUMNS).encode() + b"\n"
 _ROW = re.compile(r"(1,([0-9a-f]{64}),(\d{1,18}),(\d{1,18}),\d{1,20}),(\d{1,10})", re.ASCII)
 
 
-def optics_digest(policy: Receiver) -> bytes:
+def optics_digest(config: Config) -> bytes:
     """Return a hash of the optics. Defaults are left out, so that a new key changes no hash."""
-    optics = policy.config.model_dump(mode="json", exclude_defaults=True)
+    optics = config.model_dump(mode="json", exclude_defaults=True)
     return hashlib.sha256(json.dumps(optics, sort_keys=True).encode()).digest()
 
 
 def point_key(policy: Receiver, seed: int, code: str = "") -> str:
     """Return a hash of all that counts depend on: optics, table, seed, sampler and any code."""
     table = policy.table
-    digest = hashlib.sha256(f"{code}{SAMPLER_VERSION} {seed} ".encode() + optics_digest(policy))
+    digest = hashlib.sha256(
+        f"{code}{SAMPLER_VERSION} {seed} ".encode() + optics_digest(policy.config)
+    )
     for array in (table.settings, table.node_setting, table.next_node, table.take):
         digest.update(array.tobytes())
     return digest.hexdigest()
@@ -48,6 +51,7 @@ class CountsFile:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._tallies: dict[str, ErrorCount] = {}
+        self._reached_by: dict[ErrorCount, set[str]] = {}
         check_writable(path)
         with explained(path, "open"), path.open("a+b") as file:
             file.seek(0)
@@ -65,6 +69,13 @@ class CountsFile:
     def tally(self, key: str) -> ErrorCount:
         """Return what has been counted for a point."""
         return self._tallies.get(key, ErrorCount())
+
+    def continued(self, tally: ErrorCount) -> ErrorCount:
+        """Return the latest count of the stored point that once had this one, if any had."""
+        keys = self._reached_by.get(tally, set())
+        if len(keys) > 1:
+            return tally  # It cannot be told which of them went on.
+        return max(map(self.tally, keys), default=ErrorCount())
 
     def append(self, key: str, seed: int, tally: ErrorCount) -> None:
         """Store a point's new running tally."""
@@ -93,6 +104,8 @@ class CountsFile:
                 if not table.terminated:
                     return whole_bytes
                 raise table.error("the row is damaged; delete it, and the rest is still used")
-            self._tallies[row[2]] = max(self.tally(row[2]), ErrorCount(int(row[3]), int(row[4])))
+            key, tally = row[2], ErrorCount(int(row[3]), int(row[4]))
+            self._tallies[key] = max(self.tally(key), tally)
+            self._reached_by.setdefault(tally, set()).add(key)
             whole_bytes = table.offset
         return whole_bytes if table.cut_short else None

@@ -26,6 +26,7 @@ from ppmrx.support.typedefs import Progress, StrPath
 from ppmrx.workflows.simulation import Simulation
 from ppmrx.workflows.sweep.counting import CountedCodewords, CountedSymbols, PointCounter
 from ppmrx.workflows.sweep.counts import CountsFile
+from ppmrx.workflows.sweep.earlier import EarlierSweep
 from ppmrx.workflows.sweep.files import SweepFiles
 from ppmrx.workflows.sweep.grid import Point, describe, expand
 from ppmrx.workflows.sweep.thresholds import Row, add_thresholds, threshold_warnings
@@ -133,6 +134,7 @@ def sweep(
             counter = PointCounter(
                 stack.enter_context(closing(_workers(checked_workers(workers), scheduler))),
                 CountsFile(files.folder / "counts.csv") if files else None,
+                EarlierSweep(files.folder, seed) if files else None,
                 seed,
                 budget.errors,
                 confidence=1 - (1 - confidence) / intervals,
