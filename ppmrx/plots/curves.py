@@ -272,7 +272,9 @@ def _scale_abscissa(axes: Axes, x: Any, abscissa: str) -> None:
             axes.xaxis.set_minor_formatter(NullFormatter())
     else:
         # Few enough that labels of many digits do not touch.
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(
+            MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10], min_n_ticks=3)
+        )
     if abscissa.endswith(_TIMES):
         axes.xaxis.set_major_formatter(EngFormatter("s"))
 

@@ -162,8 +162,10 @@ def lock_figure(history: Floats, losses: Sequence[int]) -> Figure:
     for axes, (label, volts) in zip(upper, held.items(), strict=True):
         axes.plot(windows, volts, ".", markersize=2.5 if len(windows) > 100 else 6)
         axes.set(ylabel=label)
-    lowest.fill_between(windows, unlocked, step="pre", color="C1", alpha=0.6, linewidth=0)
-    lowest.set(xlabel="count windows", ylabel="unlocked so far", ylim=(0, None), xlim=(0, None))
+    lowest.step(windows, unlocked, where="pre", color="C1")
+    lowest.set(
+        xlabel="count windows", ylabel="windows without a lock", ylim=(0, None), xlim=(0, None)
+    )
     for axes in figure.axes:
         lines = [axes.axvline(loss, color="C3", linestyle="--", linewidth=1) for loss in losses]
     if losses:
