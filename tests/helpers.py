@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from ppmrx import load_config
 from ppmrx.config.optics import DetectorConfig, ReceiverConfig, SignalConfig
@@ -60,3 +61,17 @@ class Replay:
 
     def count(self):
         return next(self._counts)
+
+
+def local_cluster(folder, **options):
+    """Return a Dask cluster of one worker in this process, on 127.0.0.1; or skip the test."""
+    return pytest.importorskip("distributed").LocalCluster(
+        n_workers=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        local_directory=folder,
+        **options,
+    )

@@ -62,6 +62,7 @@ Assignments = Annotated[
 Symbols = Annotated[
     int, typer.Option("--symbols", parser=parse_count, metavar="N", help="Symbols, such as 1e6.")
 ]
+FigureFormat = Annotated[str, typer.Option("--format", help="png, pdf or svg.")]
 Seed = Annotated[int, typer.Option("--seed", help="Seed of the random streams.")]
 Confidence = Annotated[float, typer.Option("--confidence", help="Confidence of the interval.")]
 WorkerCount = Annotated[

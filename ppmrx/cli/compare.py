@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ppmrx.cli.common import AsJson, complain, print_json, print_rows, progress_bar
+from ppmrx.cli.common import AsJson, FigureFormat, complain, print_json, print_rows, progress_bar
 from ppmrx.support.text import shown_confidence
 
 if TYPE_CHECKING:
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 BarConfidence = Annotated[
     float | None, typer.Option("--confidence", help="Of the bars and bands. By default 1 sigma.")
 ]
-FigureFormat = Annotated[str, typer.Option("--format", help="png, pdf or svg.")]
 
 _HEADINGS = ("kind", "order", "photons", "errors", "symbols", "error rate", "model", "gain (dB)")
 

@@ -9,8 +9,16 @@ from typing import Annotated
 
 import typer
 
-from ppmrx.cli.common import AsJson, Assignments, ConfigFile, Seed, complain, read_config
-from ppmrx.cli.compare import BarConfidence, FigureFormat, print_comparison
+from ppmrx.cli.common import (
+    AsJson,
+    Assignments,
+    ConfigFile,
+    FigureFormat,
+    Seed,
+    complain,
+    read_config,
+)
+from ppmrx.cli.compare import BarConfidence, print_comparison
 from ppmrx.cli.display import Display, progress_display, warnings_shown
 from ppmrx.cli.sweep import VALUES, axis_values
 from ppmrx.errors import InputError, PpmrxError

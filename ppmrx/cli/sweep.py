@@ -18,6 +18,7 @@ from ppmrx.cli.common import (
     Confidence,
     ConfigFile,
     ExitStatus,
+    FigureFormat,
     Seed,
     WorkerCount,
     complain,
@@ -58,7 +59,7 @@ def command(
     codewords: Annotated[
         str | None, typer.Option(metavar="N", help="Codewords for each point; 200 by default.")
     ] = None,
-    figure_format: Annotated[str, typer.Option("--format", help="png, pdf or svg.")] = "png",
+    figure_format: FigureFormat = "png",
     plot: Annotated[
         str | None, typer.Option(help="What to draw: error, bits or codewords.")
     ] = None,

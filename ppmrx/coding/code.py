@@ -13,6 +13,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ppmrx.config.checks import checked_rate
 from ppmrx.errors import InputError
 from ppmrx.support.jit import jit
 from ppmrx.support.text import quoted
@@ -28,7 +29,6 @@ TERMINATION_BITS = 2
 
 _KEPT = {"1/3": (1, 1, 1, 1, 1, 1), "1/2": (1, 1, 0, 1, 1, 0), "2/3": (1, 1, 0, 0, 1, 0)}
 """For each rate, which of the outer code's six bits for two input bits are sent."""
-RATES = tuple(_KEPT)
 
 _CRC_POLYNOMIAL = 0x20044009
 _RANDOMISER_PERIOD = 255
@@ -37,14 +37,6 @@ _MARKERS = {
     8: (0, 3, 1, 2, 5, 4, 7, 6, 6, 7, 4, 5, 2, 1, 3, 0),
     16: (0, 2, 7, 14, 1, 2, 15, 5, 8, 4, 10, 2, 14, 3, 14, 11),
 }
-
-
-def checked_rate(rate: object) -> str:
-    """Return one of `RATES`. `Fraction(1, 2)` is "1/2"."""
-    name = str(rate).replace(" ", "")
-    if name not in RATES:
-        raise InputError(f"the code rate must be 1/3, 1/2 or 2/3, got {quoted(rate)}")
-    return name
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from ppmrx.coding.code import CODE_BITS, ORDERS, RATES, Code
+from ppmrx.coding.code import CODE_BITS, ORDERS, Code
 from ppmrx.coding.interleaver import Received
 from ppmrx.coding.iterative import decode_codewords
 from ppmrx.coding.soft import Probabilities, information
+from ppmrx.config.values import CODE_RATES
 from ppmrx.errors import InputError
 
 _SPARE_INFORMATION = {4: 0.08, 8: 0.08, 16: 0.09, 32: 0.1, 64: 0.11, 128: 0.12, 256: 0.12}
@@ -51,13 +52,13 @@ class Diagnosis:
             (self._failures if codeword.marked else self._unmarked).add(codeword)
 
     def check_code(self, failed: list[Received]) -> None:
-        """Raise InputError if the clearest of these codewords is one of another rate or order."""
+        """While none has passed, raise InputError if the clearest has another rate or order."""
         shares = [information(codeword.arrangements[0]) for codeword in failed]
-        if self.passed or max(shares) <= self._tried:
+        if max(shares) <= self._tried:
             return
         self._tried = max(shares)
         clearest, order = failed[int(np.argmax(shares))].arrangements, self._code.order
-        for rate in RATES:
+        for rate in CODE_RATES:
             if rate != self._code.rate and decode_codewords(Code(order, rate), clearest)[1].any():
                 raise InputError(
                     f"the codewords have the rate {rate}, not {self._code.rate}; give --rate {rate}"

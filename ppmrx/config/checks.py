@@ -1,8 +1,10 @@
 """Checks of function arguments, with the wording and the rules of config values."""
 
+from typing import Any
+
 from pydantic import BeforeValidator
 
-from ppmrx.config.values import MAX_SYMBOLS, number, whole
+from ppmrx.config.values import MAX_SYMBOLS, number, rate_of_code, whole
 from ppmrx.errors import InputError
 
 
@@ -13,7 +15,7 @@ def checked_whole(name: str, value: object, low: int, high: int = MAX_SYMBOLS) -
 
 def checked_number(name: str, value: object, low: float, high: float) -> float:
     """Return a finite number from `low` to `high`."""
-    return _checked(name, value, number(low, high))
+    return float(_checked(name, value, number(low, high)))
 
 
 def checked_seed(seed: object) -> int:
@@ -26,13 +28,18 @@ def checked_confidence(confidence: object) -> float:
     return checked_number("confidence", confidence, 0.5, 1 - 1e-12)
 
 
+def checked_rate(rate: object) -> str:
+    """Return a rate of the error-correcting code."""
+    return str(_checked("the code rate", rate, rate_of_code()))
+
+
 def checked_workers(workers: object) -> int | None:
     """Return a number of threads, or None for one on each core."""
     return None if workers is None else checked_whole("workers", workers, 1, 1024)
 
 
-def _checked(name: str, value: object, validator: BeforeValidator) -> float:
+def _checked(name: str, value: object, validator: BeforeValidator) -> Any:
     try:
-        return validator.func(value)  # type: ignore[call-arg, no-any-return]
+        return validator.func(value)  # type: ignore[call-arg]
     except ValueError as error:
         raise InputError(f"{name} {error}") from None

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from ppmrx.config.section import BadKeyError, Section
-from ppmrx.config.values import MAX_SYMBOLS, choice, plain_name, whole
+from ppmrx.config.values import MAX_SYMBOLS, choice, plain_name, rate_of_code, whole
 from ppmrx.support.text import quoted
 
 MAX_POINTS = 10_000
@@ -43,13 +43,6 @@ def _axes(given: object) -> dict[str, tuple[str, ...]]:
     return axes
 
 
-def _code_rate(given: object) -> str:
-    rate = str(given).replace(" ", "")
-    if rate not in ("1/3", "1/2", "2/3"):
-        raise ValueError(f"must be 1/3, 1/2 or 2/3, got {quoted(given)}")
-    return rate
-
-
 _Axis = Annotated[tuple[str, ...], BeforeValidator(_axis)]
 _Budget = Annotated[int, whole(1, MAX_SYMBOLS)]
 
@@ -77,5 +70,5 @@ class SweepConfig(Section):
     symbols: _Budget | None = None
     errors: _Budget | None = None
     plot: Annotated[Literal["error", "bits", "codewords"], choice(*MEASURES)] | None = None
-    code_rate: Annotated[str, BeforeValidator(_code_rate)] | None = None
+    code_rate: Annotated[str, rate_of_code()] | None = None
     codewords: _Budget | None = None

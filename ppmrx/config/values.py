@@ -20,6 +20,8 @@ Units: TypeAlias = Mapping[str, str]
 """Unit symbol to its factor. The factor is decimal text, so `10 us` equals `1e-5` exactly."""
 
 MAX_SYMBOLS = 10**15
+CODE_RATES = ("1/3", "1/2", "2/3")
+"""A sweep seeds its codewords by a rate's place here."""
 
 PERCENT: Units = {"%": "0.01"}
 SECONDS: Units = {"s": "1", "ms": "1e-3", "us": "1e-6", "µs": "1e-6", "ns": "1e-9", "ps": "1e-12"}
@@ -121,6 +123,18 @@ def choice(*names: str) -> BeforeValidator:
         nearest = get_close_matches(name, names, n=1)
         hint = f"did you mean {nearest[0]}?" if nearest else ""
         raise _refusal(f"one of {', '.join(names)}", value, hint)
+
+    return BeforeValidator(check)
+
+
+def rate_of_code() -> BeforeValidator:
+    """Accept one of `CODE_RATES`. `Fraction(1, 2)` is "1/2"."""
+
+    def check(value: object) -> str:
+        rate = str(value).replace(" ", "")
+        if rate not in CODE_RATES:
+            raise ValueError(f"must be 1/3, 1/2 or 2/3, got {quoted(value)}")
+        return rate
 
     return BeforeValidator(check)
 

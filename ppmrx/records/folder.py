@@ -184,7 +184,9 @@ def open_run(folder: StrPath, *, blind: bool = False) -> RunFolder:
     lights = tuple(LightSetting(**light) for light in manifest.get("lights") or ())
     mean_light = MeanLight(**manifest["mean_light"]) if manifest.get("mean_light") else None
     rows = manifest.get("rows") or {}
-    message = Message(path / MESSAGE, policy.table.order) if given else None
+    message = None
+    if given:
+        message = Message(path / MESSAGE, policy.table.order, manifest["sha256"][MESSAGE])
     run = RunFolder(path, config, policy, *recorded, emulated, rows, lights, mean_light, message)
     if run.tracks and not (path / TRACKING).is_file():
         raise InputError(f"{path} is not a whole run folder: it held a lock, but has no {TRACKING}")

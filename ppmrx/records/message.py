@@ -24,19 +24,16 @@ class Message:
         source: A file that `staged` wrote, or the path of a copy. That is opened anew for each
             read, since Windows would not let the folder be moved while it is open.
         order: Of the run.
+        sha256: Of the file, if the caller has just found it.
 
     Attributes:
         sha256: Of the file.
     """
 
-    def __init__(self, source: Path | BinaryIO, order: int) -> None:
+    def __init__(self, source: Path | BinaryIO, order: int, sha256: str = "") -> None:
         self._source, self._dtype = source, _dtype(order)
+        self.sha256 = sha256 or self._digest()
         with self._opened() as file:
-            digest = hashlib.sha256()
-            while data := file.read(PIECE):
-                digest.update(data)
-            self.sha256 = digest.hexdigest()
-            file.seek(0)
             try:
                 np.lib.format.read_magic(file)
                 (self._length,), _, dtype = np.lib.format.read_array_header_1_0(file)
@@ -93,6 +90,13 @@ class Message:
                 at = int(np.argmax(old != new))
                 return f"symbol {number * PIECE + at:,} was {old[at]} and is now {new[at]}"
         return ""
+
+    def _digest(self) -> str:
+        digest = hashlib.sha256()
+        with self._opened() as file:
+            while data := file.read(PIECE):
+                digest.update(data)
+        return digest.hexdigest()
 
     @contextmanager
     def _opened(self) -> Iterator[BinaryIO]:

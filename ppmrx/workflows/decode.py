@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ppmrx.coding import soft_input
-from ppmrx.coding.code import Code, checked_rate
+from ppmrx.coding.code import Code
 from ppmrx.coding.interleaver import Interleaver
 from ppmrx.coding.packing import Unpacked
 from ppmrx.coding.soft_input import SoftInput
 from ppmrx.coding.stream import decode_stream, packing_for
-from ppmrx.config.checks import checked_workers
+from ppmrx.config.checks import checked_rate, checked_workers
 from ppmrx.errors import InputError
 from ppmrx.support import output_kinds
 from ppmrx.support.cores import usable_cores

@@ -8,10 +8,11 @@ import pytest
 
 import ppmrx
 from ppmrx.coding import iterative
-from ppmrx.coding.code import CODE_BITS, ORDERS, RATES, Code, crc32
+from ppmrx.coding.code import CODE_BITS, ORDERS, Code, crc32
 from ppmrx.coding.iterative import decode_codewords
 from ppmrx.coding.lanes import filled
 from ppmrx.coding.soft import slot_probabilities
+from ppmrx.config.values import CODE_RATES
 from tests.coding.channel import certain, counted, some_bytes
 from tests.helpers import DATA
 
@@ -49,7 +50,7 @@ def test_the_check_values_of_the_crc_and_the_randomiser():
     assert crc32(np.unpackbits(np.frombuffer(b"123456789", np.uint8))[:, None].copy()) == 0x4FD94EA8
     sequence = Code(4, "1/3").randomised(np.zeros(5006, np.uint8))
     assert np.packbits(sequence)[:5].tobytes().hex() == "ff480ec09a"
-    assert [Code(4, rate).data_bits for rate in RATES] == [5006, 7526, 10046]
+    assert [Code(4, rate).data_bits for rate in CODE_RATES] == [5006, 7526, 10046]
 
 
 def test_stored_symbols_with_packets_of_version_1_are_sent_and_decoded(tmp_path):
@@ -72,7 +73,7 @@ def test_the_interleaver_delays_symbol_i_by_its_row(given):
     assert (spread == expected).all()
 
 
-@pytest.mark.parametrize(("order", "rate"), list(itertools.product(ORDERS, RATES)))
+@pytest.mark.parametrize(("order", "rate"), list(itertools.product(ORDERS, CODE_RATES)))
 def test_every_code_corrects_errors(order, rate):
     code = Code(order, rate)
     data = np.random.default_rng(order).integers(0, 2, (2, code.data_bits), np.uint8)

@@ -8,6 +8,7 @@ import pytest
 from ppmrx import InputError
 from ppmrx.sim import cluster
 from ppmrx.sim.sampling import Task
+from tests.helpers import local_cluster
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
@@ -25,19 +26,7 @@ def local(tmp_path):
     RELEASED.clear()
     # Else closing would try for half a minute to reach a scheduler that a test has ended.
     impatient = dask.config.set({"distributed.comm.timeouts.connect": "3s"})
-    with (
-        impatient,
-        distributed.LocalCluster(
-            n_workers=1,
-            threads_per_worker=1,
-            processes=False,
-            protocol="tcp://",
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            worker_dashboard_address="127.0.0.1:0",
-            local_directory=tmp_path,
-        ) as running,
-    ):
+    with impatient, local_cluster(tmp_path, threads_per_worker=1) as running:
         yield running
         RELEASED.set()
 

@@ -9,7 +9,7 @@ import pytest
 import ppmrx
 from benchmarks.thresholds import REFERENCE, measured
 from ppmrx.coding.iterative import decode_codewords
-from tests.helpers import DATA, config
+from tests.helpers import DATA, config, local_cluster
 
 # At this light about half of the codewords fail, so a count tells one draw from another.
 ON_THE_SLOPE = config(order=4, kind="direct", sweep={"photons": 0.805})
@@ -66,16 +66,7 @@ def test_counts_depend_on_the_seed_and_budget_alone(tmp_path):
 
 @pytest.mark.usefixtures("no_figure")
 def test_a_cluster_gives_the_same_counts(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=1,
-        processes=False,
-        protocol="tcp://",
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address="127.0.0.1:0",
-        local_directory=tmp_path,
-    ) as cluster:
+    with local_cluster(tmp_path) as cluster:
         assert counted(None, 24, scheduler=cluster.scheduler_address) == counted(None, 24)
 
 

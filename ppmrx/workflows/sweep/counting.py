@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from ppmrx.coding.code import RATES, Code
+from ppmrx.coding.code import Code
+from ppmrx.config.values import CODE_RATES
 from ppmrx.policies.receiver import Receiver
 from ppmrx.sim.sampling import Chunks, ErrorCount, Walker, Workers, is_finished, sample
 from ppmrx.support.statistics import is_conclusive, sequential_interval
@@ -94,7 +95,7 @@ class PointCounter:
         code = Code(policy.table.order, rate)
         key = point_key(policy, self.seed, f"codewords {CODEWORD_VERSION} {rate} ")
         walker = partial(CodewordWalker, CODEWORD_VERSION, code, policy, simulation.channel)
-        streams = (*self._streams(policy), RATES.index(rate))
+        streams = (*self._streams(policy), CODE_RATES.index(rate))
         sent, failed = self._tally(key, walker, CODEWORD_CHUNKS, streams, budget, progress)
         low, high = sequential_interval(failed, sent, self.confidence)
         return CountedCodewords(

@@ -8,6 +8,7 @@ counts of an earlier `SAMPLER_VERSION`, should it ever be raised.
 
 import logging
 import math
+from functools import cached_property
 from pathlib import Path
 
 from ppmrx.config import load_config
@@ -28,19 +29,28 @@ class EarlierSweep:
     """What sweep.csv and sweep-config.yaml say was counted with one seed."""
 
     def __init__(self, folder: Path, seed: int) -> None:
-        self._points: dict[bytes, tuple[float, ErrorCount]] = {}
+        self._folder, self._seed = folder, seed
+
+    @cached_property
+    def _points(self) -> dict[bytes, tuple[float, ErrorCount]]:
+        """Each point's prediction and tally. Expanding a grid is slow, and few sweeps need it."""
+        found = {}
         try:
-            points = expand(load_config(folder / "sweep-config.yaml")).points
-            with open_table(folder / "sweep.csv", _COLUMNS) as table:
-                for point, (predicted, *counted) in zip(points, table.rows(_COLUMNS), strict=True):
-                    if point.config.detector.has_memory and counted[2] == str(seed):
-                        tally = ErrorCount(int(counted[0]), int(counted[1]))
-                        self._points[optics_digest(point.config)] = float(predicted), tally
+            points = expand(load_config(self._folder / "sweep-config.yaml")).points
+            with open_table(self._folder / "sweep.csv", _COLUMNS) as table:
+                for point, row in zip(points, table.rows(_COLUMNS), strict=True):
+                    predicted, symbols, errors, seed = row
+                    if point.config.detector.has_memory and seed == str(self._seed):
+                        tally = ErrorCount(int(symbols), int(errors))
+                        found[optics_digest(point.config)] = float(predicted), tally
         except (InputError, ValueError):
-            self._points = {}  # No sweep has finished here, or it counted nothing.
+            return {}  # No sweep has finished here, or it counted nothing.
+        return found
 
     def tally(self, policy: Receiver, counts: CountsFile) -> ErrorCount:
         """Return the counts that can stand for this table's. Warn of any that cannot."""
+        if not policy.config.detector.has_memory:
+            return ErrorCount()
         predicted, tally = self._points.get(optics_digest(policy.config), (0.0, ErrorCount()))
         tally = counts.continued(tally)
         if not tally.symbols or math.isclose(predicted, policy.error_probability, rel_tol=_ALIKE):
