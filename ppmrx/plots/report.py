@@ -164,7 +164,7 @@ def lock_figure(history: Floats, losses: Sequence[int]) -> Figure:
         axes.set(ylabel=label)
     lowest.step(windows, unlocked, where="pre", color="C1")
     lowest.set(
-        xlabel="count windows", ylabel="windows without a lock", ylim=(0, None), xlim=(0, None)
+        xlabel="count windows", ylabel="unlocked windows\nso far", ylim=(0, None), xlim=(0, None)
     )
     for axes in figure.axes:
         lines = [axes.axvline(loss, color="C3", linestyle="--", linewidth=1) for loss in losses]
